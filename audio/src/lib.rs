@@ -1,0 +1,1 @@
+//! Codecs, jitter buffer, mixer, tones and sound devices.

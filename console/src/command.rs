@@ -1,0 +1,69 @@
+//! What a dispatcher, a script or the window can ask of a console.
+
+use mcptt::GroupId;
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::{DeviceChoice, Output};
+
+/// A command that cannot be done is answered by [`Event::Error`](crate::Event::Error).
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
+#[serde(tag = "command", rename_all = "snake_case")]
+pub enum Command {
+    /// Makes a group the one in the headset and under the talk key.
+    Select {
+        #[ts(type = "string")]
+        group: GroupId,
+    },
+    /// A talk control went down or up. Speech goes on until the last control is up.
+    Ptt {
+        down: bool,
+        /// Instant transmit: talk on this group instead of the selected one.
+        #[serde(default)]
+        #[ts(optional, type = "string")]
+        group: Option<GroupId>,
+        /// Names the control, so that letting go of one does not cut off another.
+        #[serde(default)]
+        #[ts(optional)]
+        control: Option<String>,
+    },
+    /// Starts or stops monitoring a group.
+    Affiliate {
+        #[ts(type = "string")]
+        group: GroupId,
+        on: bool,
+    },
+    /// Joins or rejoins the group's call without asking for the floor.
+    Join {
+        #[ts(type = "string")]
+        group: GroupId,
+    },
+    /// Leaves the group's running call and stays affiliated.
+    Leave {
+        #[ts(type = "string")]
+        group: GroupId,
+    },
+    /// Sets a group's volume, from 0 to 100.
+    SetVolume {
+        #[ts(type = "string")]
+        group: GroupId,
+        volume: u8,
+    },
+    /// A muted group is still recorded. The selected group cannot be muted, and selecting unmutes.
+    Mute {
+        #[ts(type = "string")]
+        group: GroupId,
+        muted: bool,
+    },
+    /// Sets the volume of the headset or the speaker, from 0 to 100.
+    SetOutputVolume { output: Output, volume: u8 },
+    /// Plays a recorded burst in the headset.
+    Play {
+        #[ts(type = "number")]
+        burst: u64,
+    },
+    StopPlayback,
+    SetDevices(DeviceChoice),
+    /// Chooses the talk key by its W3C `KeyboardEvent.code` name, such as `F12` or `ControlRight`.
+    SetTalkKey { key: String },
+}

@@ -1,0 +1,278 @@
+//! What a console tells. The screen is a fold over these events, and the journal stores them.
+
+use mcptt::{GroupId, UserId};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+/// What a subscriber receives.
+#[derive(Clone, Debug, PartialEq, Serialize, TS)]
+#[serde(untagged)]
+pub enum Update {
+    Event(Stamped),
+    Reading(Reading),
+}
+
+/// An event and its time, in milliseconds since 1970 (UTC) on the console's one clock.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
+pub struct Stamped {
+    #[serde(flatten)]
+    pub event: Event,
+    #[ts(type = "number")]
+    pub at: i64,
+}
+
+/// A live measurement. Readings change nothing that a replay needs, so they are not stored.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, TS)]
+#[serde(tag = "reading", rename_all = "snake_case")]
+pub enum Reading {
+    /// The microphone's level from 0 to 1, while a talk control is down.
+    Microphone { level: f32 },
+    /// The round trip to the system, about every two seconds while it answers.
+    RoundTrip { ms: u32 },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
+#[serde(tag = "event", rename_all = "snake_case")]
+#[ts(optional_fields)]
+pub enum Event {
+    /// The first event of a run: forget all state before it. The link is not up yet.
+    Started { desk: Party, training: bool, groups: Vec<Group> },
+    /// Sent once, when the console can first talk.
+    Ready { groups: Vec<Group> },
+    Link {
+        state: LinkState,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        problem: Option<Problem>,
+    },
+    Selected {
+        #[ts(type = "string")]
+        group: GroupId,
+    },
+    Affiliation {
+        #[ts(type = "string")]
+        group: GroupId,
+        state: AffiliationState,
+        /// Why the group is not affiliated although it was asked for.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        problem: Option<Problem>,
+    },
+    Call {
+        #[ts(type = "string")]
+        group: GroupId,
+        state: CallState,
+        /// What carries an active call.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        session: Option<SessionKind>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        codec: Option<String>,
+        /// Why an `unheard` group is not heard.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        problem: Option<Problem>,
+    },
+    /// The dispatcher began or stopped asking to talk. Only `floor` says whether anything is sent.
+    Keyed {
+        #[ts(type = "string")]
+        group: GroupId,
+        down: bool,
+    },
+    Floor {
+        #[ts(type = "string")]
+        group: GroupId,
+        state: FloorState,
+        /// Who else is talking, if known: with `taken`, and with `queued`, `denied` or `revoked` too.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        talker: Option<Party>,
+        /// With `granted`: how long the system lets us talk.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        seconds: Option<u32>,
+        /// With `queued`: 1 is next.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        position: Option<u8>,
+        /// With `denied` and `revoked`: why. They last until the talk control is let go.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        problem: Option<Problem>,
+    },
+    /// Speech began. Sent again for the same burst if its talker becomes known later.
+    BurstStarted(Burst),
+    /// Speech ended, and the burst can be played. It stands alone: its start may not have been seen.
+    BurstEnded {
+        #[serde(flatten)]
+        burst: Burst,
+        duration_ms: u32,
+    },
+    Playback {
+        #[ts(type = "number")]
+        burst: u64,
+        playing: bool,
+    },
+    /// A group that has had no such event is at volume 80 and not muted.
+    Volume {
+        #[ts(type = "string")]
+        group: GroupId,
+        volume: u8,
+        muted: bool,
+    },
+    OutputVolume { output: Output, volume: u8 },
+    /// The devices on offer and those chosen. Sent again when either changes.
+    Devices { inputs: Vec<Device>, outputs: Vec<Device>, chosen: DeviceChoice },
+    /// The chosen talk key. `health` for `talk_key` says whether it works without focus.
+    TalkKey { key: String },
+    /// A part works, or has a problem. A part that has had no such event is not known to work.
+    Health {
+        part: Part,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        problem: Option<Problem>,
+    },
+    /// Something could not be done, and the console goes on.
+    Error(Problem),
+    /// The last event of a run that ended in good order.
+    Stopped,
+}
+
+/// Something wrong, in words for the dispatcher.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[ts(optional_fields)]
+pub struct Problem {
+    /// What happened.
+    pub message: String,
+    /// What to do about it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub remedy: Option<String>,
+    /// The protocol's or the system's own words, such as `403 Forbidden`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub code: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Group {
+    #[ts(type = "string")]
+    pub id: GroupId,
+    pub name: String,
+}
+
+/// A unit or a desk.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Party {
+    #[ts(type = "string")]
+    pub id: UserId,
+    pub name: String,
+}
+
+/// One transmission.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[ts(optional_fields)]
+pub struct Burst {
+    /// Unique within one journal.
+    #[ts(type = "number")]
+    pub burst: u64,
+    #[ts(type = "string")]
+    pub group: GroupId,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub talker: Option<Party>,
+    /// This desk spoke it.
+    pub sent: bool,
+    /// The group was muted here when it began.
+    pub muted: bool,
+    #[ts(type = "number")]
+    pub started_at: i64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum LinkState {
+    /// Able to talk.
+    Online,
+    Offline,
+}
+
+/// TS 24.379 9.2.1.1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum AffiliationState {
+    NotAffiliated,
+    Affiliating,
+    Affiliated,
+    Deaffiliating,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum CallState {
+    /// No call is running. The next one will be heard.
+    None,
+    Connecting,
+    Active,
+    /// The dispatcher left the call, and does not hear it until they rejoin or a new one starts.
+    Left,
+    /// A limit or a fault keeps this group from being heard.
+    Unheard,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum SessionKind {
+    PreEstablished,
+    OnDemand,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum FloorState {
+    Granted,
+    Taken,
+    Queued,
+    Denied,
+    Revoked,
+    Idle,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Output {
+    Headset,
+    Speaker,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Part {
+    Headset,
+    Speaker,
+    Microphone,
+    Recorder,
+    TalkKey,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Device {
+    /// The sound server's name for it, which commands and flags use.
+    pub name: String,
+    pub description: String,
+}
+
+/// Devices by name. One that is left out is the system's default.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[ts(optional_fields)]
+#[serde(default)]
+pub struct DeviceChoice {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub microphone: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub headset: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub speaker: Option<String>,
+}
+
+impl Problem {
+    pub fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), remedy: None, code: None }
+    }
+
+    pub fn remedy(self, remedy: impl Into<String>) -> Self {
+        Self { remedy: Some(remedy.into()), ..self }
+    }
+
+    pub fn code(self, code: impl Into<String>) -> Self {
+        Self { code: Some(code.into()), ..self }
+    }
+}

@@ -1,0 +1,9 @@
+//! What 3GPP defines for MCPTT apart from SIP: identities, XML documents, and the media plane's
+//! packets and state machines.
+//!
+//! Nothing here has a socket, a clock or randomness. A machine takes `now` and its inputs through
+//! `handle_*`, and gives its outputs and its next deadline through `poll_*`.
+
+mod id;
+
+pub use id::{ClientId, GroupId, Ssrc, UserId};

@@ -1,0 +1,1 @@
+//! The built-in MCPTT system and its simulated radios.

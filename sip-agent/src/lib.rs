@@ -1,0 +1,1 @@
+//! A SIP user agent and the MCPTT client built on it.

@@ -1,0 +1,153 @@
+// Generated from the console crate by `make types`. Do not edit.
+
+export type Command = { "command": "select", group: string, } | { "command": "ptt", down: boolean, 
+/**
+ * Instant transmit: talk on this group instead of the selected one.
+ */
+group?: string, 
+/**
+ * Names the control, so that letting go of one does not cut off another.
+ */
+control?: string, } | { "command": "affiliate", group: string, on: boolean, } | { "command": "join", group: string, } | { "command": "leave", group: string, } | { "command": "set_volume", group: string, volume: number, } | { "command": "mute", group: string, muted: boolean, } | { "command": "set_output_volume", output: Output, volume: number, } | { "command": "play", burst: number, } | { "command": "stop_playback" } | { "command": "set_devices" } & DeviceChoice | { "command": "set_talk_key", key: string, };
+
+export type Update = Stamped | Reading;
+
+export type Stamped = { at: number, } & ({ "event": "started", desk: Party, training: boolean, groups: Array<Group>, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
+/**
+ * Why the group is not affiliated although it was asked for.
+ */
+problem?: Problem, } | { "event": "call", group: string, state: CallState, 
+/**
+ * What carries an active call.
+ */
+session?: SessionKind, codec?: string, 
+/**
+ * Why an `unheard` group is not heard.
+ */
+problem?: Problem, } | { "event": "keyed", group: string, down: boolean, } | { "event": "floor", group: string, state: FloorState, 
+/**
+ * Who else is talking, if known: with `taken`, and with `queued`, `denied` or `revoked` too.
+ */
+talker?: Party, 
+/**
+ * With `granted`: how long the system lets us talk.
+ */
+seconds?: number, 
+/**
+ * With `queued`: 1 is next.
+ */
+position?: number, 
+/**
+ * With `denied` and `revoked`: why. They last until the talk control is let go.
+ */
+problem?: Problem, } | { "event": "burst_started" } & Burst | { "event": "burst_ended", duration_ms: number, 
+/**
+ * Unique within one journal.
+ */
+burst: number, group: string, talker?: Party, 
+/**
+ * This desk spoke it.
+ */
+sent: boolean, 
+/**
+ * The group was muted here when it began.
+ */
+muted: boolean, started_at: number, } | { "event": "playback", burst: number, playing: boolean, } | { "event": "volume", group: string, volume: number, muted: boolean, } | { "event": "output_volume", output: Output, volume: number, } | { "event": "devices", inputs: Array<Device>, outputs: Array<Device>, chosen: DeviceChoice, } | { "event": "talk_key", key: string, } | { "event": "health", part: Part, problem?: Problem, } | { "event": "error" } & Problem | { "event": "stopped" });
+
+export type Reading = { "reading": "microphone", level: number, } | { "reading": "round_trip", ms: number, };
+
+export type Event = { "event": "started", desk: Party, training: boolean, groups: Array<Group>, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
+/**
+ * Why the group is not affiliated although it was asked for.
+ */
+problem?: Problem, } | { "event": "call", group: string, state: CallState, 
+/**
+ * What carries an active call.
+ */
+session?: SessionKind, codec?: string, 
+/**
+ * Why an `unheard` group is not heard.
+ */
+problem?: Problem, } | { "event": "keyed", group: string, down: boolean, } | { "event": "floor", group: string, state: FloorState, 
+/**
+ * Who else is talking, if known: with `taken`, and with `queued`, `denied` or `revoked` too.
+ */
+talker?: Party, 
+/**
+ * With `granted`: how long the system lets us talk.
+ */
+seconds?: number, 
+/**
+ * With `queued`: 1 is next.
+ */
+position?: number, 
+/**
+ * With `denied` and `revoked`: why. They last until the talk control is let go.
+ */
+problem?: Problem, } | { "event": "burst_started" } & Burst | { "event": "burst_ended", duration_ms: number, 
+/**
+ * Unique within one journal.
+ */
+burst: number, group: string, talker?: Party, 
+/**
+ * This desk spoke it.
+ */
+sent: boolean, 
+/**
+ * The group was muted here when it began.
+ */
+muted: boolean, started_at: number, } | { "event": "playback", burst: number, playing: boolean, } | { "event": "volume", group: string, volume: number, muted: boolean, } | { "event": "output_volume", output: Output, volume: number, } | { "event": "devices", inputs: Array<Device>, outputs: Array<Device>, chosen: DeviceChoice, } | { "event": "talk_key", key: string, } | { "event": "health", part: Part, problem?: Problem, } | { "event": "error" } & Problem | { "event": "stopped" };
+
+export type Problem = { 
+/**
+ * What happened.
+ */
+message: string, 
+/**
+ * What to do about it.
+ */
+remedy?: string, 
+/**
+ * The protocol's or the system's own words, such as `403 Forbidden`.
+ */
+code?: string, };
+
+export type Group = { id: string, name: string, };
+
+export type Party = { id: string, name: string, };
+
+export type Burst = { 
+/**
+ * Unique within one journal.
+ */
+burst: number, group: string, talker?: Party, 
+/**
+ * This desk spoke it.
+ */
+sent: boolean, 
+/**
+ * The group was muted here when it began.
+ */
+muted: boolean, started_at: number, };
+
+export type LinkState = "online" | "offline";
+
+export type AffiliationState = "not_affiliated" | "affiliating" | "affiliated" | "deaffiliating";
+
+export type CallState = "none" | "connecting" | "active" | "left" | "unheard";
+
+export type SessionKind = "pre_established" | "on_demand";
+
+export type FloorState = "granted" | "taken" | "queued" | "denied" | "revoked" | "idle";
+
+export type Output = "headset" | "speaker";
+
+export type Part = "headset" | "speaker" | "microphone" | "recorder" | "talk_key";
+
+export type Device = { 
+/**
+ * The sound server's name for it, which commands and flags use.
+ */
+name: string, description: string, };
+
+export type DeviceChoice = { microphone?: string, headset?: string, speaker?: string, };
