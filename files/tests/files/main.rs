@@ -1,0 +1,3 @@
+mod settings;
+mod text;
+mod writing;
