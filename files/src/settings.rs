@@ -43,7 +43,7 @@ fn syntax_cause(message: &str, line: &str) -> String {
         "it has smart (curly) quotes, as a word processor makes them; type straight ones (\") instead"
     } else if line.contains(['\u{a0}', '\u{202f}', '\u{200b}', '\u{feff}']) {
         "it has a no-break or invisible space, as text pasted from a page often does; type the line again"
-    } else if message.contains("must be quoted") {
+    } else if ["must be quoted", "invalid boolean", "invalid float"].iter().any(|form| message.contains(form)) {
         "text needs straight double quotes round it, as in key = \"text\""
     } else {
         return format!("this is not valid TOML: {message}");
