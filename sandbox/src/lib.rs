@@ -1,1 +1,4 @@
 //! The built-in MCPTT system and its simulated radios.
+
+pub mod clips;
+pub mod town;

@@ -1,0 +1,112 @@
+//! What must hold in a town, beyond the shape of its file. Each fault names the entry to mend.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::time::Duration;
+
+use super::{Line, Town, Unit};
+use crate::clips;
+
+pub(super) fn town(town: &Town, dir: &Path) -> Result<(), String> {
+    if !is_reserved_domain(&town.domain) {
+        return Err("the domain must be a host name that ends in .invalid, so that it is no real system's".into());
+    }
+    if town.desks.is_empty() || town.groups.is_empty() {
+        return Err("a town needs at least one desk and one group".into());
+    }
+    ids_and_names(town)?;
+    for each in &town.units {
+        unit(town, each, dir).map_err(|cause| format!("unit {:?}: {cause}", each.id))?;
+    }
+    if let Some(empty) = town.groups.iter().find(|group| !town.units.iter().any(|unit| unit.groups.contains(&group.id)))
+    {
+        return Err(format!("group {:?} has no unit; add it to the groups of one", empty.id));
+    }
+    if town.scenario.length < Duration::from_secs(1) {
+        return Err("the scenario's length must be at least 1 second".into());
+    }
+    town.scenario.lines.iter().try_for_each(|each| {
+        line(town, each, dir).map_err(|cause| format!("the scenario's line at {} s: {cause}", each.at.as_secs_f32()))
+    })
+}
+
+fn is_reserved_domain(domain: &str) -> bool {
+    let is_label = |label: &str| is_word(label, "-") && !label.ends_with('-');
+    domain.strip_suffix(".invalid").is_some_and(|rest| rest.split('.').all(is_label))
+}
+
+/// Starts with a letter or a digit, holds only those and `marks`, and is no longer than a DNS label.
+fn is_word(text: &str, marks: &str) -> bool {
+    text.len() <= 63
+        && text.starts_with(|first: char| first.is_ascii_alphanumeric())
+        && text.chars().all(|letter| letter.is_ascii_alphanumeric() || marks.contains(letter))
+}
+
+fn ids_and_names(town: &Town) -> Result<(), String> {
+    if !is_name(&town.name) {
+        return Err("the town needs a name, on one line".into());
+    }
+    let mut seen = HashMap::new();
+    for (what, id, name) in town.members() {
+        if !is_word(id, "-_.") {
+            return Err(format!(
+                "the {what} id {id:?} is unfit for a SIP address: start with a letter or a digit, and use up to 63 \
+                 of a-z, A-Z, 0-9, hyphen, underscore and dot"
+            ));
+        }
+        // A desk's id names a file, and some file systems ignore case.
+        if let Some(first) = seen.insert(id.to_ascii_lowercase(), what) {
+            return Err(format!("the id {id:?} is used twice, by a {first} and by a {what}"));
+        }
+        if !is_name(name) {
+            return Err(format!("{what} {id:?} needs a name, on one line"));
+        }
+    }
+    Ok(())
+}
+
+fn is_name(text: &str) -> bool {
+    !text.trim().is_empty() && !text.contains(char::is_control)
+}
+
+fn unit(town: &Town, unit: &Unit, dir: &Path) -> Result<(), String> {
+    if unit.groups.is_empty() || unit.answers.is_empty() {
+        return Err("it needs at least one group and one answer".into());
+    }
+    for (index, id) in unit.groups.iter().enumerate() {
+        group(town, id)?;
+        if unit.groups[..index].contains(id) {
+            return Err(format!("group {id:?} is listed twice"));
+        }
+    }
+    unit.answers.iter().try_for_each(|name| clip(dir, name))
+}
+
+fn line(town: &Town, line: &Line, dir: &Path) -> Result<(), String> {
+    let unit = town.units.iter().find(|unit| unit.id == line.unit).ok_or_else(|| unknown(town, "unit", &line.unit))?;
+    group(town, &line.group)?;
+    if !unit.groups.contains(&line.group) {
+        return Err(format!("unit {:?} is not in group {:?}", line.unit, line.group));
+    }
+    if line.at >= town.scenario.length {
+        return Err("it comes after the scenario's end; raise the length".into());
+    }
+    clip(dir, &line.clip)
+}
+
+fn group(town: &Town, id: &str) -> Result<(), String> {
+    if town.groups.iter().any(|group| group.id == id) { Ok(()) } else { Err(unknown(town, "group", id)) }
+}
+
+fn clip(dir: &Path, name: &str) -> Result<(), String> {
+    clips::load(dir, name).map(drop).map_err(|error| error.to_string())
+}
+
+/// People often type the name where the id belongs.
+fn unknown(town: &Town, what: &str, typed: &str) -> String {
+    let resembles = |text: &str| text.eq_ignore_ascii_case(typed.trim());
+    match town.members().find(|(kind, id, name)| *kind == what && (resembles(id) || resembles(name))) {
+        Some((_, id, _)) => format!("unknown {what} {typed:?}; did you mean {id:?}?"),
+        None => format!("unknown {what} {typed:?}"),
+    }
+}

@@ -1,0 +1,157 @@
+//! The sandbox's desks, groups, units and scenario, from a file that people edit.
+
+mod check;
+#[cfg(test)]
+mod tests;
+
+use std::collections::HashSet;
+use std::path::Path;
+use std::time::Duration;
+
+use serde::{Deserialize, Deserializer, de};
+
+/// The text of the town that comes with Watchfloor. Its comments explain the format.
+pub const BUILT_IN: &str = include_str!("../../../assets/town.toml");
+
+/// A town that has been read has a desk and a group, and a unit in every group. Its ids are SIP
+/// user parts, safe as file names, and all different; all that it refers to exists.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Town {
+    pub name: String,
+    pub domain: String,
+    pub desks: Vec<Desk>,
+    pub groups: Vec<Group>,
+    pub units: Vec<Unit>,
+    pub scenario: Scenario,
+}
+
+/// A console's account. It is a member of every group.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Desk {
+    pub id: String,
+    pub name: String,
+    /// Floor priority: the higher wins.
+    pub priority: u8,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Group {
+    pub id: String,
+    pub name: String,
+    pub kind: GroupKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum GroupKind {
+    Prearranged,
+    Chat,
+}
+
+/// A simulated radio.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Unit {
+    pub id: String,
+    /// Its call sign.
+    pub name: String,
+    pub priority: u8,
+    /// Group ids; at least one.
+    pub groups: Vec<String>,
+    /// The clips that it says when a desk calls it; at least one.
+    pub answers: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Scenario {
+    /// After this it repeats. At least a second.
+    #[serde(deserialize_with = "seconds")]
+    pub length: Duration,
+    /// In order of time, all before `length`.
+    #[serde(default)]
+    pub lines: Vec<Line>,
+}
+
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Line {
+    #[serde(deserialize_with = "seconds")]
+    pub at: Duration,
+    pub unit: String,
+    pub group: String,
+    pub clip: String,
+}
+
+/// What the unit of a numbered group says: clips with no call sign in them.
+const PLAIN_ANSWERS: [&str; 3] = ["copy", "received", "loud-and-clear"];
+const NUMBERED_UNIT_PRIORITY: u8 = 10;
+
+impl Town {
+    pub fn built_in() -> Self {
+        Self::parse(BUILT_IN, "the built-in town").expect("a test reads the built-in town")
+    }
+
+    /// Reads and checks a town. Its own clips are in the folder `clips` beside the file.
+    pub fn read(path: &Path) -> Result<Self, files::Error> {
+        let file = path.display().to_string();
+        let town = Self::parse(&files::read_text(path)?, &file)?;
+        match check::town(&town, path.parent().unwrap_or(Path::new(""))) {
+            Ok(()) => Ok(town),
+            Err(cause) => Err(files::Error::Invalid { file, line: None, cause }),
+        }
+    }
+
+    /// Keeps the first `count` groups (at least one) with their units and lines, or adds numbered
+    /// groups, each with a unit of its own.
+    pub fn with_groups(mut self, count: usize) -> Self {
+        self.groups.truncate(count.max(1));
+        let kept = |id: &String| self.groups.iter().any(|group| group.id == *id);
+        self.scenario.lines.retain(|line| kept(&line.group));
+        self.units.retain_mut(|unit| {
+            unit.groups.retain(kept);
+            !unit.groups.is_empty()
+        });
+
+        let taken: HashSet<_> = self.members().map(|(_, id, _)| id.to_ascii_lowercase()).collect();
+        let numbered = (self.groups.len() + 1..)
+            .map(|number| (number, format!("group-{number}"), format!("unit-{number}")))
+            .filter(|(_, group, unit)| !taken.contains(group) && !taken.contains(unit));
+        for (number, group, unit) in numbered.take(count.saturating_sub(self.groups.len())) {
+            self.units.push(Unit {
+                id: unit,
+                name: format!("Unit {number}"),
+                priority: NUMBERED_UNIT_PRIORITY,
+                groups: vec![group.clone()],
+                answers: vec![PLAIN_ANSWERS[number % PLAIN_ANSWERS.len()].into()],
+            });
+            self.groups.push(Group { id: group, name: format!("Group {number}"), kind: GroupKind::Prearranged });
+        }
+        self
+    }
+
+    fn parse(text: &str, name: &str) -> Result<Self, files::Error> {
+        let mut town: Self = files::parse_toml(text, name)?;
+        town.scenario.lines.sort_by_key(|line| line.at);
+        Ok(town)
+    }
+
+    /// All that has an address in the town's domain: what it is, its id and its name.
+    fn members(&self) -> impl Iterator<Item = (&'static str, &str, &str)> {
+        let desks = self.desks.iter().map(|desk| ("desk", &*desk.id, &*desk.name));
+        let groups = self.groups.iter().map(|group| ("group", &*group.id, &*group.name));
+        desks.chain(groups).chain(self.units.iter().map(|unit| ("unit", &*unit.id, &*unit.name)))
+    }
+}
+
+/// The bound keeps sums of times far from overflow.
+fn seconds<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Duration, D::Error> {
+    const WEEK: f64 = 7.0 * 24.0 * 3600.0;
+    match f64::deserialize(deserializer)? {
+        seconds @ 0.0..=WEEK => Ok(Duration::from_secs_f64(seconds)),
+        _ => Err(de::Error::custom("give a number of seconds between zero and a week")),
+    }
+}
