@@ -37,6 +37,8 @@ fn line_of(text: &str, error: &toml::de::Error) -> Option<usize> {
 fn syntax_cause(message: &str, line: &str) -> String {
     let cause = if message.contains("duplicate key") {
         "this key or section is given twice; remove one"
+    } else if line.trim_start().starts_with("```") {
+        "this line of backticks came along with pasted text; remove it, and the one at the end"
     } else if message.contains("escape") || message.contains("unicode") {
         "a backslash between double quotes starts an escape; type it twice, or use single quotes ('...')"
     } else if has_smart_quotes(line) {

@@ -1,5 +1,6 @@
 //! From the bytes that an editor saved to text.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{ErrorKind, Read};
 use std::path::Path;
@@ -16,29 +17,44 @@ pub fn read_text(path: impl AsRef<Path>) -> Result<String, Error> {
     let file = path.as_ref().display().to_string();
     let largest = LARGEST_MIB << 20;
     let mut bytes = Vec::new();
-    let cause = match File::open(path).and_then(|opened| opened.take(largest as u64 + 1).read_to_end(&mut bytes)) {
-        Err(cause) if cause.kind() == ErrorKind::NotFound => return Err(Error::Missing { file }),
-        Err(cause) => return Err(Error::Read { file, cause }),
+    match File::open(path).and_then(|opened| opened.take(largest as u64 + 1).read_to_end(&mut bytes)) {
+        Err(cause) if cause.kind() == ErrorKind::NotFound => Err(Error::Missing { file }),
+        Err(cause) => Err(Error::Read { file, cause }),
         Ok(length) if length > largest => {
-            format!("it is larger than {LARGEST_MIB} MiB; check that it is the right file")
+            let cause = format!("it is larger than {LARGEST_MIB} MiB; check that it is the right file");
+            Err(Error::Invalid { file, line: None, cause })
         }
-        Ok(_) => match decode(&bytes) {
-            Some(text) => return Ok(normalise(&text)),
-            None => "it is not plain text; save it as plain text in UTF-8".to_owned(),
-        },
-    };
-    Err(Error::Invalid { file, line: None, cause })
+        Ok(_) => decode(&bytes, file).map(|text| normalise(&text)),
+    }
 }
 
 pub(crate) fn normalise(text: &str) -> String {
     text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n")
 }
 
-fn decode(bytes: &[u8]) -> Option<String> {
+fn decode(bytes: &[u8], file: String) -> Result<Cow<'_, str>, Error> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
-    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?;
-    let is_document = text.starts_with("{\\rtf") || text.starts_with("%PDF-");
-    (!is_document && !text.contains('\0')).then(|| text.into_owned())
+    let is_plain = |text: &Cow<str>| !(text.contains('\0') || text.starts_with("{\\rtf") || text.starts_with("%PDF-"));
+    let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]).filter(is_plain)
+    else {
+        let cause = "it is not plain text; save it as plain text in UTF-8".into();
+        return Err(Error::Invalid { file, line: None, cause });
+    };
+    if encoding == WINDOWS_1252 && !is_western(bytes) {
+        let line = bytes.split(|&byte| byte == b'\n').position(|line| str::from_utf8(line).is_err());
+        let cause = "its encoding is unclear: this line is not UTF-8, and the file does not look like Windows-1252; \
+                     check the line and save the file as UTF-8";
+        return Err(Error::Invalid { file, line: line.map(|index| index + 1), cause: cause.into() });
+    }
+    Ok(text)
+}
+
+/// Any bytes can be read as Windows-1252, so look for signs that they are something else: some
+/// UTF-8 among them, a byte with no meaning there, or whole words of another script.
+fn is_western(bytes: &[u8]) -> bool {
+    bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii())
+        && !bytes.iter().any(|byte| [0x81, 0x8d, 0x8f, 0x90, 0x9d].contains(byte))
+        && bytes.split(u8::is_ascii).all(|run| run.len() < 4)
 }
 
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {

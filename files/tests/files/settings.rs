@@ -87,6 +87,7 @@ fn slips_of_typing_are_explained_and_not_quoted() {
         ("password = \"\\q73519\"", "backslash"),
         ("first = '73519'", "given twice"),
         ("password = \"73519", "not valid TOML"),
+        ("```toml", "backticks"),
         ("x73519", "not valid TOML"),
     ] {
         let fault = fault(&format!("first = 1\r\n{line}\r\n"));

@@ -23,6 +23,16 @@ fn every_common_encoding_and_line_ending_gives_the_same_text() {
 }
 
 #[test]
+fn another_code_page_or_a_mixture_is_refused_rather_than_misread() {
+    use encoding_rs::{EUC_KR, GBK, SHIFT_JIS, WINDOWS_1251};
+    let others = [(WINDOWS_1251, "Пожарная"), (GBK, "消防调度"), (EUC_KR, "소방 본부"), (SHIFT_JIS, "消防本部")];
+    let others = others.map(|(encoding, name)| encoding.encode(&format!("# desk\nname = '{name}'")).0.into_owned());
+    for bytes in others.into_iter().chain([["# Café\n".as_bytes(), b"name = 'Caf\xe9'"].concat()]) {
+        assert!(read(bytes).unwrap_err().to_string().contains("line 2: its encoding is unclear"));
+    }
+}
+
+#[test]
 fn an_empty_file_is_empty_text() {
     assert_eq!(read("").unwrap(), "");
 }
