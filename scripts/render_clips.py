@@ -64,7 +64,8 @@ def speak(voice: PiperVoice, text: str) -> Samples:
 
 
 def frame_powers(speech: Samples) -> Samples:
-    return np.square(speech[: len(speech) // FRAME * FRAME]).reshape(-1, FRAME).mean(axis=1)
+    frames = speech[: len(speech) // FRAME * FRAME].reshape(-1, FRAME)
+    return np.asarray(np.square(frames).mean(axis=1), np.float32)
 
 
 def trim(speech: Samples) -> Samples:
@@ -79,7 +80,7 @@ def level(speech: Samples) -> Samples:
     powers = frame_powers(speech)
     loudness = np.sqrt(powers[powers > powers.max() / 1000].mean())
     gain = 10 ** (SPEECH_DBFS / 20) / loudness
-    return (CEILING * np.tanh(speech * gain / CEILING)).astype(np.float32)
+    return np.asarray(CEILING * np.tanh(speech * gain / CEILING), np.float32)
 
 
 def encode(speech: Samples, path: Path) -> None:
