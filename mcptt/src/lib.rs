@@ -4,6 +4,10 @@
 //! Nothing here has a socket, a clock or randomness. A machine takes `now` and its inputs through
 //! `handle_*`, and gives its outputs and its next deadline through `poll_*`.
 
+pub mod control;
+pub mod floor;
 mod id;
+pub mod mcpc;
+mod timers;
 
 pub use id::{ClientId, GroupId, Ssrc, UserId};
