@@ -66,4 +66,6 @@ pub enum Command {
     SetDevices(DeviceChoice),
     /// Chooses the talk key by its W3C `KeyboardEvent.code` name, such as `F12` or `ControlRight`.
     SetTalkKey { key: String },
+    /// Sets the floor priority that this desk asks for, from 1 (lowest) to 255. The system may allow less.
+    SetPriority { priority: u8 },
 }

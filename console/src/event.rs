@@ -117,6 +117,8 @@ pub enum Event {
     Devices { inputs: Vec<Device>, outputs: Vec<Device>, chosen: DeviceChoice },
     /// The chosen talk key. `health` for `talk_key` says whether it works without focus.
     TalkKey { key: String },
+    /// The floor priority that this desk asks for.
+    Priority { priority: u8 },
     /// A part works, or has a problem. A part that has had no such event is not known to work.
     Health {
         part: Part,

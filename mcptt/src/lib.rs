@@ -9,5 +9,6 @@ pub mod floor;
 mod id;
 pub mod mcpc;
 mod timers;
+pub mod xml;
 
 pub use id::{ClientId, GroupId, Ssrc, UserId};

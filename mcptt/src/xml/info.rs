@@ -1,0 +1,100 @@
+//! `mcptt-info` (TS 24.379 F.1).
+
+use serde::{Deserialize, Serialize};
+
+use super::element::{self, Element};
+use super::{Document, Error, Readable};
+use crate::{ClientId, GroupId, UserId};
+
+/// It has no `Debug`, because it may hold the access token.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct Info {
+    pub access_token: Option<String>,
+    pub session_type: Option<String>,
+    pub request_uri: Option<String>,
+    pub calling_user: Option<UserId>,
+    pub calling_group: Option<GroupId>,
+    pub client: Option<ClientId>,
+}
+
+/// Members are invited to a prearranged group's calls, and join a chat group's by themselves.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum GroupKind {
+    #[default]
+    Prearranged,
+    Chat,
+}
+
+impl GroupKind {
+    /// The value of `<session-type>`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Prearranged => "prearranged",
+            Self::Chat => "chat",
+        }
+    }
+}
+
+impl Document for Info {
+    const MEDIA_TYPE: &'static str = "application/vnd.3gpp.mcptt-info+xml";
+
+    fn write(&self) -> String {
+        let content = |name, wrapper, value: Option<&str>| {
+            value.map(|value| Element::new(name).attribute("type", "Normal").child(Element::new(wrapper).text(value)))
+        };
+        let parameters = [
+            content("mcptt-access-token", "mcpttString", self.access_token.as_deref()),
+            self.session_type.as_deref().map(|kind| Element::new("session-type").text(kind)),
+            content("mcptt-request-uri", "mcpttURI", self.request_uri.as_deref()),
+            content("mcptt-calling-user-id", "mcpttURI", self.calling_user.as_ref().map(UserId::as_str)),
+            content("mcptt-calling-group-id", "mcpttURI", self.calling_group.as_ref().map(GroupId::as_str)),
+            content("mcptt-client-id", "mcpttString", self.client.as_ref().map(ClientId::as_str)),
+        ];
+        Element::new("mcpttinfo")
+            .attribute("xmlns", "urn:3gpp:ns:mcpttInfo:1.0")
+            .child(Element::new("mcptt-Params").children(parameters.into_iter().flatten()))
+            .into_document()
+    }
+}
+
+impl Readable for Info {
+    fn read(bytes: &[u8]) -> Result<Self, Error> {
+        element::read(bytes, "mcpttinfo", |root| {
+            let text = |name| element::text(root, name);
+            Ok(Self {
+                access_token: text("mcptt-access-token").map(String::from),
+                session_type: text("session-type").map(String::from),
+                request_uri: text("mcptt-request-uri").map(String::from),
+                calling_user: text("mcptt-calling-user-id").map(UserId::new),
+                calling_group: text("mcptt-calling-group-id").map(GroupId::new),
+                client: text("mcptt-client-id").map(ClientId::new),
+            })
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn markup_in_a_value_stays_text() {
+        let info = Info { access_token: Some("</mcpttString><x a=\"&\">".into()), ..Info::default() };
+        assert!(Info::read(info.write().as_bytes()).unwrap() == info);
+    }
+
+    #[test]
+    fn a_value_is_read_with_a_prefix_and_without_its_wrapper() {
+        let xml = r#"<m:mcpttinfo xmlns:m="urn:x"><m:mcptt-Params>
+            <m:mcptt-calling-group-id> sip:fire@example.org </m:mcptt-calling-group-id></m:mcptt-Params></m:mcpttinfo>"#;
+        assert_eq!(Info::read(xml.as_bytes()).unwrap().calling_group, Some(GroupId::new("sip:fire@example.org")));
+    }
+
+    #[test]
+    fn deep_nesting_and_entities_are_errors() {
+        assert!(matches!(Info::read("<a>".repeat(20_000).as_bytes()), Err(Error::TooDeep)));
+        let entity = r#"<!DOCTYPE mcpttinfo [<!ENTITY a "b">]><mcpttinfo>&a;</mcpttinfo>"#;
+        assert!(matches!(Info::read(entity.as_bytes()), Err(Error::Syntax(_))));
+    }
+}

@@ -1,0 +1,39 @@
+//! The XML bodies of TS 24.379.
+//!
+//! They are written in the schema's order and namespaces. They are read by local name and in any
+//! order, because real servers keep to neither.
+
+mod affiliation;
+mod element;
+mod info;
+mod resource_list;
+mod settings;
+
+pub use affiliation::{AffiliationStatus, Affiliations, ClientFilter, Presence};
+pub use info::{GroupKind, Info};
+pub use resource_list::ResourceList;
+pub use settings::{AnswerMode, Settings};
+
+/// A document that travels as a SIP body.
+pub trait Document {
+    const MEDIA_TYPE: &'static str;
+
+    fn write(&self) -> String;
+}
+
+/// A document that we also receive.
+pub trait Readable: Document + Sized {
+    fn read(bytes: &[u8]) -> Result<Self, Error>;
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("the XML is not UTF-8")]
+    Encoding,
+    #[error("the XML is nested too deeply")]
+    TooDeep,
+    #[error("the XML is not well formed: {0}")]
+    Syntax(#[from] roxmltree::Error),
+    #[error("the XML has no <{0}>")]
+    Missing(&'static str),
+}

@@ -1,0 +1,260 @@
+//! An MCPTT session description: speech and floor control (TS 24.379 6.2.1, TS 24.380 14).
+
+use std::net::{IpAddr, SocketAddr};
+
+use sdp_types::{Connection, Media, MediaType, Origin, Session, Time, TransportProto};
+use serde::{Deserialize, Serialize};
+
+use crate::io::Ports;
+use crate::sip::field::Params;
+use crate::sip::{Body, Part};
+
+pub const MEDIA_TYPE: &str = "application/sdp";
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Description {
+    pub audio: SocketAddr,
+    pub floor: SocketAddr,
+    /// Those that we know, in the order of preference.
+    pub payloads: Vec<Payload>,
+    pub options: FloorOptions,
+    /// The session ID and version of the `o=` line.
+    pub origin: (u32, u64),
+    direction: &'static str,
+    /// An answer has the offer's `m=` lines in the offer's order (RFC 3264 6).
+    lines: Vec<Line>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Codec {
+    Opus,
+    /// RFC 4867's bandwidth-efficient packing.
+    AmrWb,
+    AmrWbOctetAligned,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Payload {
+    pub number: u8,
+    pub codec: Codec,
+    /// AMR-WB's `mode-set`. Empty allows every mode.
+    pub modes: Vec<u8>,
+}
+
+/// The parameters of `a=fmtp:MCPTT` (TS 24.380 12.1.2).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct FloorOptions {
+    pub queueing: bool,
+    pub priority: Option<u8>,
+    pub granted: bool,
+    pub implicit_request: bool,
+    pub ssrc: Option<u32>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("there is no session description")]
+    Absent,
+    #[error("the session description cannot be read: {0}")]
+    Syntax(#[from] sdp_types::ParserError),
+    #[error("the session description has no {0}")]
+    Missing(&'static str),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Line {
+    Audio,
+    Floor,
+    Refused(Box<Media>),
+}
+
+impl Codec {
+    pub const ALL: [Self; 3] = [Self::Opus, Self::AmrWb, Self::AmrWbOctetAligned];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Opus => "opus",
+            Self::AmrWb => "amr-wb",
+            Self::AmrWbOctetAligned => "amr-wb-octet-aligned",
+        }
+    }
+
+    pub fn clock_rate(self) -> u32 {
+        if self == Self::Opus { 48_000 } else { 16_000 }
+    }
+
+    /// A server that sends no `rtpmap` means AMR-WB by 96, so that is our number for it too.
+    pub fn payload(self) -> Payload {
+        let number = match self {
+            Self::AmrWb => 96,
+            Self::AmrWbOctetAligned => 97,
+            Self::Opus => 111,
+        };
+        Payload { number, codec: self, modes: Vec::new() }
+    }
+}
+
+impl Description {
+    pub fn offer(ip: IpAddr, ports: Ports, id: u32, codecs: &[Codec], options: FloorOptions) -> Self {
+        Self {
+            audio: SocketAddr::new(ip, ports.audio),
+            floor: SocketAddr::new(ip, ports.floor),
+            payloads: codecs.iter().map(|codec| codec.payload()).collect(),
+            options,
+            origin: (id, 1),
+            direction: "sendrecv",
+            lines: vec![Line::Audio, Line::Floor],
+        }
+    }
+
+    /// Turns what we would have offered into the answer to `offer`, with the first of its codecs that we have.
+    pub fn answering(self, offer: &Description) -> Result<Self, Error> {
+        let shared = offer.payloads.iter().find(|offered| self.payload_for(offered.codec).is_some());
+        let direction = match offer.direction {
+            "sendonly" => "recvonly",
+            "recvonly" => "sendonly",
+            both_or_none => both_or_none,
+        };
+        let payloads = vec![shared.ok_or(Error::Missing("codec that we allow"))?.clone()];
+        Ok(Self { payloads, direction, lines: offer.lines.clone(), ..self })
+    }
+
+    pub fn payload_for(&self, codec: Codec) -> Option<&Payload> {
+        self.payloads.iter().find(|payload| payload.codec == codec)
+    }
+
+    pub fn read(body: &Body) -> Result<Self, Error> {
+        let bytes = body.part(MEDIA_TYPE).ok_or(Error::Absent)?;
+        let session = Session::parse(&[bytes.trim_ascii(), b"\r\n"].concat())?;
+        let open = |wanted: fn(&Media) -> bool| session.medias.iter().position(|media| media.port != 0 && wanted(media));
+        let audio = open(|m| m.media == "audio" && m.proto == "RTP/AVP").ok_or(Error::Missing("speech stream"))?;
+        let floor = open(|m| m.media == "application" && m.fmt.trim() == "MCPTT").ok_or(Error::Missing("floor control"))?;
+        let address = |media: &Media| {
+            let connection = media.connections.first().or(session.connection.as_ref());
+            let ip = connection.and_then(|connection| connection.try_parse_connection_ip_address().ok());
+            Ok::<_, Error>(SocketAddr::new(ip.ok_or(Error::Missing("IP address"))?, media.port))
+        };
+        let lines = session.medias.iter().enumerate().map(|(index, media)| match index {
+            _ if index == audio => Line::Audio,
+            _ if index == floor => Line::Floor,
+            _ => Line::Refused(Box::new(refused(media))),
+        });
+        let (audio, floor) = (&session.medias[audio], &session.medias[floor]);
+        let payloads: Vec<_> = audio.fmt.split_whitespace().filter_map(|number| read_payload(audio, number)).collect();
+        if payloads.is_empty() {
+            return Err(Error::Missing("Opus or AMR-WB"));
+        }
+        let direction = ["sendonly", "recvonly", "inactive"].into_iter().find(|name| audio.has_attribute(name));
+        Ok(Self {
+            audio: address(audio)?,
+            floor: address(floor)?,
+            payloads,
+            options: FloorOptions::read(attribute(floor, "fmtp", "MCPTT").unwrap_or_default()),
+            origin: (session.origin.sess_id.parse().unwrap_or(0), session.origin.sess_version),
+            direction: direction.unwrap_or("sendrecv"),
+            lines: lines.collect(),
+        })
+    }
+
+    pub fn part(&self) -> Part {
+        let mut session = Session::new(Origin::with_ip_addr(self.origin.0, self.origin.1, self.audio.ip()), "-");
+        session.set_connection(Connection::from_ip_addr(self.audio.ip()));
+        session.add_time(Time::new(0, 0));
+        session.medias.extend(self.lines.iter().map(|line| match line {
+            Line::Audio => self.audio_line(),
+            Line::Floor => self.floor_line(),
+            Line::Refused(media) => (**media).clone(),
+        }));
+        let mut bytes = Vec::new();
+        session.write(&mut bytes).expect("a Vec takes any write");
+        Part::new(MEDIA_TYPE, bytes)
+    }
+
+    fn audio_line(&self) -> Media {
+        let numbers = join(self.payloads.iter().map(|payload| payload.number), " ");
+        let mut media = Media::new(MediaType::Audio, self.audio.port(), TransportProto::RtpAvp, numbers);
+        media.set_media_title("speech");
+        for Payload { number, codec, modes } in &self.payloads {
+            let (map, mut format) = match codec {
+                Codec::Opus => ("opus/48000/2", String::from("stereo=0")),
+                Codec::AmrWb => ("AMR-WB/16000", "mode-change-capability=2;max-red=0".into()),
+                Codec::AmrWbOctetAligned => ("AMR-WB/16000", "octet-align=1;mode-change-capability=2;max-red=0".into()),
+            };
+            if !modes.is_empty() {
+                format.push_str(&format!(";mode-set={}", join(modes.iter().copied(), ",")));
+            }
+            media.add_attribute_with_value("rtpmap", format!("{number} {map}"));
+            media.add_attribute_with_value("fmtp", format!("{number} {format}"));
+        }
+        media.add_attribute_with_value("ptime", 20);
+        media.add_attribute_with_value("maxptime", 240);
+        media.add_attribute_from_str(self.direction);
+        media
+    }
+
+    fn floor_line(&self) -> Media {
+        let mut media = Media::new(MediaType::Application, self.floor.port(), TransportProto::Udp, "MCPTT");
+        media.proto = "udp".into();
+        let FloorOptions { queueing, priority, granted, implicit_request, ssrc } = self.options;
+        let parameters = [
+            queueing.then(|| "mc_queueing".into()),
+            priority.map(|priority| format!("mc_priority={priority}")),
+            granted.then(|| "mc_granted".into()),
+            implicit_request.then(|| "mc_implicit_request".into()),
+            ssrc.map(|ssrc| format!("mc_ssrc={ssrc}")),
+        ];
+        let parameters = parameters.into_iter().flatten().collect::<Vec<String>>().join(";");
+        if !parameters.is_empty() {
+            media.add_attribute_with_value("fmtp", format!("MCPTT {parameters}"));
+        }
+        media
+    }
+}
+
+impl FloorOptions {
+    /// Some servers repeat the `MCPTT` token, so a space separates too.
+    fn read(text: &str) -> Self {
+        let text = text.replace(' ', ";");
+        let params = Params::parse(&text, ';');
+        Self {
+            queueing: params.has("mc_queueing"),
+            priority: params.raw("mc_priority").and_then(|number| number.parse().ok()),
+            granted: params.has("mc_granted"),
+            implicit_request: params.has("mc_implicit_request"),
+            ssrc: params.raw("mc_ssrc").and_then(|number| number.parse().ok()),
+        }
+    }
+}
+
+fn read_payload(media: &Media, name: &str) -> Option<Payload> {
+    let number = name.parse().ok().filter(|number| (96..128).contains(number))?;
+    let params = Params::parse(attribute(media, "fmtp", name).unwrap_or_default(), ';');
+    let on = |name| params.raw(name).is_some_and(|value| value != "0");
+    let codec = match attribute(media, "rtpmap", name).map(str::to_ascii_lowercase).as_deref() {
+        Some("opus/48000/2" | "opus/48000") => Codec::Opus,
+        // Each of these changes the packing (RFC 4867 8.1).
+        Some(_) if on("crc") || on("robust-sorting") || on("interleaving") => return None,
+        Some("amr-wb/16000" | "amr-wb/16000/1") | None if on("octet-align") => Codec::AmrWbOctetAligned,
+        Some("amr-wb/16000" | "amr-wb/16000/1") => Codec::AmrWb,
+        Some(_) => return None,
+        None => Codec::ALL.into_iter().find(|codec| codec.payload().number == number).unwrap_or(Codec::AmrWb),
+    };
+    let modes = params.raw("mode-set").unwrap_or_default().split(',').filter_map(|mode| mode.trim().parse().ok());
+    Some(Payload { number, codec, modes: modes.collect() })
+}
+
+/// What follows `a=NAME:FORMAT `.
+fn attribute<'a>(media: &'a Media, name: &'a str, format: &str) -> Option<&'a str> {
+    let mut values = media.get_attribute_values(name).flatten().filter_map(|value| value.trim().split_once(' '));
+    values.find(|(other, _)| *other == format).map(|(_, rest)| rest.trim())
+}
+
+fn refused(media: &Media) -> Media {
+    let bare = Media::new(MediaType::Audio, 0, TransportProto::RtpAvp, &media.fmt);
+    Media { media: media.media.clone(), proto: media.proto.clone(), ..bare }
+}
+
+fn join(numbers: impl Iterator<Item = u8>, separator: &str) -> String {
+    numbers.map(|number| number.to_string()).collect::<Vec<_>>().join(separator)
+}

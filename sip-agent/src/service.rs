@@ -1,0 +1,53 @@
+//! How SIP messages say that they belong to MCPTT (TS 24.379 4.4, annex D).
+
+use crate::sip::{Request, Response};
+
+pub const ICSI: &str = "urn:urn-7:3gpp-service.ims.icsi.mcptt";
+/// The feature tags of a Contact.
+pub const FEATURE_TAGS: &str = ";+g.3gpp.mcptt;+g.3gpp.icsi-ref=\"urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt\"";
+pub const ACCEPT_CONTACT: [&str; 2] = [
+    "*;+g.3gpp.mcptt;require;explicit",
+    "*;+g.3gpp.icsi-ref=\"urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt\";require;explicit",
+];
+/// The Expires of a publication or subscription that is to last (TS 24.379 7.2.1A, 9.2.1.2).
+pub const FOREVER: u32 = u32::MAX;
+
+/// A refusal from TS 24.379 table 4.4.2-2.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Refusal {
+    pub status: u16,
+    pub warning: u16,
+    text: &'static str,
+}
+
+impl Refusal {
+    pub const NO_PRE_ESTABLISHED: Self =
+        Self::new(403, 100, "function not allowed due to pre-established session not supported");
+    pub const NOT_AUTHORISED: Self = Self::new(403, 101, "service authorisation failed");
+    pub const TOO_MANY_CALLS: Self = Self::new(486, 103, "maximum simultaneous MCPTT group calls reached");
+    pub const NO_SUCH_GROUP: Self = Self::new(404, 113, "group document does not exist");
+    pub const NOT_A_MEMBER: Self = Self::new(403, 116, "user is not part of the MCPTT group");
+    pub const IS_PREARRANGED: Self = Self::new(404, 117, "the group identity indicated in the request is a prearranged group");
+    pub const IS_CHAT: Self = Self::new(404, 118, "the group identity indicated in the request is a chat group");
+    pub const NOT_AFFILIATED: Self = Self::new(403, 120, "user is not affiliated to this group");
+    pub const NO_SUCH_CALL: Self = Self::new(404, 137, "the indicated group call does not exist");
+    pub const UNKNOWN_USER: Self = Self::new(404, 141, "user unknown to the participating function");
+
+    const fn new(status: u16, warning: u16, text: &'static str) -> Self {
+        Self { status, warning, text }
+    }
+
+    /// `agent` is the host that refuses.
+    pub fn response(self, request: &Request, agent: &str) -> Response {
+        request.response(self.status).with("Warning", format!("399 {agent} \"{} {}\"", self.warning, self.text))
+    }
+}
+
+pub fn with_accept_contact(request: Request) -> Request {
+    ACCEPT_CONTACT.iter().fold(request, |request, value| request.with("Accept-Contact", value))
+}
+
+/// The MCPTT warning code in a response.
+pub fn warning_code(response: &Response) -> Option<u16> {
+    response.warning()?.split_whitespace().next()?.parse().ok()
+}
