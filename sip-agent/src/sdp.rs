@@ -2,6 +2,7 @@
 
 use std::net::{IpAddr, SocketAddr};
 
+use mcptt::floor::Negotiated;
 use sdp_types::{Connection, Media, MediaType, Origin, Session, Time, TransportProto};
 use serde::{Deserialize, Serialize};
 
@@ -213,6 +214,10 @@ impl Description {
 }
 
 impl FloorOptions {
+    pub fn negotiated(self) -> Negotiated {
+        Negotiated { queueing: self.queueing, max_priority: self.priority.unwrap_or(0) }
+    }
+
     /// Some servers repeat the `MCPTT` token, so a space separates too.
     fn read(text: &str) -> Self {
         let text = text.replace(' ', ";");

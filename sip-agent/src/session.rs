@@ -94,6 +94,11 @@ impl Session {
         self.pending.is_none() && self.quiet_until.is_none()
     }
 
+    /// Whether our UPDATE or re-INVITE awaits its answer.
+    pub fn is_renewing(&self) -> bool {
+        self.pending.is_some()
+    }
+
     /// Our description as a later offer, with what applies to call set-up alone taken out (TS 24.380 14.5).
     pub fn next_offer(&self) -> Description {
         let mut offer = self.local.clone();

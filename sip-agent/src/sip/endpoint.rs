@@ -127,13 +127,19 @@ impl<T> Endpoint<T> {
         dialog
     }
 
-    /// Forgets the requests that await an answer. An INVITE accepted later is ended with a BYE.
-    pub fn abandon(&mut self, now: Instant) {
-        self.clients.retain(|_, transaction| transaction.is_invite());
-        for transaction in self.clients.values_mut() {
-            transaction.purpose = None;
+    /// Gives up the requests whose outcome is awaited, and returns them. An INVITE accepted later is ended with a BYE.
+    pub fn abandon(&mut self, now: Instant) -> Vec<Request> {
+        self.events.retain(|event| !matches!(event, Event::Outcome { .. }));
+        let mut abandoned = Vec::new();
+        self.clients.retain(|_, transaction| {
+            if transaction.purpose.take().is_none() {
+                return true;
+            }
+            abandoned.push(transaction.request.clone());
             transaction.linger(now);
-        }
+            transaction.is_invite()
+        });
+        abandoned
     }
 
     /// Takes a datagram, or the next bytes of a stream.

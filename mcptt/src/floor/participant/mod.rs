@@ -103,6 +103,11 @@ impl Participant {
         }
     }
 
+    /// The session was modified (14.5). It counts from the next request.
+    pub fn renegotiate(&mut self, negotiated: Negotiated) {
+        self.negotiated = negotiated;
+    }
+
     /// The talk key went down. Priority 0 is normal, and more than was negotiated is capped. One hold asks once.
     pub fn press(&mut self, now: Instant, priority: u8) {
         if self.key_down.replace(true) == Some(true) {

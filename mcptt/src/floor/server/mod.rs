@@ -8,7 +8,7 @@ use std::time::Instant;
 
 pub use types::{Member, ServerConfig, ServerEvent};
 
-use super::{Message, Packet, RevokeCause, Talker};
+use super::{Message, Negotiated, Packet, RevokeCause, Talker};
 use crate::Ssrc;
 use crate::timers::Timers;
 
@@ -94,6 +94,13 @@ impl<K: Clone + Eq> Server<K> {
         }
         if asks {
             self.on_request(now, &key, priority);
+        }
+    }
+
+    /// A member's session was modified. It counts from the member's next request.
+    pub fn renegotiate(&mut self, key: &K, negotiated: Negotiated) {
+        if let Some(seat) = self.seat_mut(key) {
+            seat.member.negotiated = negotiated;
         }
     }
 

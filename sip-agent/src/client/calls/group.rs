@@ -1,0 +1,89 @@
+//! Whether we should be in a group's call, and why we are not.
+
+use std::time::{Duration, Instant};
+
+use mcptt::xml::GroupKind;
+
+use crate::client::agent::Agent;
+use crate::client::{CallState, Fault};
+
+const RETRY: Duration = Duration::from_secs(30);
+
+pub struct Group {
+    pub kind: GroupKind,
+    pub monitored: bool,
+    pub affiliated: bool,
+    /// The talk key is down, and has had no final answer yet.
+    pub pressed: bool,
+    /// The user asked to join.
+    pub asked: bool,
+    pub left: bool,
+    /// A call that runs without us.
+    pub missed: Option<String>,
+    /// The attempts made since the user pressed or asked.
+    pub attempts: u8,
+    /// A pre-established session has just failed us.
+    pub on_demand: bool,
+    pub fault: Option<Fault>,
+    pub shown: CallState,
+    failures: u32,
+    next_try: Instant,
+}
+
+impl Group {
+    pub fn new(now: Instant, kind: GroupKind) -> Self {
+        Self {
+            kind,
+            monitored: false,
+            affiliated: false,
+            pressed: false,
+            asked: false,
+            left: false,
+            missed: None,
+            attempts: 0,
+            on_demand: false,
+            fault: None,
+            shown: CallState::None,
+            failures: 0,
+            next_try: now,
+        }
+    }
+
+    pub fn is_urgent(&self) -> bool {
+        self.monitored && (self.pressed || self.asked)
+    }
+
+    /// Nobody invites us to a chat call, or again to one that we missed (TS 24.379 10.1.2, 10.1.1.2.4).
+    pub fn should_join(&self) -> bool {
+        self.monitored && self.affiliated && !self.left && (self.kind == GroupKind::Chat || self.missed.is_some())
+    }
+
+    pub fn next_try(&self) -> Option<Instant> {
+        self.should_join().then_some(self.next_try)
+    }
+
+    /// Paces the attempts that nobody asked for, even those that work and are then thrown out.
+    pub fn note_attempt(&mut self, agent: &mut Agent) {
+        self.attempts = self.attempts.saturating_add(1);
+        self.next_try = agent.back_off(self.failures, RETRY);
+    }
+
+    pub fn note_failure(&mut self, fault: Fault) {
+        (self.failures, self.fault, self.on_demand) = (self.failures.saturating_add(1), Some(fault), false);
+    }
+
+    pub fn note_success(&mut self) {
+        (self.failures, self.fault, self.missed, self.asked, self.on_demand) = (0, None, None, false, false);
+    }
+
+    /// What to show while we have no call.
+    pub fn absence(&self) -> CallState {
+        match &self.fault {
+            _ if !self.monitored => CallState::None,
+            _ if self.left => CallState::Left,
+            Some(fault) if self.should_join() => CallState::Unheard(fault.clone()),
+            _ if self.should_join() || self.is_urgent() => CallState::Connecting,
+            _ => CallState::None,
+        }
+    }
+}

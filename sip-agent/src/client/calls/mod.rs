@@ -1,0 +1,246 @@
+//! Group calls and the sessions that carry them.
+//!
+//! Inputs only change what is known and wanted. [`Calls::reconcile`] then starts and ends whatever makes the two agree.
+
+mod group;
+mod originate;
+mod pool;
+mod sessions;
+mod terminate;
+
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+use mcptt::floor::{self, Start};
+use mcptt::{GroupId, mcpc};
+
+use super::affiliation::Affiliation;
+use super::agent::Agent;
+use super::leg::{Leg, Phase};
+use super::{CallState, Cause, Event, Speech, Step};
+use crate::io::{Datagram, Ports};
+use crate::sdp::Payload;
+use group::Group;
+use pool::Pool;
+
+pub struct Calls {
+    groups: BTreeMap<GroupId, Group>,
+    legs: BTreeMap<Ports, Leg>,
+    pub pool: Pool,
+    serial: u64,
+    /// When the next group that we should join may be tried.
+    next_try: Option<Instant>,
+}
+
+/// How a call of ours ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum End {
+    Over,
+    /// It may go on without us.
+    Dropped,
+}
+
+impl Calls {
+    pub fn new(agent: &Agent) -> Self {
+        let groups = agent.profile.groups.iter().map(|group| (group.id.clone(), Group::new(agent.now, group.kind)));
+        Self { groups: groups.collect(), legs: BTreeMap::new(), pool: Pool::default(), serial: 0, next_try: None }
+    }
+
+    pub fn has_group(&self, id: &GroupId) -> bool {
+        self.groups.contains_key(id)
+    }
+
+    pub fn press(&mut self, agent: &mut Agent, id: &GroupId, down: bool) {
+        let Some(group) = self.groups.get_mut(id) else { return };
+        (group.pressed, group.attempts) = (down, 0);
+        group.left &= !down;
+        for ports in self.legs_of(id) {
+            match self.legs.get_mut(&ports).and_then(|leg| leg.call.as_mut()) {
+                Some(call) if down => call.floor.press(agent.now, agent.profile.mcptt.priority.unwrap_or(0)),
+                Some(call) => call.floor.release(agent.now),
+                None => {}
+            }
+            self.drain(agent, ports);
+        }
+    }
+
+    /// Joins the group's call, or leaves it and stays out.
+    pub fn join(&mut self, id: &GroupId, on: bool) {
+        let in_call = self.active_leg(id).is_some();
+        let Some(group) = self.groups.get_mut(id) else { return };
+        (group.asked, group.left, group.attempts) = (on && !in_call, !on, 0);
+        group.pressed &= on;
+    }
+
+    /// How to encode speech for the group's call.
+    pub fn payload(&self, id: &GroupId) -> Option<&Payload> {
+        Some(self.active_leg(id)?.session.as_ref()?.payload())
+    }
+
+    pub fn send_speech(&mut self, agent: &mut Agent, id: &GroupId, payload: Vec<u8>, length: Duration) -> Option<Speech> {
+        let ports = self.active_leg(id)?.ports;
+        self.legs.get_mut(&ports)?.send_speech(agent, payload, length)
+    }
+
+    /// Returns the next deadline of the session on that port.
+    pub fn handle_datagram(&mut self, agent: &mut Agent, datagram: Datagram) -> Option<Instant> {
+        let ports = datagram.ports;
+        self.legs.get_mut(&ports)?.handle_datagram(agent, datagram);
+        self.drain(agent, ports);
+        self.legs.get(&ports)?.poll_timeout()
+    }
+
+    pub fn reconcile(&mut self, agent: &mut Agent, affiliation: &Affiliation, authorised: bool) {
+        for (id, group) in &mut self.groups {
+            (group.monitored, group.affiliated) = (affiliation.wanted().contains(id), affiliation.is_affiliated(id));
+            if !group.monitored {
+                (group.left, group.pressed, group.asked, group.missed) = (false, false, false, None);
+            }
+        }
+        self.next_try = None;
+        if authorised {
+            let is_unwanted = |id| self.groups.get(id).is_none_or(|group: &Group| group.left || !group.monitored);
+            for ports in self.find(|leg| leg.active_call().is_some_and(|call| is_unwanted(&call.group))) {
+                self.leave(agent, ports);
+            }
+            self.start_calls(agent);
+            self.renew_sessions(agent);
+            self.resize_pool(agent);
+        }
+        self.pool.restock(agent);
+        self.show(agent);
+    }
+
+    /// Whether every session that we are after has had its answer.
+    pub fn is_settled(&self) -> bool {
+        let starting = |leg: &Leg| leg.call.as_ref().is_some_and(|call| matches!(call.phase, Phase::Starting { .. }));
+        self.pool.is_settled() && !self.legs.values().any(|leg| leg.session.is_none() || leg.suspect || starting(leg))
+    }
+
+    pub fn poll_timeout(&self) -> Option<Instant> {
+        self.legs.values().map(Leg::poll_timeout).chain([self.next_try, self.pool.poll_timeout()]).flatten().min()
+    }
+
+    /// Sends what a leg has ready, and acts on what it has to tell.
+    fn drain(&mut self, agent: &mut Agent, ports: Ports) {
+        while let Some(leg) = self.legs.get_mut(&ports) {
+            leg.flush(agent);
+            let call = leg.call.as_mut().filter(|call| call.phase == Phase::Active);
+            if let Some((event, group)) = call.and_then(|call| Some((call.floor.poll_event()?, call.group.clone()))) {
+                self.on_floor(agent, ports, group, event);
+            } else if let Some(event) = leg.control.as_mut().and_then(mcpc::Client::poll_event) {
+                self.on_control(agent, ports, event);
+            } else {
+                break;
+            }
+        }
+    }
+
+    fn on_floor(&mut self, agent: &mut Agent, ports: Ports, id: GroupId, event: floor::Event) {
+        use floor::Event as E;
+        let silent = matches!(event, E::RequestTimedOut | E::ReleaseTimedOut);
+        if let Some(group) = self.groups.get_mut(&id) {
+            group.pressed &= matches!(event, E::Taken(_) | E::Idle | E::Queued { .. } | E::ReleaseTimedOut);
+        }
+        agent.tell(Event::Floor { group: id, event });
+        // The floor channel is dead, so we may be deaf too. A new session gets new ports.
+        if silent {
+            self.close(agent, ports, End::Dropped, true);
+        }
+    }
+
+    /// The call on this leg is established. It takes the place of any other that we have for the group.
+    fn activate(&mut self, agent: &mut Agent, ports: Ports, start: Start) {
+        let Some(id) = self.legs.get(&ports).and_then(|leg| Some(leg.call.as_ref()?.group.clone())) else { return };
+        if let Some(older) = self.active_leg(&id).map(|leg| leg.ports) {
+            self.leave(agent, older);
+        }
+        let (Some(leg), Some(group)) = (self.legs.get_mut(&ports), self.groups.get_mut(&id)) else { return };
+        let (Some(call), Some(session)) = (&mut leg.call, &leg.session) else { return };
+        group.note_success();
+        if group.pressed {
+            call.floor.press(agent.now, agent.profile.mcptt.priority.unwrap_or(0));
+        }
+        call.phase = Phase::Active;
+        call.floor.start(agent.now, start, session.options().negotiated());
+        // The owner learns of the call before its floor and its speech.
+        self.show(agent);
+        self.legs.entry(ports).and_modify(|leg| leg.replay_early(agent));
+        self.drain(agent, ports);
+    }
+
+    /// Takes the call off a leg.
+    fn end_call(&mut self, agent: &mut Agent, ports: Ports, end: End) {
+        self.stop_hearing(agent, ports, end);
+        self.legs.entry(ports).and_modify(|leg| drop(leg.take_call(agent.now)));
+    }
+
+    fn stop_hearing(&mut self, agent: &mut Agent, ports: Ports, end: End) {
+        let Some(call) = self.legs.get(&ports).and_then(Leg::active_call) else { return };
+        let events = [call.floor.may_send().then_some(floor::Event::Lost), Some(floor::Event::Idle)];
+        events.into_iter().flatten().for_each(|event| agent.tell(Event::Floor { group: call.group.clone(), event }));
+        if let Some(group) = self.groups.get_mut(&call.group) {
+            group.missed = call.identity.clone().filter(|_| end == End::Dropped);
+        }
+    }
+
+    /// Ends a leg and its call, and with `bye` tells the server.
+    fn close(&mut self, agent: &mut Agent, ports: Ports, end: End, bye: bool) {
+        self.end_call(agent, ports, end);
+        if let Some(leg) = self.legs.remove(&ports) {
+            leg.close(agent, bye);
+        }
+    }
+
+    /// The limit that keeps us from one more call.
+    fn limit(&self, agent: &Agent) -> Option<u16> {
+        let calls = || self.legs.values().filter(|leg| leg.call.is_some()).count();
+        agent.profile.mcptt.max_calls.filter(|&limit| calls() >= limit.into())
+    }
+
+    fn note_limit(&mut self, id: &GroupId, limit: u16) {
+        self.groups.entry(id.clone()).and_modify(|group| group.fault = Some(Step::Call.fault(Cause::CallLimit(limit))));
+    }
+
+    fn show(&mut self, agent: &mut Agent) {
+        let mut states = BTreeMap::new();
+        for (leg, call) in self.legs.values().filter_map(|leg| Some((leg, leg.call.as_ref()?))) {
+            match (call.phase, &leg.session) {
+                (Phase::Active, Some(session)) => {
+                    let (pre_established, codec) = (leg.control.is_some(), session.payload().codec);
+                    states.insert(&call.group, CallState::Active { pre_established, codec });
+                }
+                (Phase::Starting { .. }, _) => _ = states.entry(&call.group).or_insert(CallState::Connecting),
+                _ => {}
+            }
+        }
+        for (id, group) in &mut self.groups {
+            let state = match (states.remove(id), group.absence()) {
+                // Trying again does not clear the warning.
+                (Some(CallState::Connecting), unheard @ CallState::Unheard(_)) if !group.is_urgent() => unheard,
+                (state, absence) => state.unwrap_or(absence),
+            };
+            if state != group.shown {
+                group.shown = state.clone();
+                agent.tell(Event::Call { group: id.clone(), state });
+            }
+        }
+    }
+
+    fn active_leg(&self, id: &GroupId) -> Option<&Leg> {
+        self.legs.values().find(|leg| leg.active_call().is_some_and(|call| call.group == *id))
+    }
+
+    fn legs_of(&self, id: &GroupId) -> Vec<Ports> {
+        self.find(|leg| leg.call.as_ref().is_some_and(|call| call.group == *id && call.phase != Phase::Leaving))
+    }
+
+    fn find(&self, wanted: impl Fn(&Leg) -> bool) -> Vec<Ports> {
+        self.legs.values().filter(|leg| wanted(leg)).map(|leg| leg.ports).collect()
+    }
+
+    fn next_serial(&mut self) -> u64 {
+        self.serial += 1;
+        self.serial
+    }
+}

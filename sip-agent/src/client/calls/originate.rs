@@ -1,0 +1,192 @@
+//! Starting, joining, rejoining and leaving a group call, by REFER or by INVITE
+//! (TS 24.379 10.1.1.2, 10.1.2.2, 6.2.4).
+
+use std::collections::BTreeSet;
+
+use mcptt::GroupId;
+use mcptt::floor::Start;
+use mcptt::xml::{Info, ResourceList};
+
+use super::{Calls, End, sessions};
+use crate::client::agent::{Agent, Purpose};
+use crate::client::leg::{Leg, Phase};
+use crate::client::{Cause, Event, Fault, Step};
+use crate::io::Ports;
+use crate::service::{ACCEPT_CONTACT, Refusal};
+use crate::session::Session;
+use crate::sip::{Body, Failure, Headers, Method, Part, Request, Response, Uri};
+
+/// Enough for a call that ends as we press, a stale identity, a stale session and an INVITE.
+const MAX_ATTEMPTS: u8 = 4;
+
+impl Calls {
+    pub(super) fn start_calls(&mut self, agent: &mut Agent) {
+        let calls = self.legs.values().filter_map(|leg| leg.call.as_ref());
+        let busy: BTreeSet<_> = calls.map(|call| &call.group).collect();
+        let absent = self.groups.iter().filter(|(id, group)| !busy.contains(id) && (group.is_urgent() || group.should_join()));
+        let absent: Vec<_> = absent.map(|(id, group)| (id.clone(), group.is_urgent(), group.attempts, group.next_try())).collect();
+        for (id, urgent, attempts, next_try) in absent {
+            match self.limit(agent) {
+                _ if urgent && attempts >= MAX_ATTEMPTS => self.give_up(agent, &id, Step::Call.fault(Cause::NoAnswer)),
+                // The limit is ours, and never keeps the dispatcher from talking.
+                _ if urgent => self.start_call(agent, &id),
+                Some(limit) => self.note_limit(&id, limit),
+                None if agent.is_due(next_try) => self.start_call(agent, &id),
+                None => self.next_try = self.next_try.into_iter().chain(next_try).min(),
+            }
+        }
+    }
+
+    pub fn handle_referred(&mut self, agent: &mut Agent, ports: Ports, serial: u64, result: &Result<Response, Failure>) {
+        let Some(leg) = self.legs.get_mut(&ports) else { return };
+        let (Some(call), Some(control)) = (leg.call.as_ref().filter(|call| call.serial == serial), &mut leg.control) else {
+            return;
+        };
+        match (call.phase, Step::Call.check(result)) {
+            // The Connect came first.
+            (Phase::Active, _) => {}
+            (Phase::Starting { implicit }, Ok(_)) => {
+                control.call_started();
+                self.activate(agent, ports, if implicit { Start::ImplicitRequest } else { Start::Listening });
+            }
+            (Phase::Starting { .. }, Err(fault)) => {
+                let id = call.group.clone();
+                let stale = fault.refused().is_none_or(|refused| refused.code.is_none() && matches!(refused.status, 404 | 481));
+                self.on_start_failed(agent, &id, fault, true);
+                if stale { self.close(agent, ports, End::Over, true) } else { self.end_call(agent, ports, End::Over) }
+            }
+            (Phase::Leaving, Ok(_)) => {
+                control.call_ended(agent.now);
+                self.end_call(agent, ports, End::Over);
+            }
+            (Phase::Leaving, Err(_)) => self.close(agent, ports, End::Over, true),
+        }
+    }
+
+    /// Our INVITE for a call was accepted.
+    pub(super) fn on_answered(&mut self, agent: &mut Agent, ports: Ports, session: Session) {
+        let Some(leg) = self.legs.get_mut(&ports) else { return };
+        let Some(call) = &mut leg.call else { return };
+        let (asked, options) = (call.phase == Phase::Starting { implicit: true }, session.options());
+        call.identity = Some(session.dialog.target().into());
+        leg.session = Some(session);
+        // TS 24.380 14.3.4, 14.3.5. Where the server did not take the implicit request, an explicit one follows.
+        let start = match options {
+            _ if asked && options.granted => Start::Granted,
+            _ if asked && options.implicit_request => Start::ImplicitRequest,
+            _ => Start::Listening,
+        };
+        self.activate(agent, ports, start);
+    }
+
+    pub(super) fn on_start_failed(&mut self, agent: &mut Agent, id: &GroupId, fault: Fault, by_refer: bool) {
+        let crossed = self.active_leg(id).is_some();
+        let Some(group) = self.groups.get_mut(id).filter(|_| !crossed) else { return };
+        let code = fault.refused().and_then(|refused| refused.code);
+        let is_over = code == Some(Refusal::NO_SUCH_CALL.warning) || fault.has_status(&[404, 410, 481]);
+        if group.missed.take_if(|_| is_over).is_some() {
+            // Whoever asked to rejoin a call that has ended does not want a new one.
+            group.asked = false;
+        } else if by_refer && code.is_none_or(|code| code == Refusal::NO_PRE_ESTABLISHED.warning) {
+            group.on_demand = true;
+        } else {
+            self.give_up(agent, id, fault);
+        }
+    }
+
+    /// Leaves the call on a leg, and keeps the session if it is pre-established.
+    pub(super) fn leave(&mut self, agent: &mut Agent, ports: Ports) {
+        self.stop_hearing(agent, ports, End::Dropped);
+        let Some(leg) = self.legs.get_mut(&ports) else { return };
+        let Some(call) = &mut leg.call else { return };
+        call.phase = Phase::Leaving;
+        match (&leg.control, &leg.session, call.identity.as_deref().and_then(Uri::parse)) {
+            (Some(_), Some(session), Some(identity)) => {
+                let request = refer(agent, session).with("Refer-To", format!("<{};method=BYE>", identity.target));
+                agent.send(request, Purpose::Refer(ports, call.serial));
+            }
+            _ => self.close(agent, ports, End::Dropped, true),
+        }
+    }
+
+    fn give_up(&mut self, agent: &mut Agent, id: &GroupId, fault: Fault) {
+        let Some(group) = self.groups.get_mut(id) else { return };
+        if group.is_urgent() {
+            agent.tell(Event::CallFailed { group: id.clone(), fault: fault.clone() });
+        }
+        (group.pressed, group.asked) = (false, false);
+        group.note_failure(fault);
+        self.next_try = self.next_try.into_iter().chain(group.next_try()).min();
+    }
+
+    fn start_call(&mut self, agent: &mut Agent, id: &GroupId) {
+        // A server is likely to take the first free session for its next call, so we take the last.
+        let free = self.find(Leg::is_free).pop().filter(|_| self.groups.get(id).is_some_and(|group| !group.on_demand));
+        let ports = match free.map_or_else(|| self.pool.take_ports(), Ok) {
+            Ok(ports) => ports,
+            Err(None) => return,
+            Err(Some(cause)) => return self.give_up(agent, id, Step::Call.fault(Cause::NoPorts(cause))),
+        };
+        let serial = self.next_serial();
+        let leg = self.legs.entry(ports).or_insert_with(|| Leg::new(agent, ports, false));
+        let Some(group) = self.groups.get_mut(id) else { return };
+        group.note_attempt(agent);
+        // A server takes no implicit request from somebody who joins a running call (TS 24.380 14.3.5).
+        let rejoined = group.missed.as_deref().and_then(Uri::parse).map(|identity| identity.target);
+        let implicit = group.pressed && rejoined.is_none();
+        let call = leg.begin_call(agent, serial, id.clone(), implicit);
+        call.identity = rejoined.map(String::from);
+        if group.pressed {
+            call.floor.press(agent.now, agent.profile.mcptt.priority.unwrap_or(0));
+        }
+        let (session_type, client) = (Some(group.kind.name().into()), Some(agent.client_id.clone()));
+        let info = Info { session_type, client, ..Info::default() };
+        if let Some(session) = &leg.session {
+            let request = call_by_refer(agent, session, id, rejoined, &info, implicit);
+            return agent.send(request, Purpose::Refer(ports, serial));
+        }
+        let invite = match rejoined {
+            Some(identity) => agent.request(Method::Invite, identity),
+            None => agent.service_request(Method::Invite),
+        };
+        let info = Info { request_uri: Some(id.to_string()), ..info };
+        let body = Body(vec![sessions::offer(agent, ports, implicit).part(), Part::xml(&info)]);
+        agent.send(sessions::initial(agent, invite).with_body(body), Purpose::Invite(ports));
+    }
+}
+
+/// What every REFER has (10.1.2.2.2.1).
+fn refer(agent: &mut Agent, session: &Session) -> Request {
+    let request = agent.request(Method::Refer, session.dialog.target()).with("Contact", agent.contact());
+    request.with("Supported", "norefersub").with("Refer-Sub", "false").with("Target-Dialog", session.dialog.reference())
+}
+
+/// The URI that is referred to carries, in its headers, the INVITE that we would otherwise have sent.
+fn call_by_refer(
+    agent: &mut Agent,
+    session: &Session,
+    group: &GroupId,
+    rejoined: Option<&str>,
+    info: &Info,
+    implicit: bool,
+) -> Request {
+    // The session was set up with no implicit request, so only an offer with one makes this a request (6.4).
+    let mut offer = session.next_offer();
+    offer.options.implicit_request = true;
+    offer.origin.1 += 1;
+    let mut described = Headers::default();
+    let body = Body(implicit.then(|| offer.part()).into_iter().chain([Part::xml(info)]).collect()).write(&mut described);
+    let mut headers = ACCEPT_CONTACT.map(|value| ("Accept-Contact", value.as_bytes())).to_vec();
+    headers.extend(described.iter().map(|(name, value)| (name, value.as_bytes())).chain([("body", &*body)]));
+
+    let request = refer(agent, session);
+    if let Some(identity) = rejoined {
+        return request.with("Refer-To", format!("<{}>", Uri::with_headers(identity, &headers)));
+    }
+    let domain = Uri::parse(&agent.profile.sip.user).map(|user| user.host).filter(|host| !host.contains(':'));
+    let content_id = format!("{}@{}", agent.endpoint.token(), domain.unwrap_or("client.invalid"));
+    let mut list = Part::xml(&ResourceList(vec![Uri::with_headers(group.as_str(), &headers)]));
+    list.headers.push("Content-ID", format!("<{content_id}>"));
+    list.headers.push("Content-Disposition", "recipient-list");
+    request.with("Refer-To", format!("<cid:{content_id}>")).with_body(list.into())
+}

@@ -1,0 +1,106 @@
+//! The pool of pre-established sessions (TS 24.379 8.2.1, 8.4.1), and the ports that sessions are made from.
+
+use std::time::{Duration, Instant};
+
+use super::{Calls, End};
+use crate::client::Fault;
+use crate::client::agent::{Agent, Purpose};
+use crate::client::leg::Leg;
+use crate::io::{Output, Ports};
+use crate::sip::Method;
+
+/// An INVITE must be answered at once, so ports are opened ahead of need.
+const SPARE_PORTS: usize = 2;
+const MAX_PENDING: usize = 8;
+const RETRY_FAILED: Duration = Duration::from_secs(30);
+/// A server that has no such sessions is asked again only this often.
+const RETRY_REFUSED: Duration = Duration::from_secs(300);
+const RETRY_PORTS: Duration = Duration::from_secs(5);
+
+#[derive(Default)]
+pub struct Pool {
+    spare: Vec<Ports>,
+    opening: usize,
+    /// Why no ports are to be had, and when to try again.
+    shortage: Option<(String, Instant)>,
+    /// The server has given us one session, so it is worth asking for several at once.
+    proven: bool,
+    failures: u32,
+    paused_until: Option<Instant>,
+    short: bool,
+}
+
+impl Pool {
+    pub fn handle_ports(&mut self, now: Instant, ports: Result<Ports, String>) {
+        self.opening = self.opening.saturating_sub(1);
+        self.shortage = ports.map(|ports| self.spare.push(ports)).err().map(|cause| (cause, now + RETRY_PORTS));
+    }
+
+    /// An error with no cause means that ports are on their way.
+    pub(super) fn take_ports(&mut self) -> Result<Ports, Option<String>> {
+        self.spare.pop().ok_or_else(|| self.shortage.as_ref().map(|(cause, _)| cause.clone()))
+    }
+
+    pub(super) fn restock(&mut self, agent: &mut Agent) {
+        self.paused_until.take_if(|until| *until <= agent.now);
+        self.shortage.take_if(|(_, until)| *until <= agent.now);
+        while self.shortage.is_none() && self.spare.len() + self.opening < SPARE_PORTS {
+            self.opening += 1;
+            agent.outputs.push_back(Output::OpenPorts);
+        }
+    }
+
+    pub(super) fn is_settled(&self) -> bool {
+        !self.short || self.paused_until.is_some() || self.shortage.is_some()
+    }
+
+    pub(super) fn poll_timeout(&self) -> Option<Instant> {
+        self.paused_until.into_iter().chain(self.shortage.as_ref().map(|(_, until)| *until)).min()
+    }
+
+    pub(super) fn note_success(&mut self) {
+        (self.proven, self.failures) = (true, 0);
+    }
+
+    pub(super) fn note_failure(&mut self, agent: &mut Agent, fault: &Fault) {
+        let for_good = fault.refused().is_some_and(|refused| !matches!(refused.status, 408 | 480 | 486 | 500 | 502..=504));
+        let again = if for_good { agent.now + RETRY_REFUSED } else { agent.back_off(self.failures, RETRY_FAILED) };
+        (self.proven, self.failures, self.paused_until) = (false, self.failures.saturating_add(1), Some(again));
+    }
+
+    /// A server that ends every session at once must not be asked in a tight loop.
+    pub(super) fn note_release(&mut self, agent: &mut Agent) {
+        self.paused_until = self.paused_until.or_else(|| Some(agent.back_off(0, RETRY_FAILED)));
+    }
+
+    /// The next server may be another.
+    pub(super) fn reset(&mut self) {
+        (self.proven, self.failures, self.paused_until) = (false, 0, None);
+    }
+}
+
+impl Calls {
+    /// Keeps one session for each monitored group, up to the cap.
+    pub(super) fn resize_pool(&mut self, agent: &mut Agent) {
+        let monitored = self.groups.values().filter(|group| group.monitored).count();
+        let target = monitored.min(agent.profile.mcptt.max_sessions.into());
+        let mut size = self.find(|leg| leg.control.is_some()).len();
+        for ports in self.find(Leg::is_free).into_iter().take(size.saturating_sub(target)) {
+            self.close(agent, ports, End::Over, true);
+        }
+        let mut pending = self.find(|leg| leg.control.is_some() && leg.session.is_none()).len();
+        let paused = self.pool.paused_until.is_some_and(|until| until > agent.now);
+        // The last spare is kept for a call.
+        while !paused && size < target && pending < if self.pool.proven { MAX_PENDING } else { 1 } && self.pool.spare.len() > 1 {
+            let Ok(ports) = self.pool.take_ports() else { break };
+            let settings = &agent.profile.mcptt;
+            let service = settings.pre_established_service.as_ref().unwrap_or(&settings.service).clone();
+            let invite = agent.request(Method::Invite, &service);
+            let offer = super::sessions::offer(agent, ports, false);
+            agent.send(super::sessions::initial(agent, invite).with_body(offer.part().into()), Purpose::Invite(ports));
+            self.legs.insert(ports, Leg::new(agent, ports, true));
+            (size, pending) = (size + 1, pending + 1);
+        }
+        self.pool.short = size < target;
+    }
+}

@@ -1,0 +1,177 @@
+//! The life of a session once it is asked for: offers and answers, refreshes, modification and release
+//! (TS 24.379 6.2.1, 6.2.2, 8.3, 8.4).
+
+use super::{Calls, End};
+use crate::client::agent::{Agent, Purpose};
+use crate::client::leg::{Leg, Phase};
+use crate::client::{Cause, Step};
+use crate::io::Ports;
+use crate::sdp::{self, Description, FloorOptions};
+use crate::service::with_accept_contact;
+use crate::session::{ALLOW, Session};
+use crate::sip::{Dialog, Due, Failure, Incoming, Method, Request, Response, SessionTimer};
+
+impl Calls {
+    pub fn handle_invited(&mut self, agent: &mut Agent, ports: Ports, request: &Request, result: &Result<Response, Failure>) {
+        let established = Step::Call.check(result).and_then(|response| {
+            let session = Session::established(agent.now, request, response);
+            if session.is_err() || !self.legs.contains_key(&ports) {
+                agent.send(Dialog::as_client(request, response).request(Method::Bye), None);
+            }
+            session.map_err(|error| Step::Call.fault(Cause::Media(error.to_string())))
+        });
+        let Some(leg) = self.legs.get_mut(&ports) else { return };
+        match established {
+            Ok(session) if leg.control.is_some() => {
+                leg.session = Some(session);
+                self.pool.note_success();
+                // A Connect may have overtaken the answer.
+                leg.replay_early(agent);
+                self.drain(agent, ports);
+            }
+            Ok(session) => self.on_answered(agent, ports, session),
+            Err(fault) => {
+                match leg.call.as_ref().map(|call| call.group.clone()) {
+                    Some(group) => self.on_start_failed(agent, &group, fault, false),
+                    None => self.pool.note_failure(agent, &fault),
+                }
+                self.close(agent, ports, End::Over, false);
+            }
+        }
+    }
+
+    pub fn handle_renewed(&mut self, agent: &mut Agent, ports: Ports, result: &Result<Response, Failure>) {
+        let Some(leg) = self.legs.get_mut(&ports) else { return };
+        let Some(session) = &mut leg.session else { return };
+        let was_suspect = std::mem::take(&mut leg.suspect);
+        let lives = session.handle_outcome(agent.now, result, agent.endpoint.random());
+        match result.as_ref().map(|response| response.status) {
+            // Our offer crossed the server's, so it is made again.
+            Ok(491) => leg.priority = session.local().options.priority,
+            Ok(481) => self.close(agent, ports, End::Dropped, false),
+            Ok(403 | 404) if was_suspect => self.close(agent, ports, End::Dropped, true),
+            _ if !lives => self.close(agent, ports, End::Dropped, true),
+            _ => renegotiate(leg),
+        }
+    }
+
+    /// A request within a session.
+    pub fn handle_request(&mut self, agent: &mut Agent, incoming: &Incoming) {
+        let request = &incoming.request;
+        let mut sessions = self.legs.values_mut().filter_map(|leg| Some((leg.ports, leg.control.is_some(), leg.session.as_mut()?)));
+        let Some((ports, pre_established, session)) = sessions.find(|(.., session)| session.dialog.owns(request)) else {
+            return agent.respond(incoming, request.response(481));
+        };
+        if !session.dialog.handle_request(request) {
+            return agent.respond(incoming, request.response(500));
+        }
+        match request.method() {
+            Some(Method::Bye) => {
+                agent.respond(incoming, request.response(200));
+                if pre_established {
+                    self.pool.note_release(agent);
+                }
+                self.close(agent, ports, if pre_established { End::Dropped } else { End::Over }, false);
+            }
+            Some(Method::Invite | Method::Update) => self.on_renewal(agent, ports, incoming),
+            Some(Method::Options) => agent.respond(incoming, request.response(200).with("Allow", ALLOW)),
+            _ => agent.respond(incoming, request.response(405).with("Allow", ALLOW)),
+        }
+    }
+
+    /// `ack` is `None` if our 2xx was never acknowledged.
+    pub fn handle_ack(&mut self, agent: &mut Agent, call_id: &str, ack: Option<&Request>) {
+        for ports in self.find(|leg| leg.session.as_ref().is_some_and(|session| session.dialog.call_id() == call_id)) {
+            let session = self.legs.get_mut(&ports).and_then(|leg| leg.session.as_mut());
+            if !session.zip(ack).is_some_and(|(session, ack)| session.handle_ack(ack)) {
+                self.close(agent, ports, End::Dropped, true);
+            }
+        }
+    }
+
+    pub fn handle_timeout(&mut self, agent: &mut Agent) {
+        for ports in self.find(|leg| agent.is_due(leg.poll_timeout())) {
+            let Some(leg) = self.legs.get_mut(&ports) else { continue };
+            leg.keep_alive(agent);
+            leg.call.iter_mut().for_each(|call| call.floor.handle_timeout(agent.now));
+            let Some(session) = &mut leg.session else { continue };
+            match session.handle_timeout(agent.now) {
+                Some(Due::Refresh) => agent.send(session.renew(None), Purpose::Renew(ports)),
+                Some(Due::Expired) => self.close(agent, ports, End::Dropped, true),
+                None => {}
+            }
+            self.drain(agent, ports);
+        }
+    }
+
+    /// The link is down, and its requests are abandoned. Calls go on as far as their media does.
+    pub fn suspend(&mut self, agent: &mut Agent) {
+        let in_doubt = |leg: &Leg| {
+            leg.session.as_ref().is_none_or(Session::is_renewing)
+                || leg.call.as_ref().is_some_and(|call| call.phase != Phase::Active)
+        };
+        for ports in self.find(in_doubt) {
+            self.close(agent, ports, End::Dropped, true);
+        }
+        self.legs.values_mut().for_each(|leg| leg.suspect = true);
+        self.groups.values_mut().for_each(|group| group.asked = false);
+        self.pool.reset();
+    }
+
+    pub fn log_off(&mut self, agent: &mut Agent) {
+        for ports in self.find(|_| true) {
+            self.close(agent, ports, End::Over, true);
+        }
+    }
+
+    /// Offers a changed priority, and finds out which sessions outlived a break in the link.
+    pub(super) fn renew_sessions(&mut self, agent: &mut Agent) {
+        let priority = agent.profile.mcptt.priority;
+        for leg in self.legs.values_mut() {
+            let Some(session) = leg.session.as_mut().filter(|session| session.is_settled()) else { continue };
+            let changed = std::mem::replace(&mut leg.priority, priority) != priority;
+            if changed || leg.suspect {
+                let mut offer = session.next_offer();
+                offer.options.priority = priority;
+                agent.send(session.renew(changed.then_some(offer)), Purpose::Renew(leg.ports));
+            }
+        }
+    }
+
+    /// Answers the server's UPDATE or re-INVITE. Returns whether we took it.
+    pub(super) fn answer_renewal(&mut self, agent: &mut Agent, ports: Ports, incoming: &Incoming) -> bool {
+        let Some(leg) = self.legs.get_mut(&ports) else { return false };
+        let Some(session) = &mut leg.session else { return false };
+        let response = session.handle_renewal(agent.now, &incoming.request, |offered| answer(agent, ports, offered));
+        let taken = response.is_success();
+        agent.respond(incoming, response);
+        renegotiate(leg);
+        taken
+    }
+}
+
+/// The headers that every initial INVITE has.
+pub fn initial(agent: &Agent, invite: Request) -> Request {
+    with_accept_contact(SessionTimer::offer(invite)).with("Contact", agent.contact()).with("Allow", ALLOW)
+}
+
+/// TS 24.380 14.2.
+pub fn offer(agent: &mut Agent, ports: Ports, implicit: bool) -> Description {
+    let priority = agent.profile.mcptt.priority;
+    let options = FloorOptions { queueing: true, priority, granted: implicit, implicit_request: implicit, ssrc: None };
+    Description::offer(agent.endpoint.local().ip(), ports, agent.endpoint.random(), &agent.profile.mcptt.codecs, options)
+}
+
+/// TS 24.380 14.3: an answer has only parameters that were offered.
+pub fn answer(agent: &mut Agent, ports: Ports, offered: &Description) -> Result<Description, sdp::Error> {
+    let FloorOptions { queueing, priority, .. } = offered.options;
+    let mut ours = offer(agent, ports, false);
+    ours.options = FloorOptions { queueing, priority, ..FloorOptions::default() };
+    ours.answering(offered)
+}
+
+fn renegotiate(leg: &mut Leg) {
+    if let (Some(call), Some(session)) = (&mut leg.call, &leg.session) {
+        call.floor.renegotiate(session.options().negotiated());
+    }
+}

@@ -1,0 +1,196 @@
+//! Being called: by Connect on a pre-established session (TS 24.380 9.2.2), or by INVITE (TS 24.379 10.1.1.2.1.2).
+
+use mcptt::floor::Start;
+use mcptt::mcpc::{Answer, ClientEvent, Connect, DisconnectCause, SessionType};
+use mcptt::xml::{GroupKind, Info};
+use mcptt::{GroupId, UserId};
+
+use super::{Calls, End, sessions};
+use crate::client::Event;
+use crate::client::agent::Agent;
+use crate::client::leg::{Leg, Phase};
+use crate::client::{Cause, Step};
+use crate::io::Ports;
+use crate::sdp::Description;
+use crate::service::Refusal;
+use crate::session::Session;
+use crate::sip::{Incoming, Method, Request, Response};
+
+/// What the server says of a call.
+struct Invitation {
+    group: Option<GroupId>,
+    caller: Option<UserId>,
+    identity: Option<String>,
+}
+
+#[derive(Clone, Copy)]
+enum Refuse {
+    Busy,
+    Unwanted,
+}
+
+impl Calls {
+    pub fn handle_invite(&mut self, agent: &mut Agent, incoming: &Incoming) {
+        let (request, invitation) = (&incoming.request, Invitation::of(&incoming.request));
+        let id = match self.admit(agent, &invitation) {
+            Ok(id) => id,
+            Err(refuse) => return agent.respond(incoming, refuse.response(agent, request)),
+        };
+        let ports = match self.pool.take_ports() {
+            Ok(ports) => ports,
+            Err(cause) => {
+                self.note_missed(&id, &invitation, cause.map(Cause::NoPorts));
+                return agent.respond(incoming, request.response(486));
+            }
+        };
+        let mut leg = Leg::new(agent, ports, false);
+        let offered = Description::read(&request.content());
+        match offered.and_then(|offer| Ok([sessions::answer(agent, ports, &offer)?, offer])) {
+            Ok([answer, offer]) => {
+                let response = request.response(200).with("Contact", agent.contact());
+                // The client refreshes (TS 24.379 6.2.3.1.1).
+                leg.session = Some(Session::accept(agent.now, &mut agent.endpoint, incoming, response, [offer, answer], true));
+                self.legs.insert(ports, leg);
+                self.take_call(agent, ports, id, invitation.identity);
+            }
+            Err(error) => {
+                self.note_missed(&id, &invitation, Some(Cause::Media(error.to_string())));
+                agent.respond(incoming, request.response(488));
+                leg.close(agent, false);
+            }
+        }
+    }
+
+    /// A re-INVITE that names a call brings it to a free pre-established session (TS 24.379 10.1.1.2.2.2).
+    pub(super) fn on_renewal(&mut self, agent: &mut Agent, ports: Ports, incoming: &Incoming) {
+        let request = &incoming.request;
+        let is_free = self.legs.get(&ports).is_some_and(|leg| leg.control.is_some() && leg.call.is_none());
+        if !is_free || request.method() != Some(Method::Invite) || request.content().xml::<Info>().is_none() {
+            self.answer_renewal(agent, ports, incoming);
+            return;
+        }
+        match self.admit(agent, &Invitation::of(request)) {
+            Ok(id) if self.answer_renewal(agent, ports, incoming) => {
+                self.legs.entry(ports).and_modify(|leg| leg.control.iter_mut().for_each(|control| control.call_started()));
+                // Its Contact is the session's, not the call's.
+                self.take_call(agent, ports, id, None);
+            }
+            Ok(_) => {}
+            Err(refuse) => agent.respond(incoming, refuse.response(agent, request)),
+        }
+    }
+
+    pub(super) fn on_control(&mut self, agent: &mut Agent, ports: Ports, event: ClientEvent) {
+        match event {
+            ClientEvent::Incoming(connect) => self.on_connect(agent, ports, connect),
+            ClientEvent::Connected(connect) => self.on_confirmed(agent, ports, connect),
+            ClientEvent::Disconnected(disconnect) => {
+                let goes_on = disconnect.cause == Some(DisconnectCause::BearerFailedCallContinues);
+                self.end_call(agent, ports, if goes_on { End::Dropped } else { End::Over });
+            }
+        }
+    }
+
+    fn on_connect(&mut self, agent: &mut Agent, ports: Ports, connect: Connect) {
+        let private = connect.session.as_ref().is_some_and(|session| session.kind == SessionType::Private);
+        let invitation = Invitation::from(connect);
+        // A Connect that confirms a REFER need not name the group (TS 24.380 9.3.2.4.10).
+        let ours = self.legs.get_mut(&ports).and_then(|leg| leg.call.as_mut());
+        let ours = ours.filter(|call| !private && invitation.group.as_ref().is_none_or(|group| *group == call.group));
+        if let Some((Phase::Starting { implicit }, call)) = ours.map(|call| (call.phase, call)) {
+            call.identity = invitation.identity;
+            self.answer_connect(agent, ports, Answer::Accepted);
+            let asked = implicit && invitation.group.is_none();
+            return self.activate(agent, ports, if asked { Start::ImplicitRequest } else { Start::Listening });
+        }
+        // Where our REFER crossed it, the server's call wins, and ours is started again elsewhere.
+        self.end_call(agent, ports, End::Over);
+        match self.admit(agent, &invitation) {
+            Ok(id) => {
+                self.answer_connect(agent, ports, Answer::Accepted);
+                self.take_call(agent, ports, id, invitation.identity);
+            }
+            Err(Refuse::Busy) => self.answer_connect(agent, ports, Answer::Busy),
+            Err(Refuse::Unwanted) => self.answer_connect(agent, ports, Answer::NotAccepted),
+        }
+    }
+
+    fn on_confirmed(&mut self, agent: &mut Agent, ports: Ports, connect: Connect) {
+        let invitation = Invitation::from(connect);
+        let Some(call) = self.legs.get_mut(&ports).and_then(|leg| leg.call.as_mut()) else { return };
+        if invitation.group.as_ref().is_none_or(|group| *group == call.group) {
+            call.identity = invitation.identity.or(call.identity.take());
+            return;
+        }
+        // Our call came and went unseen, and this is the next.
+        self.end_call(agent, ports, End::Over);
+        match self.admit(agent, &invitation) {
+            Ok(id) => self.take_call(agent, ports, id, invitation.identity),
+            Err(_) => self.close(agent, ports, End::Over, true),
+        }
+    }
+
+    fn admit(&mut self, agent: &mut Agent, invitation: &Invitation) -> Result<GroupId, Refuse> {
+        let Some((id, group)) = invitation.group.as_ref().and_then(|id| self.groups.get_key_value(id)) else {
+            agent.tell(Event::Declined { group: invitation.group.clone(), caller: invitation.caller.clone() });
+            return Err(Refuse::Unwanted);
+        };
+        let id = id.clone();
+        match self.limit(agent) {
+            _ if !group.monitored => Err(Refuse::Unwanted),
+            Some(limit) if self.legs_of(&id).is_empty() => {
+                self.note_missed(&id, invitation, Some(Cause::CallLimit(limit)));
+                Err(Refuse::Busy)
+            }
+            _ => Ok(id),
+        }
+    }
+
+    /// We rejoin as soon as we can.
+    fn note_missed(&mut self, id: &GroupId, invitation: &Invitation, cause: Option<Cause>) {
+        let Some(group) = self.groups.get_mut(id) else { return };
+        (group.missed, group.left) = (invitation.identity.clone(), false);
+        group.fault = cause.map(|cause| Step::Call.fault(cause));
+    }
+
+    fn take_call(&mut self, agent: &mut Agent, ports: Ports, id: GroupId, identity: Option<String>) {
+        let serial = self.next_serial();
+        self.groups.entry(id.clone()).and_modify(|group| group.left = false);
+        self.legs.entry(ports).and_modify(|leg| leg.begin_call(agent, serial, id, false).identity = identity);
+        self.activate(agent, ports, Start::Listening);
+    }
+
+    fn answer_connect(&mut self, agent: &Agent, ports: Ports, answer: Answer) {
+        if let Some(control) = self.legs.get_mut(&ports).and_then(|leg| leg.control.as_mut()) {
+            control.answer(agent.now, answer);
+        }
+    }
+}
+
+impl Invitation {
+    fn of(invite: &Request) -> Self {
+        let info = invite.content().xml::<Info>().unwrap_or_default();
+        let kinds = [GroupKind::Prearranged, GroupKind::Chat].map(GroupKind::name);
+        let is_group_call = info.session_type.as_deref().is_none_or(|kind| kinds.contains(&kind));
+        Self {
+            group: info.calling_group.filter(|_| is_group_call),
+            caller: info.calling_user,
+            identity: invite.headers.address("Contact").map(|contact| contact.uri.into()),
+        }
+    }
+}
+
+impl From<Connect> for Invitation {
+    fn from(connect: Connect) -> Self {
+        Self { group: connect.group, caller: connect.inviting_user, identity: connect.session.map(|session| session.uri) }
+    }
+}
+
+impl Refuse {
+    fn response(self, agent: &Agent, request: &Request) -> Response {
+        match self {
+            Self::Busy => Refusal::TOO_MANY_CALLS.response(request, &agent.endpoint.local().to_string()),
+            Self::Unwanted => request.response(480),
+        }
+    }
+}

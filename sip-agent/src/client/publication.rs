@@ -1,0 +1,38 @@
+//! One piece of published state (RFC 3903).
+
+use std::time::Instant;
+
+use super::agent::{Agent, refresh_time};
+use crate::service::FOREVER;
+use crate::sip::{Failure, Method, Request, Response};
+
+pub struct Publication {
+    event: &'static str,
+    tag: Option<String>,
+    pub refresh_at: Option<Instant>,
+}
+
+impl Publication {
+    pub fn new(event: &'static str) -> Self {
+        Self { event, tag: None, refresh_at: None }
+    }
+
+    /// A PUBLISH that replaces the state, or with `keep` false removes it.
+    pub fn request(&mut self, agent: &mut Agent, keep: bool) -> Request {
+        self.refresh_at = None;
+        let request = agent.service_request(Method::Publish).with("Event", self.event);
+        let request = request.with("Expires", if keep { FOREVER } else { 0 }.to_string());
+        self.tag.iter().fold(request, |request, tag| request.with("SIP-If-Match", tag))
+    }
+
+    /// Returns whether to publish again at once, because the server had forgotten the earlier state.
+    pub fn handle_outcome(&mut self, now: Instant, request: &Request, result: &Result<Response, Failure>) -> bool {
+        let Ok(response) = result else { return false };
+        if response.is_success() {
+            let granted = response.headers.seconds("Expires").or(request.headers.seconds("Expires")).filter(|&s| s > 0);
+            self.tag = granted.and(response.headers.get("SIP-ETag")).map(String::from);
+            self.refresh_at = granted.map(|seconds| refresh_time(now, seconds));
+        }
+        response.status == 412 && self.tag.take().is_some()
+    }
+}
