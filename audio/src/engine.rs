@@ -1,81 +1,119 @@
 //! The caller's handle on the sound thread.
 
 use std::sync::mpsc::Sender;
+use std::thread::JoinHandle;
 
-use crate::{Choice, Format, Output, Packet, Report, StreamId, Tone};
+use crate::device::{self, System};
+use crate::playout::Voice;
+use crate::sound_thread::{self, Mailbox, Order};
+use crate::{Choice, Fault, Format, Output, Packet, Report, Role, StreamId, Tone};
 
-/// Plays and captures sound. No method blocks or waits for a device.
+/// Plays and captures sound. No method blocks or waits for a device. Its threads stop when it is dropped.
+///
+/// Gains are factors from 0 to 8. A call that names an unknown stream does nothing.
 pub struct Engine {
-    orders: Sender<Order>,
-}
-
-pub enum Order {
-    Devices(Choice),
-    Open(StreamId, Format, Option<Output>, f32),
-    Push(StreamId, Packet),
-    Route(StreamId, Option<Output>, f32),
-    Close(StreamId),
-    OutputGain(Output, f32),
-    Tone(Tone),
-    Play(StreamId, Format, Vec<Packet>),
-    StopPlayback,
-    StartCapture(u64),
-    StopCapture,
+    mailbox: Mailbox,
+    thread: Option<JoinHandle<()>>,
+    /// `None` when sound is turned off.
+    choices: Option<Sender<Choice>>,
 }
 
 impl Engine {
-    pub fn start(_devices: Option<Choice>, report: impl Fn(Report) + Send + Sync + 'static) -> Self {
-        let (orders, inbox) = std::sync::mpsc::channel();
-        std::thread::spawn(move || {
-            let mut held = None;
-            for order in inbox {
-                match order {
-                    Order::Play(id, ..) => report(Report::PlaybackEnded(id)),
-                    Order::StartCapture(press) => held = Some(press),
-                    Order::StopCapture => {
-                        held.take().into_iter().for_each(|press| report(Report::CaptureEnded { press }))
-                    }
-                    _ => {}
-                }
-            }
-        });
-        Self { orders }
-    }
-    pub fn set_devices(&mut self, choice: Choice) {
-        self.send(Order::Devices(choice))
-    }
-    pub fn open(&mut self, id: StreamId, format: Format, output: Option<Output>, gain: f32) {
-        self.send(Order::Open(id, format, output, gain))
-    }
-    pub fn push(&mut self, id: StreamId, packet: Packet) {
-        self.send(Order::Push(id, packet))
-    }
-    pub fn route(&mut self, id: StreamId, output: Option<Output>, gain: f32) {
-        self.send(Order::Route(id, output, gain))
-    }
-    pub fn close(&mut self, id: StreamId) {
-        self.send(Order::Close(id))
-    }
-    pub fn set_output_gain(&mut self, output: Output, gain: f32) {
-        self.send(Order::OutputGain(output, gain))
-    }
-    pub fn tone(&mut self, tone: Tone) {
-        self.send(Order::Tone(tone))
-    }
-    pub fn play(&mut self, id: StreamId, format: Format, packets: Vec<Packet>) {
-        self.send(Order::Play(id, format, packets))
-    }
-    pub fn stop_playback(&mut self) {
-        self.send(Order::StopPlayback)
-    }
-    pub fn start_capture(&mut self, press: u64) {
-        self.send(Order::StartCapture(press))
-    }
-    pub fn stop_capture(&mut self) {
-        self.send(Order::StopCapture)
+    /// With `devices` of `None`, no device is ever opened. `report` runs on the sound thread, and must not block.
+    pub fn start(devices: Option<Choice>, report: impl Fn(Report) + Send + Sync + 'static) -> Self {
+        Self::start_on(System::detect, devices, report)
     }
 
-    fn send(&self, order: Order) {
-        let _ = self.orders.send(order);
+    /// Does nothing when sound is turned off.
+    pub fn set_devices(&mut self, choice: Choice) {
+        if self.choices.as_ref().is_some_and(|choices| choices.send(choice).is_err()) {
+            tracing::error!("the thread that watches the sound devices has stopped");
+        }
+    }
+
+    /// Opens a stream for one received burst. With no `output` it is muted, and is not decoded.
+    pub fn open(&mut self, id: StreamId, format: Format, output: Option<Output>, gain: f32) {
+        self.mailbox.send(Order::Open { id, format, output, gain });
+    }
+
+    /// Call this as the packet arrives: the jitter buffer learns from the time of the call.
+    pub fn push(&mut self, id: StreamId, packet: Packet) {
+        self.mailbox.send(Order::Push(id, packet));
+    }
+
+    pub fn route(&mut self, id: StreamId, output: Option<Output>, gain: f32) {
+        self.mailbox.send(Order::Route { id, output, gain });
+    }
+
+    /// Plays out what is buffered, then frees the stream.
+    pub fn close(&mut self, id: StreamId) {
+        self.mailbox.send(Order::Close(id));
+    }
+
+    pub fn set_output_gain(&mut self, output: Output, gain: f32) {
+        self.mailbox.send(Order::OutputGain(output, gain));
+    }
+
+    /// Sounds in the headset. An alarm sounds on both outputs, however low their gain.
+    pub fn tone(&mut self, tone: Tone) {
+        self.mailbox.send(Order::Tone(tone));
+    }
+
+    /// Plays a recording in the headset, in place of any other, paced by its timestamps.
+    /// [`Report::PlaybackEnded`] always follows.
+    pub fn play(&mut self, id: StreamId, format: Format, packets: Vec<Packet>) {
+        // Sorting a long recording would hold up the sound thread.
+        self.mailbox.send(match Voice::recorded(format, packets) {
+            Ok(voice) => Order::Recording(Some((id, Box::new(voice)))),
+            Err(error) => {
+                tracing::error!(%error, "a recording cannot be played");
+                Order::Report(Report::PlaybackEnded(id))
+            }
+        });
+    }
+
+    pub fn stop_playback(&mut self) {
+        self.mailbox.send(Order::Recording(None));
+    }
+
+    /// Reports frames from this moment on. With no working microphone they are silent, and come by the clock.
+    pub fn start_capture(&mut self, press: u64) {
+        self.mailbox.send(Order::StartCapture(press));
+    }
+
+    /// Reports what was spoken up to now, then [`Report::CaptureEnded`].
+    pub fn stop_capture(&mut self) {
+        self.mailbox.send(Order::StopCapture);
+    }
+
+    pub(crate) fn start_on(
+        detect: impl Fn() -> System + Send + 'static,
+        devices: Option<Choice>,
+        report: impl Fn(Report) + Send + 'static,
+    ) -> Self {
+        let (mailbox, thread) = sound_thread::start(report);
+        let choices = devices.map(|choice| device::watch(detect, choice, mailbox.clone()));
+        if choices.is_none() {
+            mailbox.send(Order::Report(Report::Devices { inputs: Vec::new(), outputs: Vec::new() }));
+            for role in Role::ALL {
+                let fault = Fault {
+                    message: format!("Sound is turned off, so there is no {}.", role.name()),
+                    remedy: "Start the console again with sound turned on.".to_owned(),
+                    detail: None,
+                };
+                mailbox.send(Order::Report(Report::Health { role, fault: Some(fault) }));
+            }
+        }
+        Self { mailbox, thread: Some(thread), choices }
+    }
+}
+
+impl Drop for Engine {
+    /// The device threads end by themselves once `choices` closes. One may be stuck in a driver, so none is joined.
+    fn drop(&mut self) {
+        self.mailbox.send(Order::Stop);
+        if self.thread.take().is_some_and(|thread| thread.join().is_err()) {
+            tracing::error!("the sound thread had failed");
+        }
     }
 }

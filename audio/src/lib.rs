@@ -1,9 +1,28 @@
 //! Codecs, jitter buffer, mixer, tones and sound devices.
+//!
+//! ```text
+//! Engine::push → jitter buffer → decoder → stretcher → mixer → limiter → headset, speaker
+//!                                     microphone → capture → Report::Captured → Encoder
+//! ```
+//!
+//! One sound thread owns everything between the [`Engine`] and the devices, so nothing on that path takes a lock.
+//! The devices set its pace. Whatever can block, such as listing or opening a device, happens on other threads.
+//! `playout`, `mixer` and `capture` have no clock of their own: they are told the time.
 
+mod capture;
 mod clip;
 mod codec;
+mod device;
 mod engine;
+mod mixer;
+mod playout;
+mod priority;
 mod resample;
+mod sound_thread;
+#[cfg(test)]
+mod tests;
+mod time;
+mod tones;
 mod types;
 
 pub use clip::read_clip;

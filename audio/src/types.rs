@@ -38,6 +38,14 @@ impl Role {
             Self::Speaker => "speaker",
         }
     }
+
+    pub(crate) fn output(self) -> Option<Output> {
+        match self {
+            Self::Microphone => None,
+            Self::Headset => Some(Output::Headset),
+            Self::Speaker => Some(Output::Speaker),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
