@@ -8,7 +8,7 @@ group?: string,
 /**
  * Names the control, so that letting go of one does not cut off another.
  */
-control?: string, } | { "command": "affiliate", group: string, on: boolean, } | { "command": "join", group: string, } | { "command": "leave", group: string, } | { "command": "set_volume", group: string, volume: number, } | { "command": "mute", group: string, muted: boolean, } | { "command": "set_output_volume", output: Output, volume: number, } | { "command": "play", burst: number, } | { "command": "stop_playback" } | { "command": "set_devices" } & DeviceChoice | { "command": "set_talk_key", key: string, };
+control?: string, } | { "command": "affiliate", group: string, on: boolean, } | { "command": "join", group: string, } | { "command": "leave", group: string, } | { "command": "set_volume", group: string, volume: number, } | { "command": "mute", group: string, muted: boolean, } | { "command": "set_output_volume", output: Output, volume: number, } | { "command": "play", burst: number, } | { "command": "stop_playback" } | { "command": "set_devices" } & DeviceChoice | { "command": "set_talk_key", key: string, } | { "command": "set_priority", priority: number, };
 
 export type Update = Stamped | Reading;
 
@@ -52,7 +52,7 @@ sent: boolean,
 /**
  * The group was muted here when it began.
  */
-muted: boolean, started_at: number, } | { "event": "playback", burst: number, playing: boolean, } | { "event": "volume", group: string, volume: number, muted: boolean, } | { "event": "output_volume", output: Output, volume: number, } | { "event": "devices", inputs: Array<Device>, outputs: Array<Device>, chosen: DeviceChoice, } | { "event": "talk_key", key: string, } | { "event": "health", part: Part, problem?: Problem, } | { "event": "error" } & Problem | { "event": "stopped" });
+muted: boolean, started_at: number, } | { "event": "playback", burst: number, playing: boolean, } | { "event": "volume", group: string, volume: number, muted: boolean, } | { "event": "output_volume", output: Output, volume: number, } | { "event": "devices", inputs: Array<Device>, outputs: Array<Device>, chosen: DeviceChoice, } | { "event": "talk_key", key: string, } | { "event": "priority", priority: number, } | { "event": "health", part: Part, problem?: Problem, } | { "event": "error" } & Problem | { "event": "stopped" });
 
 export type Reading = { "reading": "microphone", level: number, } | { "reading": "round_trip", ms: number, };
 
@@ -96,7 +96,7 @@ sent: boolean,
 /**
  * The group was muted here when it began.
  */
-muted: boolean, started_at: number, } | { "event": "playback", burst: number, playing: boolean, } | { "event": "volume", group: string, volume: number, muted: boolean, } | { "event": "output_volume", output: Output, volume: number, } | { "event": "devices", inputs: Array<Device>, outputs: Array<Device>, chosen: DeviceChoice, } | { "event": "talk_key", key: string, } | { "event": "health", part: Part, problem?: Problem, } | { "event": "error" } & Problem | { "event": "stopped" };
+muted: boolean, started_at: number, } | { "event": "playback", burst: number, playing: boolean, } | { "event": "volume", group: string, volume: number, muted: boolean, } | { "event": "output_volume", output: Output, volume: number, } | { "event": "devices", inputs: Array<Device>, outputs: Array<Device>, chosen: DeviceChoice, } | { "event": "talk_key", key: string, } | { "event": "priority", priority: number, } | { "event": "health", part: Part, problem?: Problem, } | { "event": "error" } & Problem | { "event": "stopped" };
 
 export type Problem = { 
 /**

@@ -1,0 +1,149 @@
+<script lang="ts">
+  import Play from "@lucide/svelte/icons/play";
+  import Square from "@lucide/svelte/icons/square";
+  import { getControls } from "../live/controls";
+  import type { Desk } from "../state/fold";
+  import { dayOf, length, startOfDay, talkerOf, timeOfDay } from "../state/format";
+  import MarkIcon from "./MarkIcon.svelte";
+
+  const { desk, now, blind }: { desk: Desk; now: number; blind: boolean } = $props();
+  const { send } = getControls();
+
+  const { activity, playing, names } = $derived(desk);
+  const today = $derived(startOfDay(now));
+
+  const stop = () => send({ command: "stop_playback" });
+</script>
+
+<section aria-labelledby="activity">
+  <header>
+    <h2 id="activity">Activity</h2>
+    {#if playing !== undefined}
+      <button class="button small" onclick={stop} data-testid="stop-playback"><Square />Stop playback</button>
+    {/if}
+  </header>
+  <ol data-testid="activity">
+    {#each activity as item (item.burst)}
+      {@const talker = talkerOf(item)}
+      {@const group = names.get(item.group) ?? "A group no longer on this desk"}
+      {@const isPlaying = item.burst === playing}
+      <li
+        data-testid="burst"
+        data-burst={item.burst}
+        data-group={item.group}
+        data-sent={item.sent}
+        data-state={item.duration_ms === undefined ? "live" : isPlaying ? "playing" : "recorded"}
+      >
+        <time>
+          {timeOfDay(item.started_at)}
+          {#if item.started_at < today}<br />{dayOf(item.started_at)}{/if}
+        </time>
+        <div>
+          <strong class="clipped">{talker}</strong>
+          <span class="clipped">{group}{item.muted ? " · muted here" : ""}</span>
+        </div>
+        {#if item.duration_ms !== undefined}
+          <button
+            aria-label="{isPlaying ? 'Stop' : 'Play'} {talker} on {group} at {timeOfDay(item.started_at)}"
+            onclick={() => (isPlaying ? stop() : send({ command: "play", burst: item.burst }))}
+            data-testid="burst-play"
+          >
+            <time>{isPlaying ? "playing" : length(item.duration_ms)}</time>
+            {#if isPlaying}<Square />{:else}<Play />{/if}
+          </button>
+        {:else if !blind}
+          <span class="live" class:sent={item.sent}>
+            live<MarkIcon mark={item.sent ? "transmitting" : "receiving"} />
+          </span>
+        {/if}
+      </li>
+    {:else}
+      <li class="empty">Transmissions will be listed here.</li>
+    {/each}
+  </ol>
+</section>
+
+<style>
+  section {
+    display: flex;
+    flex: 1;
+    flex-direction: column;
+    min-height: 0;
+    font-size: 0.8125rem;
+    color: var(--quiet);
+  }
+
+  header {
+    display: flex;
+    flex: none;
+    align-items: center;
+    justify-content: space-between;
+    height: 2.5rem;
+    padding: 0 0.5rem 0 1rem;
+    border-bottom: 1px solid var(--rule);
+
+    button {
+      color: var(--blue);
+    }
+  }
+
+  ol {
+    flex: 1;
+    overflow-y: scroll;
+  }
+
+  li {
+    display: flex;
+    align-items: center;
+    gap: 0.625rem;
+    height: 3.4375rem;
+    padding-left: 1rem;
+    border-bottom: 1px solid var(--rule);
+    content-visibility: auto;
+
+    &[data-state="playing"] {
+      background: var(--blue-wash);
+
+      button {
+        color: var(--blue);
+      }
+    }
+
+    &.empty {
+      border: 0;
+    }
+  }
+
+  div {
+    display: grid;
+    flex: 1;
+    gap: 0.125rem;
+  }
+
+  strong {
+    font-size: 0.9375rem;
+    color: var(--text);
+  }
+
+  button,
+  .live {
+    display: flex;
+    align-items: center;
+    align-self: stretch;
+    gap: 0.625rem;
+    padding: 0 0.625rem;
+  }
+
+  button:hover {
+    color: var(--text);
+    background: var(--raised);
+  }
+
+  .live {
+    color: var(--green);
+
+    &.sent {
+      color: var(--amber);
+    }
+  }
+</style>

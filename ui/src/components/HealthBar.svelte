@@ -1,0 +1,133 @@
+<script lang="ts">
+  import GraduationCap from "@lucide/svelte/icons/graduation-cap";
+  import type { Desk } from "../state/fold";
+  import { timeOfDay } from "../state/format";
+  import { checks } from "../state/health";
+  import type { Contact } from "../state/status";
+  import MarkIcon from "./MarkIcon.svelte";
+
+  interface Props {
+    desk: Desk;
+    contact: Contact;
+    now: number;
+    views: readonly string[];
+    view: string;
+  }
+
+  let { desk, contact, now, views, view = $bindable() }: Props = $props();
+</script>
+
+<header>
+  <h1>Watchfloor</h1>
+  <span class="name clipped" data-testid="desk-name">{desk.name}</span>
+  {#if desk.training}
+    <span class="training" data-testid="training"><GraduationCap />TRAINING</span>
+  {/if}
+  <nav aria-label="Views">
+    {#each views as name (name)}
+      <button
+        aria-current={name === view ? "page" : undefined}
+        onclick={() => (view = name)}
+        data-testid="view-{name.toLowerCase()}"
+      >
+        {name}
+      </button>
+    {/each}
+  </nav>
+  <ul aria-label="Health">
+    {#each checks(desk, contact) as { part, label, mark, problem } (part)}
+      <li title={problem?.message} data-testid="health-{part}" data-state={mark}><MarkIcon {mark} />{label}</li>
+    {/each}
+  </ul>
+  <time data-testid="clock">{timeOfDay(now)}</time>
+</header>
+
+<style>
+  header {
+    grid-area: health;
+    display: flex;
+    align-items: center;
+    gap: 0.625rem;
+    padding: 0 1rem;
+    border-bottom: 1px solid var(--line);
+    background: var(--panel);
+    white-space: nowrap;
+  }
+
+  h1 {
+    font-size: 1.0625rem;
+  }
+
+  .name {
+    max-width: 16rem;
+    font-size: 0.9375rem;
+    color: var(--quiet);
+  }
+
+  .training {
+    display: flex;
+    align-items: center;
+    gap: 0.375rem;
+    padding: 0.1875rem 0.5rem;
+    border-radius: 0.25rem;
+    font-size: 0.75rem;
+    font-weight: 700;
+    letter-spacing: 0.05em;
+    color: var(--page);
+    background: var(--text);
+  }
+
+  nav {
+    display: flex;
+    align-self: stretch;
+    margin: 0 auto 0 1.25rem;
+  }
+
+  nav button {
+    padding: 0 1rem;
+    font-size: 0.9375rem;
+    color: var(--quiet);
+
+    &:hover {
+      color: var(--text);
+    }
+
+    &[aria-current] {
+      font-weight: 600;
+      color: var(--text);
+      box-shadow: inset 0 -0.1875rem var(--blue);
+    }
+  }
+
+  ul {
+    display: flex;
+    gap: 0.25rem;
+  }
+
+  li {
+    display: flex;
+    align-items: center;
+    gap: 0.375rem;
+    padding: 0.3125rem 0.5rem;
+    border-radius: 0.25rem;
+    font-size: 0.8125rem;
+    font-variant-numeric: tabular-nums;
+    color: var(--quiet);
+
+    &[data-state="waiting"] {
+      color: var(--amber);
+    }
+
+    &[data-state="warning"] {
+      font-weight: 600;
+      color: var(--on-amber);
+      background: var(--amber-fill);
+    }
+  }
+
+  time {
+    margin-left: 0.5rem;
+    font-size: 1.375rem;
+    font-weight: 600;
+  }
+</style>

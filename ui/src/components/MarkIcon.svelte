@@ -1,0 +1,35 @@
+<script lang="ts" module>
+  import ArrowDown from "@lucide/svelte/icons/arrow-down";
+  import ArrowUp from "@lucide/svelte/icons/arrow-up";
+  import Ban from "@lucide/svelte/icons/ban";
+  import Check from "@lucide/svelte/icons/check";
+  import CircleOff from "@lucide/svelte/icons/circle-off";
+  import Hourglass from "@lucide/svelte/icons/hourglass";
+  import ListOrdered from "@lucide/svelte/icons/list-ordered";
+  import LogOut from "@lucide/svelte/icons/log-out";
+  import Minus from "@lucide/svelte/icons/minus";
+  import TriangleAlert from "@lucide/svelte/icons/triangle-alert";
+  import Zap from "@lucide/svelte/icons/zap";
+  import type { Mark } from "../state/status";
+
+  const icons: Record<Mark, typeof Check> = {
+    well: Check,
+    idle: Minus,
+    ready: Zap,
+    waiting: Hourglass,
+    queued: ListOrdered,
+    receiving: ArrowDown,
+    transmitting: ArrowUp,
+    refused: Ban,
+    off: CircleOff,
+    left: LogOut,
+    warning: TriangleAlert,
+  };
+</script>
+
+<script lang="ts">
+  const { mark }: { mark: Mark } = $props();
+  const Icon = $derived(icons[mark]);
+</script>
+
+<Icon />

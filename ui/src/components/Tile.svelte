@@ -1,0 +1,284 @@
+<script lang="ts">
+  import Ellipsis from "@lucide/svelte/icons/ellipsis";
+  import RotateCcw from "@lucide/svelte/icons/rotate-ccw";
+  import Square from "@lucide/svelte/icons/square";
+  import Volume from "@lucide/svelte/icons/volume-1";
+  import VolumeX from "@lucide/svelte/icons/volume-x";
+  import Zap from "@lucide/svelte/icons/zap";
+  import { getControls } from "../live/controls";
+  import type { GroupState } from "../state/fold";
+  import type { Outage } from "../state/status";
+  import { recorded, tileStatus } from "../state/tile";
+  import HoldButton from "./HoldButton.svelte";
+  import MarkIcon from "./MarkIcon.svelte";
+  import Slider from "./Slider.svelte";
+  import TileActions from "./TileActions.svelte";
+  import TileTalkers from "./TileTalkers.svelte";
+
+  interface Props {
+    group: GroupState;
+    down: Outage | undefined;
+    selected: boolean;
+    playing: number | undefined;
+    now: number;
+    /** -1 for all tiles but one, so that Tab does not wade through every group. */
+    tabindex: number;
+  }
+
+  const { group, down, selected, playing, now, tabindex }: Props = $props();
+  const { send } = getControls();
+
+  const { id, name, muted, volume } = $derived(group);
+  const status = $derived(tileStatus(group, down));
+  const past = $derived(recorded(group));
+  const last = $derived(past[0]?.burst);
+  const replaying = $derived(past.some(({ burst }) => burst === playing));
+  const dormant = $derived(down !== undefined || group.affiliation.state !== "affiliated");
+  let open = $state(false);
+
+  function replay() {
+    if (replaying) send({ command: "stop_playback" });
+    else if (last !== undefined) send({ command: "play", burst: last });
+  }
+</script>
+
+<article
+  class:selected
+  class:dormant
+  aria-label={name}
+  data-testid="tile"
+  data-group={id}
+  data-state={status.state}
+  data-mark={status.mark}
+  data-selected={selected}
+  data-affiliation={group.affiliation.state}
+  data-call={group.call.state}
+>
+  <HoldButton control="tile/{id}" group={id} class="key" aria-label="Talk on {name}" {tabindex} data-testid="tile-talk">
+    <Zap />
+  </HoldButton>
+
+  <div class="body">
+    <button
+      class="select"
+      aria-label="{name}, {status.word}"
+      aria-pressed={selected}
+      title={name}
+      {tabindex}
+      onclick={() => send({ command: "select", group: id })}
+      data-select
+      data-testid="tile-select"
+    ></button>
+    <h3 class="clipped" data-testid="tile-name">{name}</h3>
+    <button
+      class="icon-button more"
+      aria-label="More for {name}"
+      aria-expanded={open}
+      {tabindex}
+      onclick={() => (open = !open)}
+      data-testid="tile-more"
+    >
+      <Ellipsis />
+    </button>
+    <p class="status" data-testid="tile-status"><MarkIcon mark={status.mark} />{status.word}</p>
+
+    <div class="talkers">
+      {#if status.problem}
+        <p class="reason two-lines" data-testid="tile-reason">{status.problem.message}</p>
+      {:else}
+        <TileTalkers live={status.live} past={past.slice(0, status.live ? 3 : 4)} {now} />
+      {/if}
+    </div>
+
+    <TileActions {group} {selected} {tabindex} offline={down !== undefined} bind:open />
+
+    <div class="sound" class:muted>
+      <button
+        class="icon-button"
+        aria-label="Mute {name}"
+        aria-pressed={muted}
+        title={selected ? "The selected group cannot be muted" : muted ? "Unmute" : "Mute"}
+        disabled={selected}
+        {tabindex}
+        onclick={() => send({ command: "mute", group: id, muted: !muted })}
+        data-testid="tile-mute"
+      >
+        {#if muted}<VolumeX />{:else}<Volume />{/if}
+      </button>
+      <Slider
+        {volume}
+        onvolume={(to: number) => send({ command: "set_volume", group: id, volume: to })}
+        aria-label="Volume of {name}"
+        {tabindex}
+        data-testid="tile-volume"
+      />
+      <button
+        class="icon-button"
+        aria-label="{replaying ? 'Stop playing' : 'Play the last transmission on'} {name}"
+        title={replaying ? "Stop" : "Play the last transmission"}
+        disabled={last === undefined}
+        {tabindex}
+        onclick={replay}
+        data-testid="tile-replay"
+      >
+        {#if replaying}<Square />{:else}<RotateCcw />{/if}
+      </button>
+    </div>
+  </div>
+</article>
+
+<style>
+  article {
+    display: flex;
+    height: 100%;
+    border: 1px solid var(--line);
+    border-radius: 0.4375rem;
+    background: var(--panel);
+    container-type: size;
+    --state: var(--quiet);
+    --key: var(--raised);
+    --key-ink: var(--quiet);
+  }
+
+  .dormant {
+    border-style: dashed;
+    background: var(--page);
+    --key: color-mix(in srgb, var(--raised) 40%, transparent);
+    --key-ink: var(--edge);
+    --slider: var(--edge);
+
+    h3 {
+      color: var(--quiet);
+    }
+  }
+
+  [data-state="receiving"] {
+    background: var(--green-wash);
+    --state: var(--green);
+    --slider: var(--green);
+  }
+
+  [data-mark="warning"],
+  [data-mark="left"] {
+    border-style: dashed;
+    --state: var(--amber);
+  }
+
+  [data-state="requesting"],
+  [data-state="queued"],
+  [data-mark="refused"] {
+    --state: var(--amber);
+    --key: var(--amber-wash);
+    --key-ink: var(--amber);
+  }
+
+  [data-state="transmitting"] {
+    background: var(--amber-wash);
+    --state: var(--amber);
+    --slider: var(--amber);
+    --key: var(--amber-fill);
+    --key-ink: var(--on-amber);
+  }
+
+  .selected {
+    border: 1px solid var(--blue);
+    box-shadow: 0 0 0 0.125rem var(--blue);
+  }
+
+  article > :global(.key) {
+    display: grid;
+    flex: none;
+    place-items: center;
+    width: clamp(2.75rem, 18cqw, 4rem);
+    border-radius: 0.375rem 0 0 0.375rem;
+    font-size: 1.25rem;
+    color: var(--key-ink);
+    background: var(--key);
+  }
+
+  .body {
+    position: relative;
+    display: flex;
+    flex: 1;
+    flex-direction: column;
+    gap: 0.125rem;
+    min-width: 0;
+    padding: 0.625rem 0.75rem 0.125rem;
+  }
+
+  /* The whole face selects. The other controls lie above it. */
+  .select {
+    position: absolute;
+    inset: 0;
+    width: 100%;
+    border-radius: 0 0.375rem 0.375rem 0;
+    outline-offset: -0.25rem;
+  }
+
+  h3 {
+    flex: none;
+    margin-right: 1.5rem;
+    font-size: 1.0625rem;
+  }
+
+  .more {
+    position: absolute;
+    top: 0.1875rem;
+    right: 0.1875rem;
+
+    &[aria-expanded="true"] {
+      color: var(--blue);
+    }
+  }
+
+  .status {
+    display: flex;
+    align-items: center;
+    gap: 0.375rem;
+    font-size: 0.8125rem;
+    font-weight: 600;
+    color: var(--state);
+  }
+
+  .talkers {
+    flex: 1;
+    min-height: 0;
+    overflow: hidden;
+  }
+
+  .reason {
+    font-size: 0.8125rem;
+  }
+
+  .sound {
+    position: relative;
+    display: flex;
+    gap: 0.125rem;
+    margin: 0 -0.5625rem;
+
+    &.muted {
+      --slider: var(--edge);
+    }
+  }
+
+  @container (min-height: 14.5rem) {
+    .body {
+      gap: 0.3125rem;
+      padding: 0.875rem 1rem 0.375rem;
+      font-size: 1.125rem;
+    }
+
+    h3 {
+      font-size: 1.25rem;
+    }
+
+    .status {
+      font-size: 0.9375rem;
+    }
+
+    .more {
+      top: 0.5625rem;
+      right: 0.4375rem;
+    }
+  }
+</style>

@@ -1,0 +1,105 @@
+<!--
+@component A tile's tags and buttons. The way back to hearing a group is always on show.
+The ways to stop hearing it show only when `open`, so that a stray touch cannot do it.
+-->
+<script lang="ts">
+  import { getControls } from "../live/controls";
+  import type { Command } from "../protocol";
+  import type { GroupState } from "../state/fold";
+
+  interface Props {
+    group: GroupState;
+    selected: boolean;
+    offline: boolean;
+    open: boolean;
+    tabindex: number;
+  }
+
+  let { group, selected, offline, open = $bindable(), tabindex }: Props = $props();
+  const { send } = getControls();
+
+  const { id, affiliation, call } = $derived(group);
+  const wanted = $derived(affiliation.state === "affiliated" || affiliation.state === "affiliating");
+  const affiliated = $derived(affiliation.state === "affiliated" && !offline);
+  const inCall = $derived(call.state === "active" || call.state === "connecting");
+  const missing = $derived(call.state === "left" || call.state === "unheard");
+
+  const actions = $derived([
+    { name: "leave", label: "Leave call", shown: open && inCall, command: { command: "leave", group: id } },
+    {
+      name: "join",
+      label: call.state === "left" ? "Rejoin" : "Join call",
+      shown: affiliated && !inCall && (open || missing),
+      command: { command: "join", group: id },
+    },
+    {
+      name: wanted ? "deaffiliate" : "affiliate",
+      label: wanted ? "De-affiliate" : "Affiliate",
+      shown: open || (!wanted && !offline),
+      command: { command: "affiliate", group: id, on: !wanted },
+    },
+  ] satisfies { name: string; label: string; shown: boolean; command: Command }[]);
+
+  function act(button: HTMLElement, command: Command) {
+    // This button is about to go, and must not take the keyboard's place with it.
+    button.closest("article")?.querySelector<HTMLElement>("[data-select]")?.focus();
+    open = false;
+    send(command);
+  }
+</script>
+
+<div>
+  {#if !open}
+    {#if selected}<span class="selected">Selected</span>{/if}
+    {#if group.muted}
+      <span class="silent">Muted</span>
+    {:else if group.volume === 0}
+      <span class="silent">Volume 0</span>
+    {/if}
+    {#if call.state === "active" && !offline}<span>In call</span>{/if}
+  {/if}
+  {#each actions.filter(({ shown }) => shown) as { name, label, command } (name)}
+    <button
+      class="button small"
+      {tabindex}
+      onclick={(event) => act(event.currentTarget, command)}
+      data-testid="tile-{name}"
+    >
+      {label}
+    </button>
+  {/each}
+</div>
+
+<style>
+  div {
+    display: flex;
+    flex: none;
+    align-items: center;
+    gap: 0.3125rem;
+  }
+
+  span {
+    padding: 0.125rem 0.375rem;
+    border: 1px solid var(--line);
+    border-radius: 0.25rem;
+    font-size: 0.6875rem;
+    font-weight: 600;
+    white-space: nowrap;
+    color: var(--quiet);
+  }
+
+  .selected {
+    border-color: var(--blue);
+    color: var(--blue);
+  }
+
+  .silent {
+    border-color: var(--edge);
+    color: var(--text);
+  }
+
+  .button {
+    position: relative;
+    padding: 0 0.5rem;
+  }
+</style>

@@ -1,0 +1,44 @@
+// How components act. They get it from their context, and so know nothing of what is behind it.
+
+import { createContext } from "svelte";
+import type { Command, Problem } from "../protocol";
+
+export interface Controls {
+  readonly send: (command: Command) => void;
+  readonly notify: (problem: Problem) => void;
+  readonly talk: Talk;
+}
+
+export const [getControls, setControls] = createContext<Controls>();
+
+/** The page's own talk controls: one request for each hold, and one release. */
+export class Talk {
+  readonly #send: Controls["send"];
+  readonly #held = new Map<string, string | undefined>();
+
+  constructor(send: Controls["send"]) {
+    this.#send = send;
+  }
+
+  press(control: string, group?: string): void {
+    if (this.#held.has(control)) return;
+    this.#held.set(control, group);
+    this.#send({ command: "ptt", down: true, group, control });
+  }
+
+  release(control: string): void {
+    const group = this.#held.get(control);
+    if (this.#held.delete(control)) this.#send({ command: "ptt", down: false, group, control });
+  }
+
+  releaseAll(prefix = ""): void {
+    for (const control of this.#held.keys()) {
+      if (control.startsWith(prefix)) this.release(control);
+    }
+  }
+}
+
+/** A key's W3C name. WebKit has older names for the two Meta keys. */
+export function codeOf(event: KeyboardEvent): string {
+  return event.code.replace(/^OS/, "Meta");
+}

@@ -1,0 +1,83 @@
+// What the health bar says, and the standing problems behind it.
+
+import type { Part, Problem } from "../protocol";
+import type { Desk } from "./fold";
+import { listOf } from "./format";
+import { isBlind, outage, type Contact } from "./status";
+
+export interface Check {
+  readonly part: Part | "link";
+  readonly label: string;
+  readonly mark: "well" | "waiting" | "warning";
+  readonly problem?: Problem;
+}
+
+/** One problem, and everything that has it. */
+export interface Fault {
+  readonly key: string;
+  readonly subject: string;
+  readonly problem: Problem;
+}
+
+export function checks(desk: Desk, contact: Contact): Check[] {
+  const blind = isBlind(outage(desk, contact));
+  const parts = Object.keys(names).filter((part): part is Part => part !== "link");
+  return [checkLink(desk, contact), ...parts.map((part) => (blind ? unknown(part) : checkPart(desk, part)))];
+}
+
+export function checkPart(desk: Desk, part: Part): Check {
+  const name = names[part];
+  const report = desk.health[part];
+  if (!report) return unknown(part);
+  if (report.problem) {
+    const label = part === "talk_key" ? "Key: window only" : `${name} fault`;
+    return { part, label, mark: "warning", problem: report.problem };
+  }
+  if ((part === "headset" || part === "speaker") && desk.outputVolume[part] === 0) {
+    const problem = { message: `The ${part} is turned all the way down.`, remedy: "Turn it up at the bottom right." };
+    return { part, label: `${name} silent`, mark: "warning", problem };
+  }
+  return { part, label: name, mark: "well" };
+}
+
+export function faults(desk: Desk, contact: Contact): Fault[] {
+  const found = checks(desk, contact).map(({ part, problem }) => ({ name: names[part], problem }));
+  // In an outage every group has the same trouble, and it is told once.
+  if (!outage(desk, contact)) {
+    for (const { name, affiliation, call } of desk.groups) {
+      found.push({ name, problem: affiliation.problem ?? call.problem });
+    }
+  }
+  const alike = new Map<string, { subjects: string[]; problem: Problem }>();
+  for (const { name, problem } of found) {
+    if (!problem) continue;
+    const key = JSON.stringify([problem.message, problem.remedy, problem.code]);
+    alike.set(key, { subjects: [...(alike.get(key)?.subjects ?? []), name], problem });
+  }
+  return [...alike].map(([key, { subjects, problem }]) => ({ key, subject: listOf(subjects), problem }));
+}
+
+const names: Record<Check["part"], string> = {
+  link: "System",
+  headset: "Headset",
+  speaker: "Speaker",
+  microphone: "Microphone",
+  recorder: "Recorder",
+  talk_key: "Talk key",
+};
+
+function unknown(part: Part): Check {
+  return { part, label: `${names[part]}?`, mark: "waiting" };
+}
+
+function checkLink(desk: Desk, contact: Contact): Check {
+  const part = "link";
+  const down = outage(desk, contact);
+  if (down) return { part, label: down.word, mark: down.mark, problem: down.problem };
+  if (!contact.answering) {
+    const problem = { message: "The system has stopped answering.", remedy: "Calls may be missed. Check the network." };
+    return { part, label: "No answer", mark: "warning", problem };
+  }
+  if (contact.roundTrip === undefined) return { part, label: names.link, mark: "well" };
+  return { part, label: `${names.link} ${contact.roundTrip || "<1"} ms`, mark: "well" };
+}

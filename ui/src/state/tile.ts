@@ -1,0 +1,74 @@
+// What a group's tile says.
+
+import type { Problem } from "../protocol";
+import type { GroupState, Transmission } from "./fold";
+import { talkerOf, UNKNOWN_TALKER } from "./format";
+import { isBlind, type Mark, type Outage } from "./status";
+
+export interface TileStatus {
+  readonly state: TileState;
+  readonly word: string;
+  readonly mark: Mark;
+  readonly problem?: Problem;
+  /** Who is talking now. */
+  readonly live?: { readonly talker: string; readonly since: number };
+}
+
+export type TileState = keyof typeof looks;
+
+export function tileStatus(group: GroupState, down: Outage | undefined): TileStatus {
+  if (down) return { state: "down", word: isBlind(down) ? "Unknown" : down.word, mark: down.mark };
+  const { floor, affiliation, call } = group;
+  const live = liveTalker(group);
+  const status = (state: TileState, problem?: Problem): TileStatus => {
+    const [word, mark] = looks[state];
+    return { state, word, mark, problem, live };
+  };
+
+  if (floor.state === "granted") return status("transmitting");
+  if (floor.state === "queued") {
+    return { ...status("queued"), ...(floor.position ? { word: `Queued, number ${floor.position}` } : {}) };
+  }
+  if (group.keyed) {
+    const refused = floor.state === "denied" || floor.state === "revoked";
+    return refused ? status(floor.state, floor.problem) : status("requesting");
+  }
+  if (affiliation.state !== "affiliated") {
+    const { state, problem } = affiliation;
+    return { ...status(state, problem), ...(problem ? { mark: "warning" } : {}) };
+  }
+  if (call.state === "left" || call.state === "unheard") return status(call.state, call.problem);
+  if (live) return status("receiving");
+  return status(call.state === "connecting" ? "connecting" : "idle");
+}
+
+/** The transmissions that can be played, newest first. */
+export function recorded(group: GroupState): Transmission[] {
+  return group.recent.filter((item) => item.duration_ms !== undefined);
+}
+
+const looks = {
+  down: ["Unknown", "warning"],
+  transmitting: ["Transmitting", "transmitting"],
+  queued: ["Queued", "queued"],
+  requesting: ["Requesting…", "waiting"],
+  denied: ["Denied", "refused"],
+  revoked: ["Cut off", "refused"],
+  not_affiliated: ["Not affiliated", "off"],
+  affiliating: ["Affiliating…", "waiting"],
+  deaffiliating: ["De-affiliating…", "waiting"],
+  left: ["Left the call", "left"],
+  unheard: ["Not heard", "warning"],
+  connecting: ["Connecting…", "waiting"],
+  receiving: ["Receiving", "receiving"],
+  idle: ["Idle", "idle"],
+} as const satisfies Record<string, [string, Mark]>;
+
+function liveTalker({ floor, recent }: GroupState): TileStatus["live"] {
+  if (floor.state === "granted") return { talker: "You", since: floor.at };
+  // Speech can arrive before Floor Taken, and Floor Taken before speech.
+  const burst = recent.find((item) => item.duration_ms === undefined && !item.sent);
+  if (burst) return { talker: floor.talker?.name ?? talkerOf(burst), since: burst.started_at };
+  if (floor.state !== "taken" && !floor.talker) return undefined;
+  return { talker: floor.talker?.name ?? UNKNOWN_TALKER, since: floor.at };
+}

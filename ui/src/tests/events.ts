@@ -1,0 +1,61 @@
+// The events that the tests have in common.
+
+import type { Burst, Event, Part, Stamped } from "../protocol";
+import { blank, fold, type Desk } from "../state/fold";
+import type { Contact } from "../state/status";
+
+export const FIRE = "sip:fire@town.invalid";
+export const POLICE = "sip:police@town.invalid";
+export const ENGINE = { id: "sip:engine-4@town.invalid", name: "Engine 4" };
+export const NOW = 1_800_000_000_000;
+export const IN_TOUCH: Contact = { current: true, answering: true, roundTrip: 12 };
+
+export const started: Event = {
+  event: "started",
+  desk: { id: "sip:desk@town.invalid", name: "Desk 1" },
+  training: true,
+  groups: [
+    { id: FIRE, name: "Fire" },
+    { id: POLICE, name: "Police" },
+  ],
+};
+
+export const online: Event[] = [
+  started,
+  { event: "link", state: "online" },
+  { event: "affiliation", group: FIRE, state: "affiliated" },
+  { event: "affiliation", group: POLICE, state: "affiliated" },
+  { event: "selected", group: FIRE },
+  { event: "talk_key", key: "F12" },
+  { event: "priority", priority: 100 },
+];
+
+const parts: Part[] = ["headset", "speaker", "microphone", "recorder", "talk_key"];
+export const well: Event[] = [...online, ...parts.map((part): Event => ({ event: "health", part }))];
+
+export const keyed: Event = { event: "keyed", group: FIRE, down: true };
+export const granted: Event = { event: "floor", group: FIRE, state: "granted", seconds: 30 };
+
+export function burst(number: number, changes: Partial<Burst> = {}): Burst {
+  return {
+    burst: number,
+    group: FIRE,
+    talker: ENGINE,
+    sent: false,
+    muted: false,
+    started_at: NOW + number,
+    ...changes,
+  };
+}
+
+export function ended(number: number, changes: Partial<Burst> = {}): Event {
+  return { event: "burst_ended", ...burst(number, changes), duration_ms: 2000 };
+}
+
+export function stamp(event: Event): Stamped {
+  return { ...event, at: NOW };
+}
+
+export function after(...events: Event[]): Desk {
+  return events.map(stamp).reduce(fold, blank);
+}

@@ -1,0 +1,216 @@
+// The whole page, on a transport that the test plays.
+
+import { flushSync, mount, unmount } from "svelte";
+import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import App from "../App.svelte";
+import { SILENCE_MS, SILENCE_ON_AIR_MS } from "../live/session.svelte";
+import type { Transport } from "../live/transport";
+import type { Command, Event as ConsoleEvent, Update } from "../protocol";
+import { ended, FIRE, granted, keyed, POLICE, stamp, well } from "./events";
+
+let page: ReturnType<typeof mount>;
+let commands: Command[];
+let subscribers: ((updates: Update[]) => void)[];
+
+beforeEach(() => {
+  vi.useFakeTimers();
+  HTMLElement.prototype.setPointerCapture = vi.fn();
+  HTMLElement.prototype.scrollIntoView = vi.fn();
+  commands = [];
+  subscribers = [];
+});
+
+afterEach(async () => {
+  await unmount(page);
+  vi.useRealTimers();
+});
+
+function open(events: ConsoleEvent[] = well, changes: Partial<Transport> = {}) {
+  const transport: Transport = {
+    subscribe: (receive) => Promise.resolve(void subscribers.push(receive)),
+    send: (command) => Promise.resolve(void commands.push(command)),
+    ...changes,
+  };
+  page = mount(App, { target: document.body, props: { transport } });
+  flushSync();
+  tell(...events.map(stamp));
+}
+
+function tell(...updates: Update[]) {
+  subscribers.at(-1)?.(updates);
+  flushSync();
+}
+
+function get(testid: string, group?: string): HTMLElement {
+  const within = group ? `[data-testid="tile"][data-group="${group}"]` : "";
+  const element = document.querySelector<HTMLElement>(`${within} [data-testid="${testid}"]`);
+  if (!element) throw new Error(`${testid} is not on the page`);
+  return element;
+}
+
+function fire(target: EventTarget, type: string, fields: object = {}) {
+  target.dispatchEvent(Object.assign(new Event(type, { bubbles: type !== "blur", cancelable: true }), fields));
+  flushSync();
+}
+
+function enter(testid: string, value: string, type = "change") {
+  (get(testid) as HTMLInputElement).value = value;
+  fire(get(testid), type);
+}
+
+async function sent(): Promise<Command[]> {
+  await vi.advanceTimersByTimeAsync(0);
+  return commands;
+}
+
+const presses = async () => (await sent()).map((command) => command.command === "ptt" && command.down);
+const finger = (pointerId: number) => ({ button: 0, pointerId });
+const F12 = { code: "F12", key: "F12" };
+
+test.each<[string, () => void]>([
+  ["the finger lifts", () => fire(get("tile-talk", POLICE), "pointerup", finger(1))],
+  ["the touch is cancelled", () => fire(get("tile-talk", POLICE), "pointercancel", finger(1))],
+  ["the pointer is taken away", () => fire(get("tile-talk", POLICE), "lostpointercapture", finger(1))],
+  ["the window loses the focus", () => fire(window, "blur")],
+  ["the page is left", () => fire(window, "pagehide")],
+  ["the view changes", () => fire(get("view-settings"), "click")],
+])("a tile's key is let go when %s", async (_, lose) => {
+  open();
+  fire(get("tile-talk", POLICE), "pointerdown", finger(1));
+  lose();
+  const ptt = { command: "ptt", group: POLICE, control: `tile/${POLICE}/pointer-1` };
+  expect(await sent()).toEqual([
+    { ...ptt, down: true },
+    { ...ptt, down: false },
+  ]);
+});
+
+test("two controls have two names, and letting go of one leaves the other held", async () => {
+  open();
+  fire(get("talk"), "pointerdown", finger(1));
+  fire(get("talk"), "keydown", { key: " ", code: "Space" });
+  fire(get("talk"), "keydown", { key: " ", code: "Space", repeat: true });
+  fire(get("talk"), "pointerup", finger(1));
+  expect(await sent()).toMatchObject([
+    { control: "bar/pointer-1", down: true },
+    { control: "bar/key-Space", down: true },
+    { control: "bar/pointer-1", down: false },
+  ]);
+});
+
+test("the page handles the talk key only when there is no global one, and once for each hold", async () => {
+  open();
+  const hold = () => {
+    for (const type of ["keydown", "keydown", "keydown", "keyup"]) fire(document.body, type, F12);
+  };
+  hold();
+  expect(await presses()).toEqual([]);
+  tell(stamp({ event: "health", part: "talk_key", problem: { message: "Window only." } }));
+  hold();
+  expect(await presses()).toEqual([true, false]);
+});
+
+test("a release waits for its press to arrive", async () => {
+  const arrivals: (() => void)[] = [];
+  open(well, { send: () => new Promise((arrive) => arrivals.push(arrive)) });
+  fire(get("talk"), "pointerdown", finger(1));
+  fire(get("talk"), "pointerup", finger(1));
+  await sent();
+  expect(arrivals).toHaveLength(1);
+  arrivals[0]?.();
+  await sent();
+  expect(arrivals).toHaveLength(2);
+});
+
+test("when updates stop the page says so, subscribes again, and trusts only fresh news", async () => {
+  open();
+  await vi.advanceTimersByTimeAsync(SILENCE_MS - 1000);
+  tell({ reading: "round_trip", ms: 7 });
+  await vi.advanceTimersByTimeAsync(SILENCE_MS - 1000);
+  expect(get("health-link").textContent).toBe("System 7 ms");
+
+  await vi.advanceTimersByTimeAsync(1000);
+  expect(get("health-link").textContent).toBe("No updates");
+  expect(get("transmit").dataset.state).toBe("cannot");
+  expect(subscribers).toHaveLength(2);
+
+  tell(...well.map(stamp));
+  expect(get("health-link").textContent).toBe("No answer");
+  tell({ reading: "round_trip", ms: 9 });
+  expect(get("transmit").dataset.state).toBe("ready");
+});
+
+test("Transmitting is withdrawn sooner", async () => {
+  open([...well, keyed, granted]);
+  expect(document.body.textContent).toContain("Transmitting");
+  await vi.advanceTimersByTimeAsync(SILENCE_ON_AIR_MS);
+  expect(document.body.textContent).not.toContain("Transmitting");
+});
+
+test("a start-up problem takes the window", async () => {
+  const subscribe = vi.fn<Transport["subscribe"]>().mockRejectedValue({ message: "Bad profile.", remedy: "Mend it." });
+  open([], { subscribe });
+  await sent();
+  expect(get("failure").textContent).toMatch(/Bad profile\.\s+Mend it\./);
+  expect(document.querySelector('[data-testid="transmit"]')).toBeNull();
+});
+
+test("an error is shown as text, with its code folded away, until it is dismissed", () => {
+  open([...well, { event: "error", message: "<b>No.</b>", remedy: "Ask.", code: "403 Forbidden" }]);
+  expect(get("problem-message").textContent).toBe("<b>No.</b>");
+  expect(get("problem-code").closest("details")?.open).toBe(false);
+  fire(get("notice-dismiss"), "click");
+  expect(document.body.textContent).not.toContain("Ask.");
+});
+
+test("a tile's controls act on its group", async () => {
+  open([...well, { event: "call", group: POLICE, state: "active" }, ended(5, { group: POLICE })]);
+  const click = (...names: string[]) => names.forEach((name) => fire(get(`tile-${name}`, POLICE), "click"));
+  click("select", "mute", "replay", "more", "leave");
+  tell(stamp({ event: "call", group: POLICE, state: "left" }));
+  click("join", "more", "deaffiliate");
+  tell(stamp({ event: "affiliation", group: POLICE, state: "not_affiliated" }));
+  click("affiliate");
+  enter("tile-volume", "35", "input");
+  expect(await sent()).toEqual([
+    { command: "select", group: POLICE },
+    { command: "mute", group: POLICE, muted: true },
+    { command: "play", burst: 5 },
+    { command: "leave", group: POLICE },
+    { command: "join", group: POLICE },
+    { command: "affiliate", group: POLICE, on: false },
+    { command: "affiliate", group: POLICE, on: true },
+    { command: "set_volume", group: FIRE, volume: 35 },
+  ]);
+});
+
+test("a burst's button plays it, and stops it while it plays", async () => {
+  open([...well, ended(5)]);
+  fire(get("burst-play"), "click");
+  tell(stamp({ event: "playback", burst: 5, playing: true }));
+  fire(get("burst-play"), "click");
+  expect(await sent()).toEqual([{ command: "play", burst: 5 }, { command: "stop_playback" }]);
+});
+
+test("Enter selects the group that was found", async () => {
+  open();
+  enter("find", "pol", "input");
+  fire(get("find"), "keydown", { key: "Enter", code: "Enter" });
+  expect(await sent()).toEqual([{ command: "select", group: POLICE }]);
+});
+
+test("settings send only valid choices, and keep the other devices", async () => {
+  const outputs = [{ name: "usb", description: "USB headset" }];
+  open([...well, { event: "devices", inputs: [], outputs, chosen: { microphone: "desk" } }]);
+  fire(get("view-settings"), "click");
+  expect(get("device-microphone").textContent).toContain("desk (not connected)");
+  enter("device-headset", "usb");
+  for (const priority of ["0", "256", "1.5", "", "255"]) enter("priority", priority);
+  fire(get("talk-key-change"), "click");
+  for (const type of ["keydown", "keyup"]) fire(get("talk-key-change"), type, { code: "ControlRight", key: "Control" });
+  expect(await sent()).toEqual([
+    { command: "set_devices", microphone: "desk", headset: "usb" },
+    { command: "set_priority", priority: 255 },
+    { command: "set_talk_key", key: "ControlRight" },
+  ]);
+});

@@ -1,0 +1,149 @@
+<script lang="ts">
+  import Tile from "../../components/Tile.svelte";
+  import { getControls } from "../../live/controls";
+  import type { Desk, GroupState } from "../../state/fold";
+  import type { Outage } from "../../state/status";
+  import Find from "./Find.svelte";
+  import Summary from "./Summary.svelte";
+
+  const { desk, down, now }: { desk: Desk; down: Outage | undefined; now: number } = $props();
+  const { send } = getControls();
+
+  const { groups, selected, playing } = $derived(desk);
+  // The layout depends on the number of groups and the window's size, and on nothing that happens on the air.
+  const density = $derived(groups.length <= 12 ? "roomy" : groups.length <= 20 ? "normal" : "dense");
+
+  let grid: HTMLElement;
+  let focused = $state<string>();
+  const tabStop = $derived(focused ?? selected ?? groups[0]?.id);
+
+  let query = $state("");
+  const wanted = $derived(query.trim().toLowerCase());
+  const matches = (group: GroupState) => group.name.toLowerCase().includes(wanted);
+  const found = $derived.by(() => {
+    if (!wanted) return -1;
+    const exact = groups.findIndex((group) => group.name.toLowerCase() === wanted);
+    return exact < 0 ? groups.findIndex(matches) : exact;
+  });
+
+  $effect(() => {
+    grid.children[found]?.scrollIntoView({ block: "nearest" });
+  });
+
+  function focusTile(index: number) {
+    grid.children[index]?.querySelector<HTMLElement>("[data-select]")?.focus();
+  }
+
+  function selectFound() {
+    const group = groups[found];
+    if (!group) return;
+    send({ command: "select", group: group.id });
+    focusTile(found);
+  }
+
+  function step(event: KeyboardEvent) {
+    const { target } = event;
+    if (event.defaultPrevented || !(target instanceof HTMLButtonElement) || !grid.contains(target)) return;
+    const at = groups.findIndex((group) => group.id === tabStop);
+    const columns = getComputedStyle(grid).gridTemplateColumns.split(" ").length;
+    const places: Partial<Record<string, number>> = {
+      ArrowLeft: at - 1,
+      ArrowRight: at + 1,
+      ArrowUp: at - columns,
+      ArrowDown: at + columns,
+      Home: 0,
+      End: groups.length - 1,
+    };
+    const place = places[event.key];
+    if (place === undefined) return;
+    event.preventDefault();
+    focusTile(place);
+  }
+</script>
+
+<svelte:window onkeydown={step} />
+
+<section aria-label="Groups">
+  <header>
+    <Summary {groups} {down} />
+    <p id="tile-keys">Arrow keys move between groups</p>
+    <Find bind:query missing={wanted !== "" && found < 0} onchoose={selectFound} />
+  </header>
+  <ul class={density} aria-describedby="tile-keys" bind:this={grid} data-testid="tiles">
+    {#each groups as group, index (group.id)}
+      <li class:faded={wanted && !matches(group)} class:found={index === found} onfocusin={() => (focused = group.id)}>
+        <Tile
+          {group}
+          {down}
+          {playing}
+          {now}
+          selected={group.id === selected}
+          tabindex={group.id === tabStop ? 0 : -1}
+        />
+      </li>
+    {/each}
+  </ul>
+</section>
+
+<style>
+  section {
+    display: flex;
+    flex-direction: column;
+    height: 100%;
+  }
+
+  header {
+    display: flex;
+    flex: none;
+    align-items: center;
+    gap: 1rem;
+    padding: 0.625rem 1rem 0.375rem;
+  }
+
+  #tile-keys {
+    display: none;
+    font-size: 0.8125rem;
+    white-space: nowrap;
+    color: var(--quiet);
+  }
+
+  section:has(ul :global(:focus-visible)) #tile-keys {
+    display: block;
+  }
+
+  ul {
+    display: grid;
+    flex: 1;
+    align-content: start;
+    gap: 0.625rem;
+    padding: 0.3125rem 1rem 0.75rem;
+    overflow-y: auto;
+    scroll-padding: 0.75rem;
+  }
+
+  .roomy {
+    grid-template-columns: repeat(auto-fill, minmax(max(15rem, 22%), 1fr));
+    grid-auto-rows: max(10.5rem, (100% - 1.25rem) / 3);
+  }
+
+  .normal {
+    grid-template-columns: repeat(auto-fill, minmax(max(15rem, 18%), 1fr));
+    grid-auto-rows: max(9.25rem, (100% - 1.875rem) / 4);
+  }
+
+  .dense {
+    grid-template-columns: repeat(auto-fill, minmax(14.5rem, 1fr));
+    grid-auto-rows: 9.25rem;
+  }
+
+  /* Finding a group fades the others where they stand. */
+  .faded {
+    opacity: 0.35;
+  }
+
+  .found {
+    border-radius: 0.4375rem;
+    outline: 0.125rem solid var(--text);
+    outline-offset: 0.125rem;
+  }
+</style>
