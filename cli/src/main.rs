@@ -1,1 +1,96 @@
-fn main() {}
+//! Watchfloor without a window. `docs/command-line.md` describes its commands and their JSON.
+
+mod arguments;
+mod input;
+mod run;
+
+use std::error::Error;
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::Parser;
+use sandbox::Sandbox;
+use serde_json::json;
+use tracing_subscriber::EnvFilter;
+
+use arguments::{Arguments, Log, SandboxArguments};
+use input::Input;
+
+type Outcome = Result<(), Box<dyn Error>>;
+
+fn main() -> ExitCode {
+    let filter = EnvFilter::try_from_env("WATCHFLOOR_LOG").unwrap_or_else(|_| EnvFilter::new("warn"));
+    tracing_subscriber::fmt()
+        .with_env_filter(filter)
+        .with_writer(io::stderr)
+        .with_ansi(io::stderr().is_terminal())
+        .init();
+    let outcome = match Arguments::parse() {
+        Arguments::Sandbox(arguments) => serve(arguments),
+        Arguments::Run(arguments) => run::run(arguments),
+        Arguments::Check { profile } => check(&profile),
+        Arguments::Log(log) => read_log(log),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("watchfloor-cli: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// Runs until a signal comes. The end of input does not stop it, so that it can run in the background.
+fn serve(arguments: SandboxArguments) -> Outcome {
+    if arguments.secure {
+        return Err("this version has no end-to-end security, so the sandbox cannot be started with --secure".into());
+    }
+    let (_, inputs) = input::listen()?;
+    let sandbox = Sandbox::start(arguments.into())?;
+    writeln!(io::stdout(), "{}", json!({"event": "ready"}))?;
+    for input in inputs {
+        match input {
+            Input::Line(line) => match input::parse(line) {
+                Ok(command) => sandbox.send(command),
+                Err(message) => writeln!(io::stdout(), "{}", json!({"event": "error", "message": message}))?,
+            },
+            Input::End => {}
+            Input::Stop => break,
+        }
+    }
+    Ok(())
+}
+
+fn check(profile: &Path) -> Outcome {
+    let findings = console::check(profile);
+    for console::Finding { step, problem } in &findings {
+        writeln!(io::stdout(), "{}  {step}", if problem.is_some() { "FAILED" } else { "ok    " })?;
+        problem.iter().try_for_each(|problem| writeln!(io::stdout(), "        {problem}"))?;
+    }
+    let failed =
+        findings.into_iter().find_map(|finding| Some(format!("{} failed: {}", finding.step, finding.problem?.message)));
+    failed.map_or(Ok(()), |failed| Err(failed.into()))
+}
+
+fn read_log(log: Log) -> Outcome {
+    match log {
+        Log::Export { data_dir, format, log } => {
+            match journal::export(&data_dir, log.map(Into::into), format.into(), io::stdout().lock()) {
+                // Whoever reads has had enough, as `head` does.
+                Err(journal::Error::Output(error)) if error.kind() == ErrorKind::BrokenPipe => {}
+                exported => drop(exported?),
+            }
+        }
+        Log::Verify { data_dir } => {
+            for journal::Verified { path, events, bursts, packets, .. } in journal::verify(&data_dir)? {
+                writeln!(
+                    io::stdout(),
+                    "{} is whole: {events} events, {bursts} bursts, {packets} packets",
+                    path.display()
+                )?;
+            }
+        }
+    }
+    Ok(())
+}

@@ -56,7 +56,10 @@ pub enum Command {
         muted: bool,
     },
     /// Sets the volume of the headset or the speaker, from 0 to 100.
-    SetOutputVolume { output: Output, volume: u8 },
+    SetOutputVolume {
+        output: Output,
+        volume: u8,
+    },
     /// Plays a recorded burst in the headset.
     Play {
         #[ts(type = "number")]
@@ -65,7 +68,11 @@ pub enum Command {
     StopPlayback,
     SetDevices(DeviceChoice),
     /// Chooses the talk key by its W3C `KeyboardEvent.code` name, such as `F12` or `ControlRight`.
-    SetTalkKey { key: String },
+    SetTalkKey {
+        key: String,
+    },
     /// Sets the floor priority that this desk asks for, from 1 (lowest) to 255. The system may allow less.
-    SetPriority { priority: u8 },
+    SetPriority {
+        priority: u8,
+    },
 }

@@ -1,5 +1,7 @@
 //! What a console tells. The screen is a fold over these events, and the journal stores them.
 
+use std::fmt;
+
 use mcptt::{GroupId, UserId};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -27,7 +29,7 @@ pub struct Stamped {
 pub enum Reading {
     /// The microphone's level from 0 to 1, while a talk control is down.
     Microphone { level: f32 },
-    /// The round trip to the system, about every two seconds while it answers.
+    /// The round trip to the system, every second or two while it answers.
     RoundTrip { ms: u32 },
 }
 
@@ -36,9 +38,15 @@ pub enum Reading {
 #[ts(optional_fields)]
 pub enum Event {
     /// The first event of a run: forget all state before it. The link is not up yet.
-    Started { desk: Party, training: bool, groups: Vec<Group> },
+    Started {
+        desk: Party,
+        training: bool,
+        groups: Vec<Group>,
+    },
     /// Sent once, when the console can first talk.
-    Ready { groups: Vec<Group> },
+    Ready {
+        groups: Vec<Group>,
+    },
     Link {
         state: LinkState,
         #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -112,13 +120,24 @@ pub enum Event {
         volume: u8,
         muted: bool,
     },
-    OutputVolume { output: Output, volume: u8 },
+    OutputVolume {
+        output: Output,
+        volume: u8,
+    },
     /// The devices on offer and those chosen. Sent again when either changes.
-    Devices { inputs: Vec<Device>, outputs: Vec<Device>, chosen: DeviceChoice },
+    Devices {
+        inputs: Vec<Device>,
+        outputs: Vec<Device>,
+        chosen: DeviceChoice,
+    },
     /// The chosen talk key. `health` for `talk_key` says whether it works without focus.
-    TalkKey { key: String },
+    TalkKey {
+        key: String,
+    },
     /// The floor priority that this desk asks for.
-    Priority { priority: u8 },
+    Priority {
+        priority: u8,
+    },
     /// A part works, or has a problem. A part that has had no such event is not known to work.
     Health {
         part: Part,
@@ -278,3 +297,13 @@ impl Problem {
         Self { code: Some(code.into()), ..self }
     }
 }
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)?;
+        self.remedy.iter().try_for_each(|remedy| write!(f, " {remedy}"))?;
+        self.code.iter().try_for_each(|code| write!(f, " ({code})"))
+    }
+}
+
+impl std::error::Error for Problem {}

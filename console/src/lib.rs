@@ -1,9 +1,22 @@
 //! One dispatch position: commands in, events out.
+//!
+//! A [`Console`] is one thread that joins the MCPTT client, the sound engine and the journal. It owns all its state,
+//! and nothing that it calls waits for a disk, a device or a subscriber, so key and speech are never held up.
 
+mod bulletin;
+mod check;
+mod clock;
 mod command;
+mod connect;
+mod console;
+mod desk;
 mod event;
+mod preferences;
 #[cfg(test)]
 mod typescript;
+mod words;
 
+pub use check::{Finding, check};
 pub use command::*;
+pub use console::{Audio, Console, Handle, Options};
 pub use event::*;

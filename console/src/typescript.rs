@@ -11,8 +11,24 @@ fn the_window_has_the_current_types() {
         ($($name:ty),*) => { [$(format!("export {}\n", <$name>::decl(&Config::default()))),*].join("\n") };
     }
     let types = declare!(
-        Command, Update, Stamped, Reading, Event, Problem, Group, Party, Burst, LinkState, AffiliationState,
-        CallState, SessionKind, FloorState, Output, Part, Device, DeviceChoice
+        Command,
+        Update,
+        Stamped,
+        Reading,
+        Event,
+        Problem,
+        Group,
+        Party,
+        Burst,
+        LinkState,
+        AffiliationState,
+        CallState,
+        SessionKind,
+        FloorState,
+        Output,
+        Part,
+        Device,
+        DeviceChoice
     );
     let wanted = format!("// Generated from the console crate by `make types`. Do not edit.\n\n{types}");
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../ui/src/protocol.ts");

@@ -58,6 +58,17 @@ uri_id! {
     ClientId
 }
 
+impl ClientId {
+    pub fn from_random(bytes: [u8; 16]) -> Self {
+        Self::new(uuid::Builder::from_random_bytes(bytes).into_uuid().urn().to_string())
+    }
+
+    /// `None` unless the text is a UUID URN.
+    pub fn parse(text: &str) -> Option<Self> {
+        text.trim().parse::<uuid::fmt::Urn>().ok().map(|urn| Self::new(urn.to_string()))
+    }
+}
+
 /// An RTP or RTCP synchronisation source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Ssrc(pub u32);

@@ -1,4 +1,62 @@
 //! The built-in MCPTT system and its simulated radios.
+//!
+//! A [`Sandbox`] reads a [`town`], runs a [`system`] for it on real sockets, writes a profile for each desk, and
+//! starts a radio for each unit. The radios are the project's own client. A console reaches the system as it would
+//! any other.
 
 pub mod clips;
+pub mod directory;
+mod folder;
+mod radios;
+mod running;
+pub mod system;
 pub mod town;
+
+use std::io;
+use std::net::{IpAddr, Ipv4Addr};
+use std::path::PathBuf;
+
+pub use running::Sandbox;
+pub use sip_agent::sdp::Codec;
+pub use system::Command;
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// Holds the town, the profiles, and the ports and credentials that last across starts.
+    pub dir: PathBuf,
+    /// Takes the town's first groups, or adds numbered ones.
+    pub groups: Option<usize>,
+    /// In place of the scenario, radios talk without pause on this many groups.
+    pub busy: Option<usize>,
+    pub codec: Codec,
+    pub address: IpAddr,
+    /// Whether the system accepts pre-established sessions.
+    pub pre_established: bool,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    File(#[from] files::Error),
+    #[error("another sandbox is running in {}; stop it, or give this one another folder", .0.display())]
+    InUse(PathBuf),
+    #[error("cannot use the folder {}: {cause}", dir.display())]
+    Folder { dir: PathBuf, cause: io::Error },
+    #[error("cannot listen on {address}: {cause}")]
+    Listen { address: IpAddr, cause: io::Error },
+    #[error("the sandbox must listen on one address of this machine, not on {0}, because profiles and calls name it")]
+    NoAddress(IpAddr),
+    #[error("{busy} groups cannot be busy when there are only {groups}; ask for more groups")]
+    TooBusy { busy: usize, groups: usize },
+    #[error("the radio {unit} could not start: {cause}")]
+    Radio { unit: String, cause: String },
+    #[error("cannot start the sandbox: {0}")]
+    Thread(io::Error),
+}
+
+impl Options {
+    pub fn new(dir: impl Into<PathBuf>) -> Self {
+        let address = Ipv4Addr::LOCALHOST.into();
+        Self { dir: dir.into(), groups: None, busy: None, codec: Codec::Opus, address, pre_established: true }
+    }
+}

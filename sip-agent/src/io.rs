@@ -16,9 +16,15 @@ pub trait Machine {
 #[derive(Clone)]
 pub enum Input {
     /// A datagram, or the next bytes of a stream.
-    Sip { flow: Flow, bytes: Vec<u8> },
+    Sip {
+        flow: Flow,
+        bytes: Vec<u8>,
+    },
     /// A flow could not be opened or written, or its peer closed it.
-    Failed { flow: Flow, cause: String },
+    Failed {
+        flow: Flow,
+        cause: String,
+    },
     Media(Datagram),
     /// The answer to [`Output::OpenPorts`].
     Ports(Result<Ports, String>),
@@ -27,7 +33,10 @@ pub enum Input {
 #[derive(Clone)]
 pub enum Output {
     /// A TCP flow is opened if need be.
-    Sip { flow: Flow, bytes: Vec<u8> },
+    Sip {
+        flow: Flow,
+        bytes: Vec<u8>,
+    },
     Disconnect(SocketAddr),
     Media(Datagram),
     OpenPorts,

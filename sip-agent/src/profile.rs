@@ -105,11 +105,15 @@ impl Profile {
 
     fn check(&self) -> Result<(), String> {
         self.server().ok_or("sip.server must be a host with an optional port, such as \"sip.example.org:5060\"")?;
-        let uris = [("sip.user", &*self.sip.user), ("mcptt.id", self.mcptt.id.as_str()), ("mcptt.service", &self.mcptt.service)]
-            .map(|(key, uri)| (key.to_owned(), uri))
-            .into_iter()
-            .chain(self.mcptt.pre_established_service.iter().map(|uri| ("mcptt.pre_established_service".into(), &**uri)))
-            .chain(self.groups.iter().zip(1..).map(|(group, n)| (format!("the id of group {n}"), group.id.as_str())));
+        let uris = [
+            ("sip.user", &*self.sip.user),
+            ("mcptt.id", self.mcptt.id.as_str()),
+            ("mcptt.service", &self.mcptt.service),
+        ]
+        .map(|(key, uri)| (key.to_owned(), uri))
+        .into_iter()
+        .chain(self.mcptt.pre_established_service.iter().map(|uri| ("mcptt.pre_established_service".into(), &**uri)))
+        .chain(self.groups.iter().zip(1..).map(|(group, n)| (format!("the id of group {n}"), group.id.as_str())));
         for (key, uri) in uris {
             if Uri::parse(uri).is_none_or(|parsed| parsed.target != uri) {
                 return Err(format!("{key} must be a SIP URI with no spaces, such as \"sip:name@example.org\""));

@@ -128,12 +128,14 @@ impl Description {
     pub fn read(body: &Body) -> Result<Self, Error> {
         let bytes = body.part(MEDIA_TYPE).ok_or(Error::Absent)?;
         let session = Session::parse(&[bytes.trim_ascii(), b"\r\n"].concat())?;
-        let open = |wanted: fn(&Media) -> bool| session.medias.iter().position(|media| media.port != 0 && wanted(media));
+        let open =
+            |wanted: fn(&Media) -> bool| session.medias.iter().position(|media| media.port != 0 && wanted(media));
         let audio = open(|m| m.media == "audio" && m.proto == "RTP/AVP").ok_or(Error::Missing("speech stream"))?;
-        let floor = open(|m| m.media == "application" && m.fmt.trim() == "MCPTT").ok_or(Error::Missing("floor control"))?;
+        let floor =
+            open(|m| m.media == "application" && m.fmt.trim() == "MCPTT").ok_or(Error::Missing("floor control"))?;
         let address = |media: &Media| {
             let connection = media.connections.first().or(session.connection.as_ref());
-            let ip = connection.and_then(|connection| connection.try_parse_connection_ip_address().ok());
+            let ip = connection.and_then(|connection| connection.try_address().ok());
             Ok::<_, Error>(SocketAddr::new(ip.ok_or(Error::Missing("IP address"))?, media.port))
         };
         let lines = session.medias.iter().enumerate().map(|(index, media)| match index {

@@ -27,7 +27,8 @@ impl Refusal {
     pub const TOO_MANY_CALLS: Self = Self::new(486, 103, "maximum simultaneous MCPTT group calls reached");
     pub const NO_SUCH_GROUP: Self = Self::new(404, 113, "group document does not exist");
     pub const NOT_A_MEMBER: Self = Self::new(403, 116, "user is not part of the MCPTT group");
-    pub const IS_PREARRANGED: Self = Self::new(404, 117, "the group identity indicated in the request is a prearranged group");
+    pub const IS_PREARRANGED: Self =
+        Self::new(404, 117, "the group identity indicated in the request is a prearranged group");
     pub const IS_CHAT: Self = Self::new(404, 118, "the group identity indicated in the request is a chat group");
     pub const NOT_AFFILIATED: Self = Self::new(403, 120, "user is not affiliated to this group");
     pub const NO_SUCH_CALL: Self = Self::new(404, 137, "the indicated group call does not exist");

@@ -8,6 +8,7 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::time::Duration;
 
+use mcptt::xml::GroupKind;
 use serde::{Deserialize, Deserializer, de};
 
 /// The text of the town that comes with Watchfloor. Its comments explain the format.
@@ -42,13 +43,6 @@ pub struct Group {
     pub id: String,
     pub name: String,
     pub kind: GroupKind,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum GroupKind {
-    Prearranged,
-    Chat,
 }
 
 /// A simulated radio.
@@ -131,6 +125,11 @@ impl Town {
             self.groups.push(Group { id: group, name: format!("Group {number}"), kind: GroupKind::Prearranged });
         }
         self
+    }
+
+    /// The SIP address of a desk, a unit or a group.
+    pub fn uri(&self, id: &str) -> String {
+        format!("sip:{id}@{}", self.domain)
     }
 
     fn parse(text: &str, name: &str) -> Result<Self, files::Error> {

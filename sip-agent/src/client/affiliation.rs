@@ -34,9 +34,15 @@ pub struct Affiliation {
 
 enum Stage {
     Publishing,
-    Confirming { since: Instant, asked: bool },
+    Confirming {
+        since: Instant,
+        asked: bool,
+    },
     /// Whatever we want and lack by now is lacking for this reason.
-    Settled { fault: Fault, retry_at: Instant },
+    Settled {
+        fault: Fault,
+        retry_at: Instant,
+    },
     Idle,
 }
 
@@ -137,13 +143,15 @@ impl Affiliation {
 
     /// Does what is due. `may_publish` holds the PUBLISH back until the calls that it brings have somewhere to go.
     pub fn reconcile(&mut self, agent: &mut Agent, may_publish: bool) {
-        match &mut self.stage {
+        match self.stage {
             Stage::Confirming { .. } if self.known.keys().eq(&self.wanted) && self.lacks_nothing() => {
                 self.settle(agent, Cause::Omitted);
             }
-            Stage::Confirming { since, .. } if *since + GIVE_UP_AFTER <= agent.now => self.settle(agent, Cause::NoAnswer),
-            Stage::Confirming { since, asked } if !*asked && *since + ASK_AFTER <= agent.now => {
-                *asked = true;
+            Stage::Confirming { since, .. } if since + GIVE_UP_AFTER <= agent.now => {
+                self.settle(agent, Cause::NoAnswer)
+            }
+            Stage::Confirming { since, asked: false } if since + ASK_AFTER <= agent.now => {
+                self.stage = Stage::Confirming { since, asked: true };
                 self.subscription.iter_mut().for_each(|subscription| subscription.due_at = Some(agent.now));
             }
             _ => {}

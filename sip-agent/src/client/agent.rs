@@ -29,7 +29,9 @@ pub struct Agent {
 pub enum Purpose {
     Register,
     Settings,
-    Ping { sent: Instant },
+    Ping {
+        sent: Instant,
+    },
     Subscribe,
     Affiliate,
     /// The INVITE that sets up the session on these ports.

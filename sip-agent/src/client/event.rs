@@ -16,14 +16,32 @@ pub enum Event {
     Offline(Fault),
     LoggedOff,
     RoundTrip(Duration),
-    Affiliation { group: GroupId, state: AffiliationState },
-    Call { group: GroupId, state: CallState },
-    Floor { group: GroupId, event: floor::Event },
-    Speech { group: GroupId, packet: Speech },
+    Affiliation {
+        group: GroupId,
+        state: AffiliationState,
+    },
+    Call {
+        group: GroupId,
+        state: CallState,
+    },
+    Floor {
+        group: GroupId,
+        event: floor::Event,
+    },
+    Speech {
+        group: GroupId,
+        packet: Speech,
+    },
     /// A call that the user asked for, by talking or joining, could not be had.
-    CallFailed { group: GroupId, fault: Fault },
+    CallFailed {
+        group: GroupId,
+        fault: Fault,
+    },
     /// We turned down a call that is for none of our groups.
-    Declined { group: Option<GroupId>, caller: Option<UserId> },
+    Declined {
+        group: Option<GroupId>,
+        caller: Option<UserId>,
+    },
 }
 
 /// TS 24.379 9.2.1.1.
@@ -40,7 +58,10 @@ pub enum AffiliationState {
 pub enum CallState {
     None,
     Connecting,
-    Active { pre_established: bool, codec: Codec },
+    Active {
+        pre_established: bool,
+        codec: Codec,
+    },
     Left,
     /// A call runs, or may, and we are not in it.
     Unheard(Fault),

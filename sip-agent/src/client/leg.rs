@@ -49,7 +49,9 @@ pub struct Call {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Phase {
     /// Our INVITE or REFER is under way, and may be a floor request too.
-    Starting { implicit: bool },
+    Starting {
+        implicit: bool,
+    },
     Active,
     Leaving,
 }

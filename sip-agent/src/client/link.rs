@@ -138,7 +138,8 @@ impl Link {
         match self.stage {
             Stage::Waiting(until) => Some(until),
             Stage::Authorised => {
-                let timers = [self.silence_ends(), self.ping_at, self.registration.refresh_at, self.settings.refresh_at];
+                let timers =
+                    [self.silence_ends(), self.ping_at, self.registration.refresh_at, self.settings.refresh_at];
                 timers.into_iter().flatten().min()
             }
             _ => self.silence_ends(),
@@ -159,7 +160,11 @@ impl Link {
         }
     }
 
-    fn on_registered(&mut self, agent: &mut Agent, result: &Result<Response, Failure>) -> Result<Option<Change>, Fault> {
+    fn on_registered(
+        &mut self,
+        agent: &mut Agent,
+        result: &Result<Response, Failure>,
+    ) -> Result<Option<Change>, Fault> {
         self.registration.handle_success(agent, Step::Registration.check(result)?);
         if self.stage == Stage::Registering {
             (self.stage, self.heard_at) = (Stage::Authorising, agent.now);
@@ -174,7 +179,8 @@ impl Link {
             AuthoriseBy::Register => identity(agent),
         };
         // A desk hears its groups without being asked.
-        let settings = Settings { client: agent.client_id.clone(), answer_mode: AnswerMode::Automatic, profile_index: 0 };
+        let settings =
+            Settings { client: agent.client_id.clone(), answer_mode: AnswerMode::Automatic, profile_index: 0 };
         let request = self.settings.request(agent, true).with_body(Body(vec![Part::xml(&info), Part::xml(&settings)]));
         agent.send(request, Purpose::Settings);
     }

@@ -74,7 +74,8 @@ impl Client {
             outputs: VecDeque::new(),
             events: VecDeque::new(),
         };
-        let (link, affiliation, calls) = (Link::new(&mut agent, watch_link), Affiliation::new(&agent), Calls::new(&agent));
+        let (link, affiliation, calls) =
+            (Link::new(&mut agent, watch_link), Affiliation::new(&agent), Calls::new(&agent));
         Self { agent, link, affiliation, calls, patient_until: None, shown: None, deadline: Some(now) }
     }
 
@@ -223,7 +224,9 @@ impl Machine for Client {
                 let deadline = self.calls.handle_datagram(&mut self.agent, datagram);
                 self.deadline = self.deadline.into_iter().chain(deadline).min();
             }
-            Input::Media(datagram) => self.act(now, |client| _ = client.calls.handle_datagram(&mut client.agent, datagram)),
+            Input::Media(datagram) => {
+                self.act(now, |client| _ = client.calls.handle_datagram(&mut client.agent, datagram))
+            }
             Input::Ports(ports) => self.act(now, |client| client.calls.pool.handle_ports(now, ports)),
         }
     }

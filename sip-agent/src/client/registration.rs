@@ -51,7 +51,8 @@ impl Registration {
         let bare = |uri| Uri::parse(uri).map(|uri| uri.bare);
         let mut bindings = response.headers.list("Contact").filter_map(Address::parse);
         let ours = bindings.find(|binding| bare(binding.uri) == bare(&contact));
-        let granted = ours.and_then(|binding| binding.params.seconds("expires")).or(response.headers.seconds("Expires"));
+        let granted =
+            ours.and_then(|binding| binding.params.seconds("expires")).or(response.headers.seconds("Expires"));
         self.refresh_at = Some(refresh_time(agent.now, granted.unwrap_or(ASSUMED)));
         agent.routes = response.headers.list("Service-Route").map(String::from).collect();
     }

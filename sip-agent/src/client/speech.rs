@@ -41,7 +41,8 @@ impl Sender {
 
     fn advance(&mut self, codec: Codec, by: Duration) {
         self.clock += by;
-        self.timestamp = self.timestamp.wrapping_add((by.as_micros() * u128::from(codec.clock_rate()) / 1_000_000) as u32);
+        self.timestamp =
+            self.timestamp.wrapping_add((by.as_micros() * u128::from(codec.clock_rate()) / 1_000_000) as u32);
     }
 }
 

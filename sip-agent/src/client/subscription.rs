@@ -24,7 +24,16 @@ pub struct Subscription {
 impl Subscription {
     /// It is due at once.
     pub fn new(now: Instant, event: &'static str, accept: &'static str) -> Self {
-        Self { event, accept, call_id: None, dialog: None, notified: None, failures: 0, pending: false, due_at: Some(now) }
+        Self {
+            event,
+            accept,
+            call_id: None,
+            dialog: None,
+            notified: None,
+            failures: 0,
+            pending: false,
+            due_at: Some(now),
+        }
     }
 
     pub fn is_pending(&self) -> bool {

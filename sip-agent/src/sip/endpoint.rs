@@ -40,11 +40,17 @@ pub struct Endpoint<T> {
 pub enum Event<T> {
     Request(Incoming),
     /// The final response to `request`, as it was last sent.
-    Outcome { purpose: T, request: Request, result: Result<Response, Failure> },
+    Outcome {
+        purpose: T,
+        request: Request,
+        result: Result<Response, Failure>,
+    },
     /// The ACK of our 2xx, which may hold an SDP answer.
     Ack(Request),
     /// Our 2xx was never acknowledged, so its session must end (RFC 3261 13.3.1.4).
-    NoAck { call_id: String },
+    NoAck {
+        call_id: String,
+    },
 }
 
 pub struct Incoming {
@@ -298,13 +304,18 @@ impl<T> Endpoint<T> {
         }
         let reply_to = note_source(&mut request, source);
         let supported = |name: &&str| EXTENSIONS.iter().any(|ours| ours.eq_ignore_ascii_case(name));
-        let unsupported = request.headers.list("Require").filter(|name| !supported(name)).collect::<Vec<_>>().join(", ");
+        let unsupported =
+            request.headers.list("Require").filter(|name| !supported(name)).collect::<Vec<_>>().join(", ");
         let response = match request.method() {
             None => Some(request.response(501)),
             Some(_) if request.headers.cseq().is_none_or(|cseq| cseq.method != key.1) => Some(request.response(400)),
             // The INVITE has its final response already, so there is nothing left to cancel (RFC 3261 9.2).
             Some(Method::Cancel) => {
-                Some(request.response(if self.servers.contains_key(&(key.0.clone(), "INVITE".into())) { 200 } else { 481 }))
+                Some(request.response(if self.servers.contains_key(&(key.0.clone(), "INVITE".into())) {
+                    200
+                } else {
+                    481
+                }))
             }
             Some(_) if !unsupported.is_empty() => Some(request.response(420).with("Unsupported", unsupported)),
             Some(_) => None,
@@ -370,7 +381,8 @@ fn note_source(request: &mut Request, source: Flow) -> Flow {
     }
     if symmetric || via.host.parse() != Ok(source.peer.ip()) {
         let kept: Vec<_> = vias[0].split(';').filter(|param| !param.trim().eq_ignore_ascii_case("rport")).collect();
-        let port = if via.params.raw("rport") == Some("") { format!(";rport={}", source.peer.port()) } else { "".into() };
+        let port =
+            if via.params.raw("rport") == Some("") { format!(";rport={}", source.peer.port()) } else { "".into() };
         vias[0] = format!("{};received={}{port}", kept.join(";"), source.peer.ip());
         request.headers.set("Via", &vias[0]);
         vias[1..].iter().for_each(|via| request.headers.push("Via", via));

@@ -53,7 +53,8 @@ content!(Response);
 
 impl Request {
     pub fn new(method: Method, uri: &str) -> Self {
-        let request = Self { method_name: method.to_string(), uri: uri.into(), headers: Headers::default(), body: vec![] };
+        let request =
+            Self { method_name: method.to_string(), uri: uri.into(), headers: Headers::default(), body: vec![] };
         request.with("Max-Forwards", "70")
     }
 

@@ -7,7 +7,12 @@ use super::{Request, Response};
 pub const MAX_ATTEMPTS: u8 = 4;
 
 /// The amended request, with the next CSeq, or `None` if the response stands.
-pub fn amend(request: &Request, response: &Response, credentials: Option<&Credentials>, cnonce: &str) -> Option<Request> {
+pub fn amend(
+    request: &Request,
+    response: &Response,
+    credentials: Option<&Credentials>,
+    cnonce: &str,
+) -> Option<Request> {
     let mut amended = request.clone();
     match response.status {
         401 => authorise(&mut amended, response, ["WWW-Authenticate", "Authorization"], credentials?, cnonce)?,

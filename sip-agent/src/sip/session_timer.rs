@@ -44,7 +44,8 @@ impl SessionTimer {
     /// Completes our 2xx to a peer's request (RFC 4028 9). `prefer` is our role if the peer leaves the choice.
     pub fn answer(now: Instant, request: &Request, response: &mut Response, prefer_to_refresh: bool) -> Self {
         let supported = request.headers.has("Supported", "timer") || request.headers.has("Require", "timer");
-        let ours = !supported || refresher(request.headers.get("Session-Expires")).map_or(prefer_to_refresh, |r| r == "uas");
+        let ours =
+            !supported || refresher(request.headers.get("Session-Expires")).map_or(prefer_to_refresh, |r| r == "uas");
         let least = request.headers.seconds("Min-SE").unwrap_or(LEAST);
         let timer = Self::start(now, request.headers.seconds("Session-Expires").unwrap_or(PREFERRED.max(least)), ours);
         let refresher = if ours { "uas" } else { "uac" };

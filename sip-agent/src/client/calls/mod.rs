@@ -77,7 +77,13 @@ impl Calls {
         Some(self.active_leg(id)?.session.as_ref()?.payload())
     }
 
-    pub fn send_speech(&mut self, agent: &mut Agent, id: &GroupId, payload: Vec<u8>, length: Duration) -> Option<Speech> {
+    pub fn send_speech(
+        &mut self,
+        agent: &mut Agent,
+        id: &GroupId,
+        payload: Vec<u8>,
+        length: Duration,
+    ) -> Option<Speech> {
         let ports = self.active_leg(id)?.ports;
         self.legs.get_mut(&ports)?.send_speech(agent, payload, length)
     }
@@ -99,7 +105,7 @@ impl Calls {
         }
         self.next_try = None;
         if authorised {
-            let is_unwanted = |id| self.groups.get(id).is_none_or(|group: &Group| group.left || !group.monitored);
+            let is_unwanted = |id: &GroupId| self.groups.get(id).is_none_or(|group| group.left || !group.monitored);
             for ports in self.find(|leg| leg.active_call().is_some_and(|call| is_unwanted(&call.group))) {
                 self.leave(agent, ports);
             }

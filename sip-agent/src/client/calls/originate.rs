@@ -23,8 +23,10 @@ impl Calls {
     pub(super) fn start_calls(&mut self, agent: &mut Agent) {
         let calls = self.legs.values().filter_map(|leg| leg.call.as_ref());
         let busy: BTreeSet<_> = calls.map(|call| &call.group).collect();
-        let absent = self.groups.iter().filter(|(id, group)| !busy.contains(id) && (group.is_urgent() || group.should_join()));
-        let absent: Vec<_> = absent.map(|(id, group)| (id.clone(), group.is_urgent(), group.attempts, group.next_try())).collect();
+        let absent =
+            self.groups.iter().filter(|(id, group)| !busy.contains(id) && (group.is_urgent() || group.should_join()));
+        let absent: Vec<_> =
+            absent.map(|(id, group)| (id.clone(), group.is_urgent(), group.attempts, group.next_try())).collect();
         for (id, urgent, attempts, next_try) in absent {
             match self.limit(agent) {
                 _ if urgent && attempts >= MAX_ATTEMPTS => self.give_up(agent, &id, Step::Call.fault(Cause::NoAnswer)),
@@ -37,9 +39,16 @@ impl Calls {
         }
     }
 
-    pub fn handle_referred(&mut self, agent: &mut Agent, ports: Ports, serial: u64, result: &Result<Response, Failure>) {
+    pub fn handle_referred(
+        &mut self,
+        agent: &mut Agent,
+        ports: Ports,
+        serial: u64,
+        result: &Result<Response, Failure>,
+    ) {
         let Some(leg) = self.legs.get_mut(&ports) else { return };
-        let (Some(call), Some(control)) = (leg.call.as_ref().filter(|call| call.serial == serial), &mut leg.control) else {
+        let (Some(call), Some(control)) = (leg.call.as_ref().filter(|call| call.serial == serial), &mut leg.control)
+        else {
             return;
         };
         match (call.phase, Step::Call.check(result)) {
@@ -51,7 +60,8 @@ impl Calls {
             }
             (Phase::Starting { .. }, Err(fault)) => {
                 let id = call.group.clone();
-                let stale = fault.refused().is_none_or(|refused| refused.code.is_none() && matches!(refused.status, 404 | 481));
+                let stale =
+                    fault.refused().is_none_or(|refused| refused.code.is_none() && matches!(refused.status, 404 | 481));
                 self.on_start_failed(agent, &id, fault, true);
                 if stale { self.close(agent, ports, End::Over, true) } else { self.end_call(agent, ports, End::Over) }
             }
@@ -175,7 +185,8 @@ fn call_by_refer(
     offer.options.implicit_request = true;
     offer.origin.1 += 1;
     let mut described = Headers::default();
-    let body = Body(implicit.then(|| offer.part()).into_iter().chain([Part::xml(info)]).collect()).write(&mut described);
+    let body =
+        Body(implicit.then(|| offer.part()).into_iter().chain([Part::xml(info)]).collect()).write(&mut described);
     let mut headers = ACCEPT_CONTACT.map(|value| ("Accept-Contact", value.as_bytes())).to_vec();
     headers.extend(described.iter().map(|(name, value)| (name, value.as_bytes())).chain([("body", &*body)]));
 

@@ -63,7 +63,8 @@ impl Pool {
     }
 
     pub(super) fn note_failure(&mut self, agent: &mut Agent, fault: &Fault) {
-        let for_good = fault.refused().is_some_and(|refused| !matches!(refused.status, 408 | 480 | 486 | 500 | 502..=504));
+        let for_good =
+            fault.refused().is_some_and(|refused| !matches!(refused.status, 408 | 480 | 486 | 500 | 502..=504));
         let again = if for_good { agent.now + RETRY_REFUSED } else { agent.back_off(self.failures, RETRY_FAILED) };
         (self.proven, self.failures, self.paused_until) = (false, self.failures.saturating_add(1), Some(again));
     }
@@ -91,7 +92,11 @@ impl Calls {
         let mut pending = self.find(|leg| leg.control.is_some() && leg.session.is_none()).len();
         let paused = self.pool.paused_until.is_some_and(|until| until > agent.now);
         // The last spare is kept for a call.
-        while !paused && size < target && pending < if self.pool.proven { MAX_PENDING } else { 1 } && self.pool.spare.len() > 1 {
+        while !paused
+            && size < target
+            && pending < if self.pool.proven { MAX_PENDING } else { 1 }
+            && self.pool.spare.len() > 1
+        {
             let Ok(ports) = self.pool.take_ports() else { break };
             let settings = &agent.profile.mcptt;
             let service = settings.pre_established_service.as_ref().unwrap_or(&settings.service).clone();

@@ -12,7 +12,13 @@ use crate::session::{ALLOW, Session};
 use crate::sip::{Dialog, Due, Failure, Incoming, Method, Request, Response, SessionTimer};
 
 impl Calls {
-    pub fn handle_invited(&mut self, agent: &mut Agent, ports: Ports, request: &Request, result: &Result<Response, Failure>) {
+    pub fn handle_invited(
+        &mut self,
+        agent: &mut Agent,
+        ports: Ports,
+        request: &Request,
+        result: &Result<Response, Failure>,
+    ) {
         let established = Step::Call.check(result).and_then(|response| {
             let session = Session::established(agent.now, request, response);
             if session.is_err() || !self.legs.contains_key(&ports) {
@@ -58,8 +64,10 @@ impl Calls {
     /// A request within a session.
     pub fn handle_request(&mut self, agent: &mut Agent, incoming: &Incoming) {
         let request = &incoming.request;
-        let mut sessions = self.legs.values_mut().filter_map(|leg| Some((leg.ports, leg.control.is_some(), leg.session.as_mut()?)));
-        let Some((ports, pre_established, session)) = sessions.find(|(.., session)| session.dialog.owns(request)) else {
+        let mut sessions =
+            self.legs.values_mut().filter_map(|leg| Some((leg.ports, leg.control.is_some(), leg.session.as_mut()?)));
+        let Some((ports, pre_established, session)) = sessions.find(|(.., session)| session.dialog.owns(request))
+        else {
             return agent.respond(incoming, request.response(481));
         };
         if !session.dialog.handle_request(request) {
@@ -159,7 +167,13 @@ pub fn initial(agent: &Agent, invite: Request) -> Request {
 pub fn offer(agent: &mut Agent, ports: Ports, implicit: bool) -> Description {
     let priority = agent.profile.mcptt.priority;
     let options = FloorOptions { queueing: true, priority, granted: implicit, implicit_request: implicit, ssrc: None };
-    Description::offer(agent.endpoint.local().ip(), ports, agent.endpoint.random(), &agent.profile.mcptt.codecs, options)
+    Description::offer(
+        agent.endpoint.local().ip(),
+        ports,
+        agent.endpoint.random(),
+        &agent.profile.mcptt.codecs,
+        options,
+    )
 }
 
 /// TS 24.380 14.3: an answer has only parameters that were offered.

@@ -49,7 +49,8 @@ impl Calls {
             Ok([answer, offer]) => {
                 let response = request.response(200).with("Contact", agent.contact());
                 // The client refreshes (TS 24.379 6.2.3.1.1).
-                leg.session = Some(Session::accept(agent.now, &mut agent.endpoint, incoming, response, [offer, answer], true));
+                leg.session =
+                    Some(Session::accept(agent.now, &mut agent.endpoint, incoming, response, [offer, answer], true));
                 self.legs.insert(ports, leg);
                 self.take_call(agent, ports, id, invitation.identity);
             }
@@ -71,7 +72,9 @@ impl Calls {
         }
         match self.admit(agent, &Invitation::of(request)) {
             Ok(id) if self.answer_renewal(agent, ports, incoming) => {
-                self.legs.entry(ports).and_modify(|leg| leg.control.iter_mut().for_each(|control| control.call_started()));
+                self.legs
+                    .entry(ports)
+                    .and_modify(|leg| leg.control.iter_mut().for_each(|control| control.call_started()));
                 // Its Contact is the session's, not the call's.
                 self.take_call(agent, ports, id, None);
             }
@@ -182,7 +185,11 @@ impl Invitation {
 
 impl From<Connect> for Invitation {
     fn from(connect: Connect) -> Self {
-        Self { group: connect.group, caller: connect.inviting_user, identity: connect.session.map(|session| session.uri) }
+        Self {
+            group: connect.group,
+            caller: connect.inviting_user,
+            identity: connect.session.map(|session| session.uri),
+        }
     }
 }
 

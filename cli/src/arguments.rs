@@ -1,0 +1,150 @@
+//! The command line. Outside scripts rely on these names.
+
+use std::net::IpAddr;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+/// Watchfloor, the MCPTT dispatcher console, without a window.
+#[derive(Parser)]
+#[command(name = "watchfloor-cli", version)]
+pub enum Arguments {
+    /// Runs the built-in MCPTT system and its radios, and writes a profile for each desk
+    Sandbox(SandboxArguments),
+    /// Runs a console: JSON commands on standard input, JSON events on standard output
+    Run(RunArguments),
+    /// Tries a profile against its system, and names the step that fails
+    Check {
+        #[arg(long, value_name = "FILE")]
+        profile: PathBuf,
+    },
+    /// Reads the journal
+    #[command(subcommand)]
+    Log(Log),
+}
+
+#[derive(Args)]
+pub struct SandboxArguments {
+    /// Where the town, the profiles and the credentials are kept
+    #[arg(long)]
+    dir: PathBuf,
+    /// Takes the town's first N groups, or adds numbered ones
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=2000))]
+    groups: Option<u16>,
+    /// In place of the scenario, radios talk without pause on N groups; 0 is silence
+    #[arg(long, value_name = "N")]
+    busy: Option<u16>,
+    /// The one codec that the system uses
+    #[arg(long, default_value = "opus")]
+    codec: Codec,
+    /// End-to-end protection, which this version does not have
+    #[arg(long, hide = true)]
+    pub secure: bool,
+    /// The address of this machine to listen on
+    #[arg(long, value_name = "IP", default_value = "127.0.0.1")]
+    listen: IpAddr,
+    /// Refuses pre-established sessions, so that every call is set up by INVITE
+    #[arg(long)]
+    on_demand: bool,
+}
+
+#[derive(Args)]
+pub struct RunArguments {
+    #[arg(long, value_name = "FILE")]
+    profile: PathBuf,
+    /// Where the journal and the desk's settings are kept
+    #[arg(long, value_name = "DIR")]
+    data_dir: PathBuf,
+    /// The microphone, as the sound server names it
+    #[arg(long, value_name = "NAME")]
+    mic: Option<String>,
+    /// The output for the selected group
+    #[arg(long, value_name = "NAME")]
+    headset: Option<String>,
+    /// The output for all other groups
+    #[arg(long, value_name = "NAME")]
+    speaker: Option<String>,
+    /// Opens no sound device. Everything is still recorded, and talking sends silence
+    #[arg(long, conflicts_with_all = ["mic", "headset", "speaker"])]
+    no_audio: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Log {
+    /// Prints every stored event
+    Export {
+        #[arg(long, value_name = "DIR")]
+        data_dir: PathBuf,
+        #[arg(long)]
+        format: Format,
+        /// Which log to read [default: the live one if there is one]
+        #[arg(long)]
+        log: Option<Kind>,
+    },
+    /// Checks that nothing in the journal was changed or lost
+    Verify {
+        #[arg(long, value_name = "DIR")]
+        data_dir: PathBuf,
+    },
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Codec {
+    Opus,
+    AmrWb,
+    AmrWbOctetAligned,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Format {
+    Jsonl,
+    Csv,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Kind {
+    Live,
+    Training,
+}
+
+impl From<SandboxArguments> for sandbox::Options {
+    fn from(arguments: SandboxArguments) -> Self {
+        Self {
+            dir: arguments.dir,
+            groups: arguments.groups.map(Into::into),
+            busy: arguments.busy.map(Into::into),
+            codec: match arguments.codec {
+                Codec::Opus => sandbox::Codec::Opus,
+                Codec::AmrWb => sandbox::Codec::AmrWb,
+                Codec::AmrWbOctetAligned => sandbox::Codec::AmrWbOctetAligned,
+            },
+            address: arguments.listen,
+            pre_established: !arguments.on_demand,
+        }
+    }
+}
+
+impl From<RunArguments> for console::Options {
+    fn from(RunArguments { profile, data_dir, mic, headset, speaker, no_audio }: RunArguments) -> Self {
+        let devices = console::DeviceChoice { microphone: mic, headset, speaker };
+        Self { profile, data_dir, audio: if no_audio { console::Audio::Off } else { console::Audio::Devices(devices) } }
+    }
+}
+
+impl From<Format> for journal::Format {
+    fn from(format: Format) -> Self {
+        match format {
+            Format::Jsonl => Self::Jsonl,
+            Format::Csv => Self::Csv,
+        }
+    }
+}
+
+impl From<Kind> for journal::Kind {
+    fn from(kind: Kind) -> Self {
+        match kind {
+            Kind::Live => Self::Live,
+            Kind::Training => Self::Training,
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Cuts the speech that comes in into bursts, and finds out whose they are.
+//!
+//! Speech and floor messages travel apart, and either may be late or lost. So speech is played whatever the floor
+//! says, and a burst is one SSRC's packets up to a little after the floor has moved on.
+
+use std::time::{Duration, Instant};
+
+use audio::{Packet, StreamId};
+use mcptt::{GroupId, Ssrc, UserId};
+use sip_agent::client::Speech;
+
+use super::Desk;
+use super::recording::{Recording, format_of};
+
+/// How long a burst's last packets may trail the floor message that ends it.
+const GRACE: Duration = Duration::from_millis(200);
+/// The silence that ends a burst by itself, as T103 does (TS 24.380 11.1.1).
+const SILENCE: Duration = Duration::from_secs(4);
+const MAX_BURSTS_OF_A_GROUP: usize = 8;
+
+pub struct Heard {
+    recording: Recording,
+    ssrc: Ssrc,
+    first_sequence: u16,
+    last_packet: Instant,
+    /// Set once the floor has moved on.
+    closes_at: Option<Instant>,
+}
+
+impl Heard {
+    pub fn ends_at(&self) -> Instant {
+        self.closes_at.unwrap_or(self.last_packet + SILENCE)
+    }
+
+    fn stream(&self) -> StreamId {
+        StreamId(self.recording.burst.burst)
+    }
+
+    fn is_on(&self, group: &GroupId) -> bool {
+        self.recording.burst.group == *group
+    }
+
+    /// A marker starts a burst, but also each spurt of speech within one (RFC 3551 4.1).
+    fn takes(&self, speech: &Speech) -> bool {
+        let starts_anew = self.closes_at.is_some() && speech.marker && speech.sequence != self.first_sequence;
+        self.ssrc == speech.ssrc && self.recording.format == format_of(speech.codec) && !starts_anew
+    }
+}
+
+impl Desk {
+    pub(super) fn on_speech(&mut self, group: &GroupId, speech: Speech) {
+        let found = self.heard.iter().rposition(|heard| heard.is_on(group) && heard.takes(&speech));
+        let (place, mut heard) = match found {
+            Some(place) => (place, self.heard.remove(place)),
+            None => {
+                let heard = self.begin_hearing(group, &speech);
+                (self.heard.len(), heard)
+            }
+        };
+        let packet = Packet { sequence: speech.sequence, timestamp: speech.timestamp, payload: speech.payload.clone() };
+        self.sound.engine.push(heard.stream(), packet);
+        heard.last_packet = Instant::now();
+        self.record(&mut heard.recording, &speech);
+        self.heard.insert(place, heard);
+    }
+
+    /// A Floor Taken names the burst that overtook it, or else ends the one before.
+    pub(super) fn name_talker(&mut self, group: &GroupId, talker: Option<&UserId>) {
+        let Some(talker) = talker else { return };
+        let is_nameless =
+            |heard: &Heard| heard.is_on(group) && heard.closes_at.is_none() && heard.recording.burst.talker.is_none();
+        match self.heard.iter().rposition(is_nameless) {
+            Some(place) => {
+                let mut heard = self.heard.remove(place);
+                heard.recording.burst.talker = Some(self.party(talker));
+                self.announce(&heard.recording);
+                self.heard.insert(place, heard);
+            }
+            None => self.wind_up(group),
+        }
+    }
+
+    /// The group's bursts take only stragglers from now on.
+    pub(super) fn wind_up(&mut self, group: &GroupId) {
+        for heard in self.heard.iter_mut().filter(|heard| heard.is_on(group)) {
+            heard.closes_at.get_or_insert(Instant::now() + GRACE);
+        }
+    }
+
+    /// Ends the bursts that are over by then, or with `None` all.
+    pub(super) fn end_heard(&mut self, by: Option<Instant>) {
+        let over: Vec<_> = self.heard.extract_if(.., |heard| by.is_none_or(|by| heard.ends_at() <= by)).collect();
+        over.into_iter().for_each(|heard| self.end_hearing(heard));
+    }
+
+    /// The selection, a volume or a mute has changed.
+    pub(super) fn reroute(&mut self) {
+        for heard in &self.heard {
+            let (output, gain) = self.route(&heard.recording.burst.group);
+            self.sound.engine.route(heard.stream(), output, gain);
+        }
+    }
+
+    fn begin_hearing(&mut self, group: &GroupId, first: &Speech) -> Heard {
+        let places: Vec<_> = (0..self.heard.len()).filter(|&place| self.heard[place].is_on(group)).collect();
+        // The announced talker has a burst already if one is open, so this is somebody whose Floor Taken is to come.
+        let is_next = places.iter().any(|&place| self.heard[place].closes_at.is_none());
+        let talker = self.tiles.get(group).and_then(|tile| tile.floor.other.clone()?.0).filter(|_| !is_next);
+        self.wind_up(group);
+        if places.len() >= MAX_BURSTS_OF_A_GROUP {
+            let oldest = self.heard.remove(places[0]);
+            self.end_hearing(oldest);
+        }
+        let recording = self.begin_recording(group, talker.as_ref(), false, first);
+        let heard = Heard {
+            recording,
+            ssrc: first.ssrc,
+            first_sequence: first.sequence,
+            last_packet: Instant::now(),
+            closes_at: None,
+        };
+        let (output, gain) = self.route(group);
+        self.sound.engine.open(heard.stream(), heard.recording.format, output, gain);
+        heard
+    }
+
+    fn end_hearing(&mut self, heard: Heard) {
+        self.sound.engine.close(heard.stream());
+        self.end_recording(heard.recording);
+    }
+}

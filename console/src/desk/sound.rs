@@ -1,0 +1,192 @@
+//! Devices, volumes and playback.
+
+use std::collections::BTreeSet;
+
+use audio::{Engine, Packet, Report, Role, StreamId, Tone};
+use mcptt::GroupId;
+
+use super::Desk;
+use crate::preferences::NORMAL_VOLUME;
+use crate::{Device, DeviceChoice, Event, Output, Part, Problem, words};
+
+pub struct Sound {
+    pub engine: Engine,
+    /// `None` when sound is turned off.
+    chosen: Option<DeviceChoice>,
+    inputs: Vec<Device>,
+    outputs: Vec<Device>,
+    working: BTreeSet<Role>,
+    /// The burst that the journal has been asked for.
+    loading: Option<u64>,
+    playing: Option<(StreamId, u64)>,
+    plays: u64,
+}
+
+impl Sound {
+    pub fn new(engine: Engine, chosen: Option<DeviceChoice>) -> Self {
+        let (inputs, outputs, working) = Default::default();
+        Self { engine, chosen, inputs, outputs, working, loading: None, playing: None, plays: 0 }
+    }
+}
+
+impl Desk {
+    pub fn handle_sound(&mut self, report: Report) {
+        match report {
+            Report::Captured { press, samples } => self.on_captured(press, samples),
+            Report::CaptureEnded { press } => self.on_capture_ended(press),
+            Report::PlaybackEnded(stream) if self.sound.playing.is_some_and(|(playing, _)| playing == stream) => {
+                self.end_playback();
+            }
+            Report::PlaybackEnded(_) => {}
+            Report::Devices { inputs, outputs } => {
+                let list = |devices: Vec<_>| {
+                    devices
+                        .into_iter()
+                        .map(|audio::Device { name, description }| Device { name, description })
+                        .collect()
+                };
+                (self.sound.inputs, self.sound.outputs) = (list(inputs), list(outputs));
+                self.show_devices();
+            }
+            Report::Health { role, fault } => {
+                if fault.is_none() {
+                    self.sound.working.insert(role);
+                } else if self.sound.working.remove(&role) {
+                    self.sound.engine.tone(Tone::Alarm);
+                }
+                let problem = fault.map(|fault| Problem {
+                    message: fault.message,
+                    remedy: Some(fault.remedy),
+                    code: fault.detail,
+                });
+                self.bulletin.tell(Event::Health { part: role.into(), problem });
+            }
+        }
+    }
+
+    pub fn handle_journal(&mut self, report: journal::Report) {
+        match report {
+            journal::Report::Health(error) => {
+                self.bulletin.tell(Event::Health { part: Part::Recorder, problem: error.as_ref().map(words::journal) });
+            }
+            journal::Report::Loaded { burst, recording } if self.sound.loading == Some(burst) => {
+                self.sound.loading = None;
+                let started = recording
+                    .map_err(|error| words::journal(&error))
+                    .and_then(|recording| self.start_playback(burst, recording));
+                started.unwrap_or_else(|problem| self.bulletin.error(problem));
+            }
+            journal::Report::Loaded { .. } => {}
+        }
+    }
+
+    pub(super) fn play(&mut self, burst: u64) -> Result<(), Problem> {
+        let journal = self
+            .bulletin
+            .journal
+            .as_ref()
+            .ok_or_else(|| Problem::new("Nothing is being recorded, so nothing can be played."))?;
+        journal.load(burst);
+        self.sound.loading = Some(burst);
+        Ok(())
+    }
+
+    pub(super) fn stop_playback(&mut self) {
+        self.sound.loading = None;
+        self.sound.engine.stop_playback();
+        self.end_playback();
+    }
+
+    pub(super) fn set_devices(&mut self, choice: DeviceChoice) -> Result<(), Problem> {
+        let off = || Problem::new("Sound is turned off.").remedy("Start the console again with sound turned on.");
+        *self.sound.chosen.as_mut().ok_or_else(off)? = choice.clone();
+        self.sound.engine.set_devices(choice.into());
+        self.show_devices();
+        Ok(())
+    }
+
+    pub(super) fn is_muted(&self, group: &GroupId) -> bool {
+        self.preferences.group(group).muted
+    }
+
+    /// Where a group is heard, and how loud.
+    pub(super) fn route(&self, group: &GroupId) -> (Option<audio::Output>, f32) {
+        let output = if *group == self.selected { Output::Headset } else { Output::Speaker };
+        ((!self.is_muted(group)).then_some(output.into()), gain(self.preferences.group(group).volume))
+    }
+
+    pub(super) fn show_volume(&mut self, group: &GroupId) {
+        let (volume, muted) = (self.preferences.group(group).volume.min(100), self.is_muted(group));
+        self.bulletin.tell(Event::Volume { group: group.clone(), volume, muted });
+    }
+
+    pub(super) fn show_output_volume(&mut self, output: Output) {
+        let volume = self.preferences.volume(output);
+        self.sound.engine.set_output_gain(output.into(), gain(volume));
+        self.bulletin.tell(Event::OutputVolume { output, volume });
+    }
+
+    fn start_playback(&mut self, burst: u64, recording: journal::Recording) -> Result<(), Problem> {
+        let format = recording
+            .format
+            .parse()
+            .map_err(|error| Problem::new(format!("The recording cannot be played: {error}.")))?;
+        let packets = recording
+            .packets
+            .into_iter()
+            .map(|journal::Packet { sequence, timestamp, payload, .. }| Packet { sequence, timestamp, payload });
+        self.end_playback();
+        self.sound.plays += 1;
+        // Live streams count up from one, so these count down from the top.
+        let stream = StreamId(u64::MAX - self.sound.plays);
+        self.sound.playing = Some((stream, burst));
+        self.sound.engine.play(stream, format, packets.collect());
+        self.bulletin.tell(Event::Playback { burst, playing: true });
+        Ok(())
+    }
+
+    fn end_playback(&mut self) {
+        if let Some((_, burst)) = self.sound.playing.take() {
+            self.bulletin.tell(Event::Playback { burst, playing: false });
+        }
+    }
+
+    fn show_devices(&mut self) {
+        let Sound { inputs, outputs, chosen, .. } = &self.sound;
+        self.bulletin.tell(Event::Devices {
+            inputs: inputs.clone(),
+            outputs: outputs.clone(),
+            chosen: chosen.clone().unwrap_or_default(),
+        });
+    }
+}
+
+impl From<DeviceChoice> for audio::Choice {
+    fn from(DeviceChoice { microphone, headset, speaker }: DeviceChoice) -> Self {
+        Self { microphone, headset, speaker }
+    }
+}
+
+impl From<Output> for audio::Output {
+    fn from(output: Output) -> Self {
+        match output {
+            Output::Headset => Self::Headset,
+            Output::Speaker => Self::Speaker,
+        }
+    }
+}
+
+impl From<Role> for Part {
+    fn from(role: Role) -> Self {
+        match role {
+            Role::Microphone => Self::Microphone,
+            Role::Headset => Self::Headset,
+            Role::Speaker => Self::Speaker,
+        }
+    }
+}
+
+/// A square law, so that equal steps of a slider sound about equal.
+fn gain(volume: u8) -> f32 {
+    (f32::from(volume.min(100)) / f32::from(NORMAL_VOLUME)).powi(2)
+}

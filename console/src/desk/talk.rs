@@ -1,0 +1,258 @@
+//! From the talk key to the last word.
+//!
+//! ```text
+//! key down → Asking → (Queued) → Sending → key up → drain the microphone → release the floor
+//!               └──────────┴─────────┴→ Stopped: nothing more until every control is let go
+//! ```
+
+use std::collections::{BTreeSet, VecDeque};
+use std::time::{Duration, Instant};
+
+use audio::{Encoder, FRAME, Tone};
+use mcptt::GroupId;
+use sip_agent::sdp::Codec;
+
+use super::Desk;
+use super::floor::Own;
+use super::recording::{Recording, format_of};
+use crate::{Event, Problem, Reading, words};
+
+const FRAME_TIME: Duration = Duration::from_millis(20);
+/// A second of speech is kept from the press until the grant.
+const MAX_KEPT: usize = 50;
+/// Frees the group from a stuck key where the system sets no limit.
+const LONGEST_BURST: Duration = Duration::from_secs(60);
+/// The microphone's last frame takes a few milliseconds. This is for when it never comes.
+const DRAIN: Duration = Duration::from_millis(500);
+/// Frames in one reading of the microphone's level.
+const LEVEL_FRAMES: u32 = 4;
+const MAX_CONTROLS: usize = 64;
+
+type Frame = Box<[f32; FRAME]>;
+
+#[derive(Default)]
+pub struct Talk {
+    /// The controls that are down, and the group that the first of them named.
+    keyed: Option<(GroupId, BTreeSet<String>)>,
+    /// It outlasts `keyed` while the microphone drains.
+    press: Option<Press>,
+    presses: u64,
+    level: (f32, u32),
+}
+
+struct Press {
+    id: u64,
+    group: GroupId,
+    stage: Stage,
+    draining: bool,
+    deadline: Option<Instant>,
+}
+
+enum Stage {
+    Asking(VecDeque<Frame>),
+    /// Whoever is queued waits for the tone, so nothing is kept.
+    Queued,
+    Sending {
+        codec: Codec,
+        encoder: Box<Encoder>,
+        recording: Option<Recording>,
+    },
+    Stopped,
+}
+
+impl Talk {
+    pub fn group(&self) -> Option<&GroupId> {
+        self.press.as_ref().map(|press| &press.group)
+    }
+
+    pub fn deadline(&self) -> Option<Instant> {
+        self.press.as_ref()?.deadline
+    }
+
+    /// The press on this group, unless it has been stopped.
+    fn live(&mut self, group: &GroupId) -> Option<&mut Press> {
+        self.press.as_mut().filter(|press| press.group == *group && !matches!(press.stage, Stage::Stopped))
+    }
+}
+
+impl Desk {
+    pub(super) fn key_down(&mut self, control: String, group: Option<GroupId>) -> Result<(), Problem> {
+        group.iter().try_for_each(|group| self.tile(group).map(drop))?;
+        if let Some((keyed, controls)) = &mut self.talk.keyed {
+            if group.is_some_and(|group| group != *keyed) || controls.len() >= MAX_CONTROLS {
+                let name = &self.tiles[keyed].name;
+                return Err(Problem::new(format!("You are already talking on {name}.")).remedy("Let go first."));
+            }
+            controls.insert(control);
+            return Ok(());
+        }
+        let group = group.unwrap_or_else(|| self.selected.clone());
+        self.talk.keyed = Some((group.clone(), [control].into()));
+        if self.talk.press.is_none() {
+            self.begin_press(group);
+        }
+        Ok(())
+    }
+
+    pub(super) fn key_up(&mut self, control: &str) {
+        let was_last = |(_, controls): &mut (_, BTreeSet<String>)| controls.remove(control) && controls.is_empty();
+        if self.talk.keyed.take_if(was_last).is_none() {
+            return;
+        }
+        let Some(press) = self.talk.press.as_mut().filter(|press| !press.draining) else { return };
+        self.sound.engine.stop_capture();
+        if matches!(press.stage, Stage::Sending { .. }) {
+            (press.draining, press.deadline) = (true, Some(Instant::now() + DRAIN));
+        } else {
+            self.end_press();
+        }
+    }
+
+    pub(super) fn drop_keys(&mut self) {
+        self.talk.keyed = None;
+        self.end_press();
+    }
+
+    pub(super) fn on_granted(&mut self, group: &GroupId, duration: Option<Duration>) {
+        let Some(payload) = self.radio.as_ref().and_then(|radio| radio.machine.payload(group)).cloned() else { return };
+        let Some(press) = self.talk.live(group).filter(|press| !press.draining) else { return };
+        // The client keeps to a limit that the system sets.
+        press.deadline = duration.is_none().then(|| Instant::now() + LONGEST_BURST);
+        let mut kept = VecDeque::new();
+        if !matches!(press.stage, Stage::Sending { .. }) {
+            let mut encoder = match Encoder::new(format_of(payload.codec)) {
+                Ok(encoder) => Box::new(encoder),
+                Err(error) => return self.fail_to_encode(group, &error),
+            };
+            encoder.limit_modes(&payload.modes);
+            let sending = Stage::Sending { codec: payload.codec, encoder, recording: None };
+            if let Stage::Asking(frames) = std::mem::replace(&mut press.stage, sending) {
+                kept = frames;
+            }
+            self.sound.engine.tone(Tone::Permit);
+        }
+        self.wind_up(group);
+        self.change_floor(group, |floor| {
+            (floor.own, floor.other) = (Some(Own::Granted(duration.unwrap_or(LONGEST_BURST))), None)
+        });
+        kept.iter().for_each(|frame| self.send_frame(frame));
+    }
+
+    pub(super) fn on_queued(&mut self, group: &GroupId, position: Option<u8>) {
+        let Some(press) = self.talk.live(group) else { return };
+        press.stage = Stage::Queued;
+        self.change_floor(group, |floor| floor.own = Some(Own::Queued(position)));
+    }
+
+    /// Ends the press on this group for a reason that the dispatcher must know. Returns whether there was one.
+    pub(super) fn cut_off(&mut self, group: &GroupId, problem: Problem, tone: Tone) -> bool {
+        let Some(press) = self.talk.live(group) else { return false };
+        let own =
+            if matches!(press.stage, Stage::Sending { .. }) { Own::Revoked(problem) } else { Own::Denied(problem) };
+        self.sound.engine.tone(tone);
+        self.change_floor(group, |floor| floor.own = Some(own));
+        self.stop_sending();
+        true
+    }
+
+    pub(super) fn on_captured(&mut self, id: u64, frame: Frame) {
+        let Some(press) = self.talk.press.as_mut().filter(|press| press.id == id) else { return };
+        let (peak, frames) = self.talk.level;
+        self.talk.level = (frame.iter().fold(peak, |peak, sample| peak.max(sample.abs())), frames + 1);
+        match &mut press.stage {
+            Stage::Asking(kept) => {
+                kept.drain(..(kept.len() + 1).saturating_sub(MAX_KEPT));
+                kept.push_back(frame);
+            }
+            Stage::Sending { .. } => self.send_frame(&frame),
+            Stage::Queued | Stage::Stopped => {}
+        }
+        if self.talk.level.1 == LEVEL_FRAMES {
+            self.bulletin.read(Reading::Microphone { level: std::mem::take(&mut self.talk.level).0.min(1.0) });
+        }
+    }
+
+    pub(super) fn on_capture_ended(&mut self, id: u64) {
+        if self.talk.press.as_ref().is_some_and(|press| press.id == id) {
+            self.end_press();
+        }
+    }
+
+    pub(super) fn time_talk(&mut self) {
+        let is_due = |press: &&Press| press.deadline.is_some_and(|deadline| deadline <= Instant::now());
+        match self.talk.press.as_ref().filter(is_due) {
+            Some(Press { draining: true, .. }) => self.end_press(),
+            Some(Press { group, .. }) => {
+                let problem = words::cut_off(mcptt::floor::RevokeCause::TooLong.to_string());
+                self.cut_off(&group.clone(), problem, Tone::TimeOut);
+            }
+            None => {}
+        }
+    }
+
+    fn begin_press(&mut self, group: GroupId) {
+        self.talk.presses += 1;
+        let (id, stage) = (self.talk.presses, Stage::Asking(VecDeque::new()));
+        self.talk.press = Some(Press { id, group: group.clone(), stage, draining: false, deadline: None });
+        self.sound.engine.start_capture(id);
+        let usable = self.check_usable(&group);
+        if let Some(client) = self.client().filter(|_| usable.is_ok()) {
+            client.press(Instant::now(), &group, true);
+            self.flush();
+        }
+        self.bulletin.tell(Event::Keyed { group: group.clone(), down: true });
+        if let Err(problem) = usable {
+            self.cut_off(&group, problem.clone(), Tone::Deny);
+            self.bulletin.error(problem);
+        }
+    }
+
+    /// A key that went down again meanwhile starts the next press.
+    fn end_press(&mut self) {
+        self.stop_sending();
+        let Some(Press { group, .. }) = self.talk.press.take() else { return };
+        self.change_floor(&group, |floor| floor.own = None);
+        self.bulletin.tell(Event::Keyed { group, down: false });
+        if let Some((group, _)) = &self.talk.keyed {
+            self.begin_press(group.clone());
+        }
+    }
+
+    fn stop_sending(&mut self) {
+        let Some(press) = &mut self.talk.press else { return };
+        let (group, stage) = (press.group.clone(), std::mem::replace(&mut press.stage, Stage::Stopped));
+        press.deadline.take_if(|_| !press.draining);
+        self.client().into_iter().for_each(|client| client.press(Instant::now(), &group, false));
+        if let Stage::Sending { recording: Some(recording), .. } = stage {
+            self.end_recording(recording);
+        }
+    }
+
+    fn send_frame(&mut self, frame: &Frame) {
+        let Some(Press { group, stage: Stage::Sending { codec, encoder, recording }, .. }) = &mut self.talk.press
+        else {
+            return;
+        };
+        let (group, Some(radio)) = (group.clone(), &mut self.radio) else { return };
+        if radio.machine.payload(&group).is_some_and(|payload| payload.codec != *codec) {
+            self.cut_off(&group, words::cut_off("The system changed the call's codec."), Tone::Deny);
+            return;
+        }
+        let sent = match encoder.encode(frame) {
+            Ok(payload) => radio.machine.send_speech(Instant::now(), &group, payload, FRAME_TIME),
+            Err(error) => return self.fail_to_encode(&group, &error),
+        };
+        radio.flush();
+        let Some(speech) = sent else { return };
+        let own = self.profile.mcptt.id.clone();
+        let mut taken = recording.take().unwrap_or_else(|| self.begin_recording(&group, Some(&own), true, &speech));
+        self.record(&mut taken, &speech);
+        if let Some(Press { stage: Stage::Sending { recording, .. }, .. }) = &mut self.talk.press {
+            *recording = Some(taken);
+        }
+    }
+
+    fn fail_to_encode(&mut self, group: &GroupId, error: &audio::Error) {
+        self.cut_off(group, words::cut_off("Your speech could not be encoded.").code(error.to_string()), Tone::Deny);
+    }
+}

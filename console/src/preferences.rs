@@ -1,0 +1,123 @@
+//! What a desk remembers between runs, in its data folder.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc;
+use std::thread::{self, JoinHandle};
+
+use mcptt::{ClientId, GroupId, UserId};
+use serde::{Deserialize, Serialize};
+
+use crate::{DeviceChoice, Output, Problem, words};
+
+const FILE: &str = "settings.toml";
+const CLIENT_ID: &str = "client-id";
+/// The volume at which sound is neither raised nor lowered.
+pub const NORMAL_VOLUME: u8 = 80;
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Preferences {
+    pub talk_key: Option<String>,
+    pub devices: DeviceChoice,
+    pub volumes: BTreeMap<Output, u8>,
+    pub users: BTreeMap<UserId, User>,
+    pub groups: BTreeMap<GroupId, Group>,
+}
+
+/// What is left out here comes from the profile.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct User {
+    pub selected: Option<GroupId>,
+    pub priority: Option<u8>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Group {
+    pub monitor: Option<bool>,
+    pub volume: u8,
+    pub muted: bool,
+}
+
+/// Writes on a thread of its own, since a disk can stall. Dropping it waits for the last write.
+pub struct Saver {
+    queue: Option<mpsc::Sender<Preferences>>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Preferences {
+    /// A file that cannot be read is set aside, so that the next save does not destroy it.
+    pub fn load(data_dir: &Path) -> Result<Self, Problem> {
+        let (path, aside) = (data_dir.join(FILE), data_dir.join(format!("{FILE}.broken")));
+        match files::read_toml(&path) {
+            Ok(preferences) => Ok(preferences),
+            Err(files::Error::Missing { .. }) => Ok(Self::default()),
+            Err(error) => {
+                let problem = Problem::new(format!("The desk's settings could not be read: {error}."));
+                Err(match std::fs::rename(&path, &aside) {
+                    Ok(()) => problem
+                        .remedy(format!("The usual settings are in use. The file is kept as {}.", aside.display())),
+                    Err(_) => problem.remedy("The usual settings are in use."),
+                })
+            }
+        }
+    }
+
+    pub fn group(&self, id: &GroupId) -> Group {
+        self.groups.get(id).copied().unwrap_or_default()
+    }
+
+    pub fn volume(&self, output: Output) -> u8 {
+        self.volumes.get(&output).map_or(NORMAL_VOLUME, |&volume| volume.min(100))
+    }
+}
+
+impl Default for Group {
+    fn default() -> Self {
+        Self { monitor: None, volume: NORMAL_VOLUME, muted: false }
+    }
+}
+
+impl Saver {
+    pub fn start(data_dir: &Path, report: impl Fn(Problem) + Send + 'static) -> Self {
+        let (path, (queue, inbox)): (PathBuf, _) = (data_dir.join(FILE), mpsc::channel::<Preferences>());
+        let thread = thread::spawn(move || {
+            while let Ok(first) = inbox.recv() {
+                let text = toml::to_string(&inbox.try_iter().last().unwrap_or(first)).expect("all keys are text");
+                if let Err(error) = files::write(&path, text) {
+                    report(words::not_saved("The change holds for now, but was not saved", &error));
+                }
+            }
+        });
+        Self { queue: Some(queue), thread: Some(thread) }
+    }
+
+    pub fn save(&self, preferences: &Preferences) {
+        if self.queue.as_ref().is_some_and(|queue| queue.send(preferences.clone()).is_err()) {
+            tracing::error!("the thread that saves the settings has stopped");
+        }
+    }
+}
+
+impl Drop for Saver {
+    fn drop(&mut self) {
+        self.queue.take();
+        drop(self.thread.take().map(JoinHandle::join));
+    }
+}
+
+/// The MCPTT client ID, made at the first start and kept (TS 24.379 4.10), and any trouble in keeping it.
+pub fn client_id(data_dir: &Path) -> (ClientId, Option<Problem>) {
+    let path = data_dir.join(CLIENT_ID);
+    if let Some(kept) = files::read_text(&path).ok().and_then(|text| ClientId::parse(&text)) {
+        return (kept, None);
+    }
+    let fresh = ClientId::from_random(rand::random());
+    let saved = files::write(&path, format!("{fresh}\n"));
+    (
+        fresh,
+        saved.err().map(|error| words::not_saved("The system will take this desk for a new one at each start", &error)),
+    )
+}

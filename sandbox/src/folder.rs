@@ -1,0 +1,84 @@
+//! The sandbox's folder: the town, what lasts across starts, and the desks' profiles.
+
+use std::collections::BTreeMap;
+use std::fs::{File, TryLockError};
+use std::net::SocketAddr;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use sip_agent::io::Ports;
+
+use crate::Error;
+use crate::directory::{Directory, Secrets};
+use crate::town::{self, Town};
+
+/// No desk's id can start with a dot, so no profile takes these names.
+const STATE: &str = ".state.toml";
+const LOCK: &str = ".lock";
+const TOWN: &str = "town.toml";
+const PROFILE_HEADING: &str = "# The sandbox writes this profile anew at each start. To change it, make a copy.\n\n";
+
+/// Only one sandbox at a time has a folder open.
+pub struct Folder {
+    dir: PathBuf,
+    _lock: File,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct State {
+    pub sip_port: u16,
+    pub media_ports: Option<Ports>,
+    /// By the desk's id.
+    pub desks: BTreeMap<String, Secrets>,
+}
+
+impl Folder {
+    pub fn open(dir: &Path) -> Result<Self, Error> {
+        let failed = |cause| Error::Folder { dir: dir.into(), cause };
+        let lock = std::fs::create_dir_all(dir).and_then(|()| File::create(dir.join(LOCK))).map_err(failed)?;
+        match lock.try_lock() {
+            Ok(()) => Ok(Self { dir: dir.into(), _lock: lock }),
+            Err(TryLockError::WouldBlock) => Err(Error::InUse(dir.into())),
+            Err(TryLockError::Error(cause)) => Err(failed(cause)),
+        }
+    }
+
+    /// The folder's own town. The first start puts the built-in one there, for people to change.
+    pub fn town(&self) -> Result<Town, Error> {
+        let path = self.dir.join(TOWN);
+        if !path.exists() {
+            files::write(&path, town::BUILT_IN)?;
+        }
+        let town = Town::read(&path)?;
+        if town.desks.iter().any(|desk| self.profile(&desk.id.to_ascii_lowercase()) == path) {
+            let cause = "no desk can have the id \"town\", because its profile would replace this file".into();
+            return Err(files::Error::Invalid { file: path.display().to_string(), line: None, cause }.into());
+        }
+        Ok(town)
+    }
+
+    pub fn state(&self) -> Result<State, Error> {
+        match files::read_toml(self.dir.join(STATE)) {
+            Err(files::Error::Missing { .. }) => Ok(State::default()),
+            read => Ok(read?),
+        }
+    }
+
+    pub fn save(&self, state: &State, directory: &Directory, server: SocketAddr) -> Result<(), Error> {
+        files::write_private(self.dir.join(STATE), to_toml(state))?;
+        for (user, account) in directory.accounts.iter().filter(|(_, account)| account.is_desk) {
+            let profile = to_toml(&directory.profile(user, server));
+            files::write_private(self.profile(&account.id), format!("{PROFILE_HEADING}{profile}"))?;
+        }
+        Ok(())
+    }
+
+    pub fn profile(&self, desk: &str) -> PathBuf {
+        self.dir.join(format!("{desk}.toml"))
+    }
+}
+
+fn to_toml(value: &impl Serialize) -> String {
+    toml::to_string(value).expect("these are tables of text and numbers")
+}

@@ -1,0 +1,174 @@
+//! The simulated radios, and what makes them speak: the scenario, a desk's call, or a load test.
+
+mod radio;
+mod voices;
+
+use std::collections::BTreeMap;
+use std::net::SocketAddr;
+use std::sync::mpsc::SyncSender;
+use std::time::{Duration, Instant};
+
+use mcptt::{GroupId, UserId};
+use sip_agent::net::sleep_until;
+use tokio::sync::mpsc;
+use tokio::task::JoinSet;
+
+use crate::directory::Directory;
+use crate::town::{Town, Unit};
+use crate::{Error, Options};
+use radio::{Order, Radio, Report};
+use voices::Voices;
+
+/// How long a crew takes to pick up the microphone.
+const REACTION: Duration = Duration::from_millis(800);
+/// Under load a burst has at least this many packets, so that the gap between bursts counts for little.
+const BUSY_BURST: usize = 250;
+/// It takes this long only if the machine is out of something.
+const START_LIMIT: Duration = Duration::from_secs(60);
+
+struct Director {
+    town: Town,
+    directory: Directory,
+    voices: Voices,
+    radios: BTreeMap<String, mpsc::UnboundedSender<Order>>,
+    /// By group: the unit that a desk would be answering.
+    last_speaker: BTreeMap<String, String>,
+    /// By group: when a desk's call is to be answered.
+    answers: BTreeMap<String, Instant>,
+    answered: usize,
+}
+
+pub async fn run(
+    options: Options,
+    town: Town,
+    directory: Directory,
+    server: SocketAddr,
+    ready: SyncSender<Result<(), Error>>,
+) {
+    let (reporter, mut reports) = mpsc::unbounded_channel();
+    let (mut tasks, mut radios) = (JoinSet::new(), BTreeMap::new());
+    for unit in &town.units {
+        let Some(profile) = directory.profile(&UserId::new(town.uri(&unit.id)), server) else { continue };
+        let (orders, inbox) = mpsc::unbounded_channel();
+        radios.insert(unit.id.clone(), orders);
+        match Radio::new(profile, server, reporter.clone()) {
+            Ok(radio) => drop(tasks.spawn(radio.run(inbox))),
+            Err(error) => {
+                return drop(ready.send(Err(Error::Radio { unit: unit.name.clone(), cause: error.to_string() })));
+            }
+        }
+    }
+    let voices = Voices::new(options.dir, options.codec);
+    let mut director = Director {
+        town,
+        directory,
+        voices,
+        radios,
+        last_speaker: BTreeMap::new(),
+        answers: BTreeMap::new(),
+        answered: 0,
+    };
+    let online = director.await_radios(&mut reports).await;
+    if let Some(groups) = options.busy.filter(|_| online.is_ok()) {
+        director.keep_busy(groups).await;
+    }
+    drop(ready.send(online));
+    match options.busy {
+        None => director.play(reports).await,
+        Some(_) => while reports.recv().await.is_some() {},
+    }
+}
+
+impl Director {
+    async fn await_radios(&self, reports: &mut mpsc::UnboundedReceiver<Report>) -> Result<(), Error> {
+        let mut waiting: BTreeMap<_, _> =
+            self.town.units.iter().map(|unit| (self.town.uri(&unit.id), &unit.name)).collect();
+        let limit = Instant::now() + START_LIMIT;
+        while let Some(name) = waiting.values().next() {
+            match tokio::time::timeout_at(limit.into(), reports.recv()).await {
+                Ok(Some(Report::Online(user))) => drop(waiting.remove(user.as_str())),
+                Ok(Some(Report::Heard { .. })) => {}
+                _ => {
+                    return Err(Error::Radio {
+                        unit: (*name).clone(),
+                        cause: "it could not sign in within a minute".into(),
+                    });
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A radio talks on one group at a time, so each group takes the least busy of its units.
+    async fn keep_busy(&mut self, count: usize) {
+        let mut load = BTreeMap::<&str, usize>::new();
+        for group in self.town.groups.iter().take(count) {
+            let rank = |unit: &&Unit| (load.get(&*unit.id).copied(), unit.groups[0] != group.id);
+            let Some(unit) = units_of(&self.town, &group.id).min_by_key(rank) else { continue };
+            *load.entry(&unit.id).or_default() += 1;
+            let lines = self.town.scenario.lines.iter().filter(|line| line.unit == unit.id).map(|line| &line.clip);
+            let mut packets = Vec::new();
+            for clip in lines.chain(&unit.answers).cycle().take(BUSY_BURST) {
+                if packets.len() < BUSY_BURST {
+                    packets.extend(self.voices.get(clip).await.iter().cloned());
+                }
+            }
+            let order = Order { group: GroupId::new(self.town.uri(&group.id)), packets: packets.into(), repeat: true };
+            drop(self.radios[&unit.id].send(order));
+        }
+    }
+
+    async fn play(&mut self, mut reports: mpsc::UnboundedReceiver<Report>) {
+        let scenario = self.town.scenario.clone();
+        let (mut round, mut next) = (Instant::now(), 0);
+        loop {
+            let line = scenario.lines.get(next);
+            tokio::select! {
+                () = sleep_until(line.map(|line| round + line.at)) => {
+                    if let Some(line) = line {
+                        self.say(&line.unit, &line.group, &line.clip).await;
+                    }
+                    next = (next + 1) % scenario.lines.len();
+                    if next == 0 {
+                        round += scenario.length;
+                    }
+                }
+                () = sleep_until(self.answers.values().min().copied()) => self.answer().await,
+                Some(report) = reports.recv() => self.note(report),
+            }
+        }
+    }
+
+    /// Every radio of the group reports the same burst, and one of them answers.
+    fn note(&mut self, report: Report) {
+        let Report::Heard { group, talker } = report else { return };
+        let from_desk = self.directory.accounts.get(&talker).is_some_and(|account| account.is_desk);
+        if let Some(group) =
+            self.town.groups.iter().find(|known| from_desk && self.town.uri(&known.id) == group.as_str())
+        {
+            self.answers.insert(group.id.clone(), Instant::now() + REACTION);
+        }
+    }
+
+    async fn answer(&mut self) {
+        let now = Instant::now();
+        for (group, _) in self.answers.extract_if(.., |_, at| *at <= now).collect::<Vec<_>>() {
+            let spoke_last = |unit: &&Unit| self.last_speaker.get(&group) == Some(&unit.id);
+            let unit = units_of(&self.town, &group).find(spoke_last).or_else(|| units_of(&self.town, &group).next());
+            let Some(unit) = unit.cloned() else { continue };
+            self.answered += 1;
+            self.say(&unit.id, &group, &unit.answers[self.answered % unit.answers.len()]).await;
+        }
+    }
+
+    async fn say(&mut self, unit: &str, group: &str, clip: &str) {
+        self.last_speaker.insert(group.into(), unit.into());
+        let order =
+            Order { group: GroupId::new(self.town.uri(group)), packets: self.voices.get(clip).await, repeat: false };
+        drop(self.radios[unit].send(order));
+    }
+}
+
+fn units_of<'a>(town: &'a Town, group: &'a str) -> impl Iterator<Item = &'a Unit> {
+    town.units.iter().filter(move |unit| unit.groups.iter().any(|id| id == group))
+}

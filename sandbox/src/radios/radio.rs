@@ -1,0 +1,145 @@
+//! One radio: a client that says what it is told to, as soon as it has the floor.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::io;
+use std::net::SocketAddr;
+use std::time::{Duration, Instant};
+
+use mcptt::{ClientId, GroupId, UserId, floor};
+use sip_agent::client::{Client, Config, Event};
+use sip_agent::net::{Driver, Sockets, sleep_until};
+use sip_agent::profile::Profile;
+use tokio::sync::mpsc;
+
+use super::voices::Packets;
+
+const PACKET_TIME: Duration = Duration::from_millis(20);
+/// The wait after being refused or cut off.
+const PAUSE: Duration = Duration::from_secs(1);
+/// A radio that cannot get a word in forgets the oldest things that it had to say.
+const MAX_ORDERS: usize = 16;
+
+pub struct Radio {
+    driver: Driver<Client>,
+    user: UserId,
+    reports: mpsc::UnboundedSender<Report>,
+    orders: VecDeque<Order>,
+    state: State,
+    talkers: BTreeMap<GroupId, UserId>,
+}
+
+pub struct Order {
+    pub group: GroupId,
+    pub packets: Packets,
+    pub repeat: bool,
+}
+
+pub enum Report {
+    Online(UserId),
+    /// Somebody has finished talking.
+    Heard {
+        group: GroupId,
+        talker: UserId,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Offline,
+    Resting { until: Instant },
+    Asking,
+    Talking { sent: usize, next: Instant },
+}
+
+impl Radio {
+    pub fn new(profile: Profile, server: SocketAddr, reports: mpsc::UnboundedSender<Report>) -> io::Result<Self> {
+        let (sockets, user) = (Sockets::bind(SocketAddr::new(server.ip(), 0))?, profile.mcptt.id.clone());
+        let client_id = ClientId::from_random(rand::random());
+        let config =
+            Config { profile, client_id, local: sockets.local(), server, watch_link: false, seed: rand::random() };
+        let driver = Driver::new(Client::new(Instant::now(), config), sockets);
+        Ok(Self { driver, user, reports, orders: VecDeque::new(), state: State::Offline, talkers: BTreeMap::new() })
+    }
+
+    pub async fn run(mut self, mut orders: mpsc::UnboundedReceiver<Order>) {
+        loop {
+            let due = match self.state {
+                State::Resting { until } if !self.orders.is_empty() => Some(until),
+                State::Talking { next, .. } => Some(next),
+                _ => None,
+            };
+            tokio::select! {
+                () = self.driver.step() => {}
+                () = sleep_until(due) => self.go_on(),
+                Some(order) = orders.recv() => {
+                    if self.orders.len() == MAX_ORDERS {
+                        self.orders.remove(1);
+                    }
+                    self.orders.push_back(order);
+                }
+            }
+            while let Some(event) = self.driver.machine.poll_event() {
+                self.on_event(event);
+            }
+        }
+    }
+
+    fn go_on(&mut self) {
+        let (now, client) = (Instant::now(), &mut self.driver.machine);
+        let Some(order) = self.orders.front() else { return };
+        match self.state {
+            State::Talking { sent, next } if sent < order.packets.len() => {
+                client.send_speech(now, &order.group, order.packets[sent].clone(), PACKET_TIME);
+                self.state = State::Talking { sent: sent + 1, next: next + PACKET_TIME };
+            }
+            State::Talking { .. } => self.let_go(Duration::ZERO),
+            _ => {
+                client.press(now, &order.group, true);
+                self.state = State::Asking;
+            }
+        }
+    }
+
+    fn on_event(&mut self, event: Event) {
+        let is_keyed = matches!(self.state, State::Asking | State::Talking { .. });
+        let keyed = self.orders.front().filter(|_| is_keyed).map(|order| order.group.clone());
+        match event {
+            Event::Online => {
+                self.state = State::Resting { until: Instant::now() };
+                drop(self.reports.send(Report::Online(self.user.clone())));
+            }
+            Event::Offline(_) => {
+                if is_keyed {
+                    self.let_go(PAUSE);
+                }
+                self.state = State::Offline;
+            }
+            Event::Floor { group, event: floor::Event::Taken(talker) } => self.note_talker(group, talker.user),
+            Event::Floor { group, event: floor::Event::Idle } => self.note_talker(group, None),
+            Event::Floor { group, event } if keyed.as_ref() == Some(&group) => match event {
+                floor::Event::Granted(_) if self.state == State::Asking => {
+                    self.talkers.remove(&group);
+                    self.state = State::Talking { sent: 0, next: Instant::now() };
+                }
+                floor::Event::Granted(_) | floor::Event::Queued { .. } | floor::Event::ReleaseTimedOut => {}
+                _ => self.let_go(PAUSE),
+            },
+            Event::CallFailed { .. } if is_keyed => self.let_go(PAUSE),
+            _ => {}
+        }
+    }
+
+    fn note_talker(&mut self, group: GroupId, talker: Option<UserId>) {
+        if let Some(talker) = self.talkers.remove(&group) {
+            drop(self.reports.send(Report::Heard { group: group.clone(), talker }));
+        }
+        self.talkers.extend(talker.map(|talker| (group, talker)));
+    }
+
+    fn let_go(&mut self, rest: Duration) {
+        let Some(order) = self.orders.pop_front() else { return };
+        self.driver.machine.press(Instant::now(), &order.group, false);
+        self.state = State::Resting { until: Instant::now() + rest };
+        self.orders.extend(Some(order).filter(|order| order.repeat));
+    }
+}

@@ -1,0 +1,216 @@
+//! The controlling function: who is in each group's call (TS 24.379 10.1.1.4, 10.1.2.4), and how they are invited.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::time::{Duration, Instant};
+
+use mcptt::floor::{self, Member};
+use mcptt::mcpc::{self, Connect, DisconnectCause, SessionType};
+use mcptt::xml::{GroupKind, Info};
+use mcptt::{GroupId, UserId};
+use sip_agent::service::{FEATURE_TAGS, ICSI, with_accept_contact};
+use sip_agent::session::{ALLOW, Session};
+use sip_agent::sip::{Body, Dialog, Method, Part, Request, Response, SessionTimer};
+
+use super::legs::Leg;
+use super::{DeviceId, LegId, Sent, System};
+
+/// A supervisor's priority in the built-in town. Those below it wait their turn.
+const PRE_EMPTIVE_PRIORITY: u8 = 200;
+/// When to invite again a device that could not take the call and did not say that it was busy.
+pub const INVITE_AGAIN: Duration = Duration::from_secs(5);
+
+pub struct Call {
+    /// The MCPTT session identity.
+    pub identity: String,
+    pub kind: GroupKind,
+    pub floor: floor::Server<LegId>,
+    /// Those who are in the call, or being invited.
+    pub members: BTreeMap<DeviceId, LegId>,
+    /// Those who are not to be invited: until some time, or until they rejoin.
+    pub absent: BTreeMap<DeviceId, Option<Instant>>,
+    /// When to look for members who are missing.
+    pub invite_at: Option<Instant>,
+    caller: UserId,
+}
+
+impl Call {
+    pub fn poll_timeout(&self) -> Option<Instant> {
+        self.floor.poll_timeout().into_iter().chain(self.invite_at).min()
+    }
+
+    pub fn session(&self) -> mcpc::Session {
+        let kind = if self.kind == GroupKind::Chat { SessionType::Chat } else { SessionType::Prearranged };
+        mcpc::Session { kind, uri: self.identity.clone() }
+    }
+
+    pub fn contact(&self) -> String {
+        format!("<{}>{FEATURE_TAGS};isfocus", self.identity)
+    }
+}
+
+impl System {
+    /// Starts the group's call if it has none. Returns whether it did.
+    pub(super) fn open_call(&mut self, group: &GroupId, caller: DeviceId) -> bool {
+        if self.calls.contains_key(group) {
+            return false;
+        }
+        // The caller may talk at once: speech is held for those who are still being invited.
+        let config = floor::ServerConfig {
+            pre_emptive_priority: PRE_EMPTIVE_PRIORITY,
+            allow_lone_talker: true,
+            ..Default::default()
+        };
+        let call = Call {
+            identity: self.new_uri("call"),
+            kind: self.directory.groups[group].kind,
+            floor: floor::Server::new(self.now, config, self.ssrc),
+            members: BTreeMap::new(),
+            absent: BTreeMap::new(),
+            invite_at: Some(self.now),
+            caller: self.devices[&caller].user.clone(),
+        };
+        self.calls.insert(group.clone(), call);
+        true
+    }
+
+    /// Gives a leg to a call. A device that was in it already has lost track, and its newer leg wins.
+    pub(super) fn attach(&mut self, id: LegId, group: &GroupId) {
+        let device = self.legs[&id].device;
+        if let Some(&older) = self.calls.get(group).and_then(|call| call.members.get(&device)) {
+            self.dismiss(older, None);
+        }
+        self.legs.entry(id).and_modify(|leg| leg.group = Some(group.clone()));
+        if let Some(call) = self.calls.get_mut(group) {
+            call.members.insert(device, id);
+            call.absent.remove(&device);
+        }
+    }
+
+    /// The device has accepted the call, or asked for it: it gets floor control and speech from now on.
+    pub(super) fn seat(&mut self, id: LegId, implicit_request: bool) {
+        let Some(Leg { device, session: Some(session), group: Some(group), held, .. }) = self.legs.get_mut(&id) else {
+            return;
+        };
+        let (Some(call), Some(device)) = (self.calls.get_mut(group), self.devices.get(device)) else { return };
+        let negotiated = session.options().negotiated();
+        let member = Member { user: device.user.clone(), negotiated, receive_only: false, audio_ssrc: None };
+        call.floor.join(self.now, id, member, implicit_request);
+        let (group, held) = (group.clone(), held.take());
+        self.flush_floor(&group);
+        held.into_iter().flatten().for_each(|speech| self.forward(id, &speech));
+    }
+
+    /// Takes a leg out of its call, and tells the device nothing.
+    pub(super) fn detach(&mut self, id: LegId) {
+        let Some(leg) = self.legs.get_mut(&id) else { return };
+        leg.held = None;
+        if let Some(call) = leg.group.take().and_then(|group| self.calls.get_mut(&group)) {
+            call.members.remove(&leg.device);
+            call.floor.leave(self.now, &id);
+            call.invite_at = Some(self.now);
+        }
+    }
+
+    /// The device on this leg is not to be invited to its call again, for a while or at all.
+    pub(super) fn excuse(&mut self, id: LegId, time: Option<Duration>) {
+        let Some(Leg { device, group: Some(group), .. }) = self.legs.get(&id) else { return };
+        self.calls
+            .entry(group.clone())
+            .and_modify(|call| _ = call.absent.insert(*device, time.map(|time| self.now + time)));
+    }
+
+    /// Takes a leg out of its call by Disconnect or BYE.
+    pub(super) fn dismiss(&mut self, id: LegId, cause: Option<DisconnectCause>) {
+        match self.legs.get_mut(&id).and_then(|leg| leg.standing.as_mut()) {
+            Some(standing) => {
+                standing.control.disconnect(self.now, cause);
+                self.detach(id);
+                self.drain_control(id);
+            }
+            None => self.close_leg(id, true),
+        }
+    }
+
+    /// Invites who is missing, ends the calls that are over, and sends what floor control has ready.
+    pub(super) fn tend_calls(&mut self) {
+        for group in self.calls.keys().cloned().collect::<Vec<_>>() {
+            let Some(call) = self.calls.get_mut(&group) else { continue };
+            let inactive = std::iter::from_fn(|| call.floor.poll_event()).last() == Some(floor::ServerEvent::Inactive);
+            if call.members.is_empty() || inactive && call.kind == GroupKind::Prearranged {
+                let members = self.calls.remove(&group).into_iter().flat_map(|call| call.members.into_values());
+                members.for_each(|leg| self.dismiss(leg, Some(DisconnectCause::Inactivity)));
+            } else if call.invite_at.take_if(|at| *at <= self.now).is_some() && call.kind == GroupKind::Prearranged {
+                self.invite_missing(&group);
+            }
+            self.flush_floor(&group);
+        }
+    }
+
+    pub(super) fn on_invited(&mut self, id: LegId, request: &Request, response: &Response) {
+        let session = response.is_success().then(|| Session::established(self.now, request, response).ok()).flatten();
+        match self
+            .legs
+            .get(&id)
+            .and_then(|leg| session.filter(|session| self.is_at_device(leg.device, session.remote())))
+        {
+            Some(session) => {
+                self.legs.entry(id).and_modify(|leg| leg.session = Some(session));
+                self.note_description(id);
+                self.seat(id, false);
+            }
+            None => {
+                self.excuse(id, (response.status != 486).then_some(INVITE_AGAIN));
+                self.close_leg(id, false);
+                // The call ended meanwhile, or the answer is of no use.
+                let device = self.devices.iter().find(|(_, device)| device.contact == request.uri).map(|(id, _)| *id);
+                if let Some(device) = device.filter(|_| response.is_success()) {
+                    self.send(device, Dialog::as_client(request, response).request(Method::Bye), Sent::Bye);
+                }
+            }
+        }
+    }
+
+    fn invite_missing(&mut self, group: &GroupId) {
+        let Some(call) = self.calls.get_mut(group) else { return };
+        call.absent.retain(|_, until| until.is_none_or(|until| until > self.now));
+        call.invite_at = call.absent.values().flatten().min().copied();
+        let listeners =
+            self.devices.iter().filter(|(_, device)| device.has_settings && device.affiliations.contains(group));
+        let missing =
+            listeners.map(|(id, _)| *id).filter(|id| !call.members.contains_key(id) && !call.absent.contains_key(id));
+        for device in missing.collect::<Vec<_>>() {
+            let free = self.legs.iter().find(|(_, leg)| leg.device == device && leg.is_free()).map(|(id, _)| *id);
+            let id = free.unwrap_or_else(|| self.add_leg(device, None, None));
+            self.attach(id, group);
+            self.legs.entry(id).and_modify(|leg| leg.held = Some(VecDeque::new()));
+            if free.is_some() {
+                let inviting_user = Some(self.calls[group].caller.clone());
+                self.connect(id, Connect { group: Some(group.clone()), inviting_user, ..Connect::default() });
+            } else {
+                self.invite(id, device, group);
+            }
+        }
+    }
+
+    /// TS 24.379 6.3.3.1.2, 6.3.2.2.3.
+    fn invite(&mut self, id: LegId, to: DeviceId, group: &GroupId) {
+        let offer = self.offer(to);
+        let (call, device, service) = (&self.calls[group], &self.devices[&to], &self.directory.service);
+        let info = Info {
+            session_type: Some(call.kind.name().into()),
+            request_uri: Some(device.user.to_string()),
+            calling_user: Some(call.caller.clone()),
+            calling_group: Some(group.clone()),
+            ..Info::default()
+        };
+        let invite = self.endpoint.new_request(Method::Invite, &device.contact, service, device.user.as_str(), &[]);
+        let invite = with_accept_contact(SessionTimer::offer(invite))
+            .with("Contact", call.contact())
+            .with("Supported", "tdialog, norefersub")
+            .with("Allow", ALLOW)
+            .with("P-Asserted-Identity", format!("<{service}>"))
+            .with("P-Asserted-Service", ICSI)
+            .with("Answer-Mode", "Auto");
+        self.send(to, invite.with_body(Body(vec![offer.part(), Part::xml(&info)])), Sent::Invite(id));
+    }
+}

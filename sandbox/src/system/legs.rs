@@ -1,0 +1,192 @@
+//! The SIP sessions with devices, pre-established or for one call (TS 24.379 8.2.2, 8.3.2, 8.4.2).
+
+use std::collections::VecDeque;
+use std::time::Instant;
+
+use mcptt::{GroupId, mcpc};
+use sip_agent::client::Speech;
+use sip_agent::sdp::{self, Description, FloorOptions};
+use sip_agent::session::{ALLOW, Session};
+use sip_agent::sip::{Due, Incoming, Method, Request, Response};
+
+use super::{Answered, DeviceId, LegId, Sent, System};
+
+pub struct Leg {
+    pub device: DeviceId,
+    /// `None` until our INVITE is answered.
+    pub session: Option<Session>,
+    pub standing: Option<Standing>,
+    /// The group whose call it carries.
+    pub group: Option<GroupId>,
+    /// Speech that waits for the device to accept the call, so that it loses no first word.
+    pub held: Option<VecDeque<Speech>>,
+}
+
+/// What makes a session pre-established.
+pub struct Standing {
+    pub uri: String,
+    pub control: mcpc::Server,
+    /// The device has shown that it has our answer, so it will understand a Connect.
+    pub confirmed: bool,
+}
+
+impl Leg {
+    pub fn is_free(&self) -> bool {
+        self.standing
+            .as_ref()
+            .is_some_and(|standing| standing.confirmed && standing.control.state() == mcpc::ServerState::NotInUse)
+    }
+
+    pub fn poll_timeout(&self) -> Option<Instant> {
+        let control = self.standing.as_ref().and_then(|standing| standing.control.poll_timeout());
+        control.into_iter().chain(self.session.as_ref().map(Session::poll_timeout)).min()
+    }
+}
+
+impl System {
+    pub(super) fn find_legs(&self, wanted: impl Fn(&Leg) -> bool) -> Vec<LegId> {
+        self.legs.iter().filter(|(_, leg)| wanted(leg)).map(|(id, _)| *id).collect()
+    }
+
+    pub(super) fn add_leg(&mut self, device: DeviceId, session: Option<Session>, standing: Option<Standing>) -> LegId {
+        let id = LegId(self.next_serial());
+        self.legs.insert(id, Leg { device, session, standing, group: None, held: None });
+        self.note_description(id);
+        id
+    }
+
+    /// Takes in what an offer and answer settled: where the device's media is, and its floor options.
+    pub(super) fn note_description(&mut self, id: LegId) {
+        let Some(Leg { session: Some(session), group, .. }) = self.legs.get(&id) else { return };
+        if let Some(call) = group.as_ref().and_then(|group| self.calls.get_mut(group)) {
+            call.floor.renegotiate(&id, session.options().negotiated());
+        }
+        self.far_ends.retain(|_, leg| *leg != id);
+        for address in [session.remote().audio, session.remote().floor] {
+            self.far_ends.insert(address, id);
+        }
+    }
+
+    /// Ends a session, and with `bye` tells the device.
+    pub(super) fn close_leg(&mut self, id: LegId, bye: bool) {
+        self.detach(id);
+        self.far_ends.retain(|_, leg| *leg != id);
+        if let Some(Leg { device, session: Some(mut session), .. }) = self.legs.remove(&id).filter(|_| bye) {
+            self.send(device, session.dialog.request(Method::Bye), Sent::Bye);
+        }
+    }
+
+    /// Our description for a device, with the highest priority that it may have.
+    pub(super) fn offer(&mut self, device: DeviceId) -> Description {
+        let allowed = self.devices.get(&device).map(|device| self.directory.accounts[&device.user].priority);
+        let options =
+            FloorOptions { queueing: self.queueing, priority: allowed.filter(|&p| p > 0), ..FloorOptions::default() };
+        Description::offer(
+            self.config.sip.ip(),
+            self.config.ports,
+            self.endpoint.random(),
+            &[self.config.codec],
+            options,
+        )
+    }
+
+    /// Media goes only to the host that registered, so the relay cannot be turned on anybody else.
+    pub(super) fn is_at_device(&self, device: DeviceId, description: &Description) -> bool {
+        let host = self.devices.get(&device).map(|device| device.flow.peer.ip());
+        [description.audio, description.floor].iter().all(|address| Some(address.ip()) == host)
+    }
+
+    /// TS 24.380 14.3.
+    pub(super) fn answer(&mut self, device: DeviceId, offered: &Description) -> Result<Description, sdp::Error> {
+        if !self.is_at_device(device, offered) {
+            return Err(sdp::Error::Missing("address of the device that sent it"));
+        }
+        let mut ours = self.offer(device);
+        ours.options.queueing &= offered.options.queueing;
+        ours.options.priority = ours.options.priority.min(offered.options.priority);
+        ours.answering(offered)
+    }
+
+    /// Offers the session anew.
+    pub(super) fn modify(&mut self, id: LegId) {
+        let Some(Leg { device, session: Some(session), .. }) = self.legs.get_mut(&id) else { return };
+        if session.is_settled() {
+            let mut offer = session.next_offer();
+            offer.options.queueing = self.queueing;
+            let (device, request) = (*device, session.renew(Some(offer)));
+            self.send(device, request, Sent::Renew(id));
+        }
+    }
+
+    pub(super) fn on_renewed(&mut self, id: LegId, response: Response) {
+        let Some(Leg { session: Some(session), .. }) = self.legs.get_mut(&id) else { return };
+        let lives = session.handle_outcome(self.now, &Ok(response), self.endpoint.random());
+        self.keep_if(id, lives);
+    }
+
+    pub(super) fn on_request_in_session(&mut self, incoming: &Incoming) -> Answered {
+        let request = &incoming.request;
+        let owns = |leg: &Leg| leg.session.as_ref().is_some_and(|session| session.dialog.owns(request));
+        let id = self.find_legs(owns).pop().ok_or_else(|| request.response(481))?;
+        let device = self.legs[&id].device;
+        let answer = Description::read(&request.content()).and_then(|offered| self.answer(device, &offered));
+        let Some(Leg { session: Some(session), standing, .. }) = self.legs.get_mut(&id) else {
+            return Err(request.response(481));
+        };
+        match request.method() {
+            _ if !session.dialog.handle_request(request) => Err(request.response(500)),
+            Some(Method::Bye) => {
+                // Whoever ends a pre-established session has not said that they want no more of its call.
+                if standing.is_none() {
+                    self.excuse(id, None);
+                }
+                self.close_leg(id, false);
+                Err(request.response(200))
+            }
+            Some(Method::Invite | Method::Update) => {
+                let response = session.handle_renewal(self.now, request, |_| answer);
+                self.note_description(id);
+                Err(response)
+            }
+            Some(Method::Options) => Err(request.response(200).with("Allow", ALLOW)),
+            _ => Err(request.response(405).with("Allow", ALLOW)),
+        }
+    }
+
+    /// `ack` is `None` if our 2xx was never acknowledged.
+    pub(super) fn on_ack(&mut self, call_id: &str, ack: Option<&Request>) {
+        for id in self.find_legs(|leg| leg.session.as_ref().is_some_and(|session| session.dialog.call_id() == call_id))
+        {
+            let Some(Leg { session: Some(session), standing, .. }) = self.legs.get_mut(&id) else { continue };
+            standing.iter_mut().for_each(|standing| standing.confirmed = true);
+            let lives = ack.is_some_and(|ack| session.handle_ack(ack));
+            self.keep_if(id, lives);
+        }
+    }
+
+    pub(super) fn time_legs(&mut self) {
+        for id in self.find_legs(|leg| leg.poll_timeout().is_some_and(|at| at <= self.now)) {
+            let Some(Leg { device, session: Some(session), standing, .. }) = self.legs.get_mut(&id) else { continue };
+            standing.iter_mut().for_each(|standing| standing.control.handle_timeout(self.now));
+            match session.handle_timeout(self.now) {
+                Some(Due::Refresh) => {
+                    let (device, request) = (*device, session.renew(None));
+                    self.send(device, request, Sent::Renew(id));
+                }
+                Some(Due::Expired) => self.close_leg(id, true),
+                None => {}
+            }
+            self.drain_control(id);
+        }
+    }
+
+    /// After the device's answer to an offer of ours.
+    fn keep_if(&mut self, id: LegId, lives: bool) {
+        let Some(Leg { device, session: Some(session), .. }) = self.legs.get(&id) else { return };
+        if lives && self.is_at_device(*device, session.remote()) {
+            self.note_description(id)
+        } else {
+            self.close_leg(id, true)
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! The media plane: the relay, floor control's packets, and Connect and Disconnect (TS 24.380 6.3, 9.3).
+
+use std::net::SocketAddr;
+
+use mcptt::mcpc::{Answer, Connect, ServerEvent};
+use mcptt::{GroupId, control};
+use sip_agent::client::Speech;
+use sip_agent::io::{Channel, Datagram, Output};
+
+use super::calls::INVITE_AGAIN;
+use super::legs::Leg;
+use super::{LegId, System};
+
+/// Two seconds of speech: enough for one lost Connect.
+const MAX_HELD: usize = 110;
+
+impl System {
+    pub(super) fn relay(&mut self, datagram: &Datagram) {
+        let Some(&from) = self.far_ends.get(&datagram.peer) else { return };
+        let Some(Leg { session: Some(session), group: Some(group), .. }) = self.legs.get(&from) else { return };
+        let Some(speech) = Speech::read(&datagram.bytes, |number| session.codec_of(number)) else { return };
+        let (group, Some(call)) = (group.clone(), self.calls.get_mut(group)) else { return };
+        let allowed = call.floor.handle_media(self.now, &from);
+        self.deadline = self.deadline.into_iter().chain(call.poll_timeout()).min();
+        let listeners: Vec<_> = call.members.values().copied().filter(|&leg| allowed && leg != from).collect();
+        listeners.into_iter().for_each(|leg| self.forward(leg, &speech));
+        self.flush_floor(&group);
+    }
+
+    pub(super) fn forward(&mut self, to: LegId, speech: &Speech) {
+        match self.legs.get_mut(&to) {
+            Some(Leg { held: Some(held), .. }) => {
+                if held.len() == MAX_HELD {
+                    held.pop_front();
+                }
+                held.push_back(speech.clone());
+            }
+            Some(Leg { session: Some(session), .. }) => {
+                let (peer, bytes) = (session.remote().audio, speech.write(session.payload().number));
+                self.transmit(Channel::Audio, peer, bytes);
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn on_control(&mut self, datagram: &Datagram) {
+        let Some(&id) = self.far_ends.get(&datagram.peer) else { return };
+        for packet in control::classify(&datagram.bytes).unwrap_or_default() {
+            let Some(leg) = self.legs.get_mut(&id) else { return };
+            let call = leg.group.as_ref().and_then(|group| self.calls.get_mut(group));
+            match (packet, call, &mut leg.standing) {
+                (control::Packet::Floor(packet), Some(call), _) => call.floor.handle_packet(self.now, &id, &packet),
+                (control::Packet::Mcpc(packet), _, Some(standing)) => standing.control.handle_packet(self.now, &packet),
+                _ => {}
+            }
+            self.drain_control(id);
+        }
+    }
+
+    /// Tells a pre-established session which call it carries now.
+    pub(super) fn connect(&mut self, id: LegId, connect: Connect) {
+        let Some(Leg { standing: Some(standing), group: Some(group), .. }) = self.legs.get_mut(&id) else { return };
+        let connect = Connect { session: self.calls.get(group).map(|call| call.session()), ..connect };
+        if let Err(error) = standing.control.connect(self.now, connect) {
+            tracing::warn!("cannot connect a call of {group}: {error}");
+            self.excuse(id, None);
+            self.detach(id);
+        }
+        self.drain_control(id);
+    }
+
+    pub(super) fn drain_control(&mut self, id: LegId) {
+        while let Some(Leg { standing: Some(standing), session: Some(session), held, .. }) = self.legs.get_mut(&id) {
+            if let Some(bytes) = standing.control.poll_transmit() {
+                let peer = session.remote().floor;
+                self.transmit(Channel::Floor, peer, bytes);
+                continue;
+            }
+            match standing.control.poll_event() {
+                Some(ServerEvent::Accepted) if held.is_some() => self.seat(id, false),
+                Some(ServerEvent::Refused(answer)) => {
+                    self.excuse(id, (answer != Answer::Busy).then_some(INVITE_AGAIN));
+                    self.detach(id);
+                }
+                // The floor channel does not work, so the session is of no use.
+                Some(ServerEvent::GaveUp | ServerEvent::Released { acknowledged: false }) => self.close_leg(id, true),
+                Some(ServerEvent::Accepted | ServerEvent::Released { .. }) => {}
+                None => break,
+            }
+        }
+    }
+
+    pub(super) fn flush_floor(&mut self, group: &GroupId) {
+        while let Some((id, bytes)) = self.calls.get_mut(group).and_then(|call| call.floor.poll_transmit()) {
+            if let Some(peer) = self.legs.get(&id).and_then(|leg| Some(leg.session.as_ref()?.remote().floor)) {
+                self.transmit(Channel::Floor, peer, bytes);
+            }
+        }
+    }
+
+    fn transmit(&mut self, channel: Channel, peer: SocketAddr, bytes: Vec<u8>) {
+        self.outputs.push_back(Output::Media(Datagram { ports: self.config.ports, channel, peer, bytes }));
+    }
+}

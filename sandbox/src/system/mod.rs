@@ -1,0 +1,233 @@
+//! The MCPTT system as one [`Machine`]: registrar, participating and controlling function, floor control server and
+//! media relay. Like the client it has no sockets, clock or randomness of its own.
+
+mod affiliation;
+mod calls;
+mod legs;
+mod media;
+mod originating;
+mod registrar;
+
+use std::collections::{BTreeMap, VecDeque};
+use std::net::SocketAddr;
+use std::time::Instant;
+
+use mcptt::{GroupId, Ssrc};
+use serde::Deserialize;
+use sip_agent::io::{Channel, Input, Machine, Output, Ports};
+use sip_agent::sdp::Codec;
+use sip_agent::service::Refusal;
+use sip_agent::sip::{self, Endpoint, Incoming, Method, Request, Response};
+
+use crate::directory::Directory;
+use calls::Call;
+use legs::Leg;
+use registrar::Device;
+
+const ALLOW: &str = "REGISTER, PUBLISH, SUBSCRIBE, INVITE, ACK, CANCEL, BYE, UPDATE, REFER, OPTIONS";
+
+pub struct System {
+    /// The time of the input in hand.
+    now: Instant,
+    directory: Directory,
+    config: Config,
+    queueing: bool,
+    ssrc: Ssrc,
+    endpoint: Endpoint<Purpose>,
+    /// The challenges that await an answer, oldest first.
+    nonces: VecDeque<(String, Instant)>,
+    devices: BTreeMap<DeviceId, Device>,
+    legs: BTreeMap<LegId, Leg>,
+    /// Every call shares one pair of ports, so a leg is known by its far end.
+    far_ends: BTreeMap<SocketAddr, LegId>,
+    calls: BTreeMap<GroupId, Call>,
+    serial: u64,
+    /// No timer is earlier than this.
+    deadline: Option<Instant>,
+    outputs: VecDeque<Output>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Config {
+    pub sip: SocketAddr,
+    pub ports: Ports,
+    /// The relay does not transcode, so everybody uses this.
+    pub codec: Codec,
+    pub pre_established: bool,
+    pub seed: [u8; 32],
+}
+
+/// What a trainer or a test can make the system do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(tag = "command", rename_all = "snake_case")]
+pub enum Command {
+    /// Ends every pre-established session, as a server does before maintenance.
+    ReleaseSessions,
+    /// Modifies every session. With no queue, a request for a taken floor is denied.
+    Queueing { on: bool },
+}
+
+/// One registration. A user may have several.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct DeviceId(u64);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct LegId(u64);
+
+/// What a request to a device was for.
+#[derive(Clone, Copy)]
+struct Purpose(DeviceId, Sent);
+
+#[derive(Clone, Copy)]
+enum Sent {
+    Invite(LegId),
+    Renew(LegId),
+    Notify,
+    Bye,
+}
+
+impl System {
+    pub fn new(now: Instant, directory: Directory, config: Config) -> Self {
+        let mut endpoint = Endpoint::new(config.sip, None, config.seed);
+        Self {
+            now,
+            directory,
+            config,
+            queueing: true,
+            ssrc: Ssrc(endpoint.random()),
+            endpoint,
+            nonces: VecDeque::new(),
+            devices: BTreeMap::new(),
+            legs: BTreeMap::new(),
+            far_ends: BTreeMap::new(),
+            calls: BTreeMap::new(),
+            serial: 0,
+            deadline: None,
+            outputs: VecDeque::new(),
+        }
+    }
+
+    pub fn handle_command(&mut self, now: Instant, command: Command) {
+        self.act(now, |system| match command {
+            Command::ReleaseSessions => {
+                let standing = system.find_legs(|leg| leg.standing.is_some());
+                standing.into_iter().for_each(|leg| system.close_leg(leg, true));
+            }
+            Command::Queueing { on } => {
+                system.queueing = on;
+                system.find_legs(|_| true).into_iter().for_each(|leg| system.modify(leg));
+            }
+        });
+    }
+
+    fn act(&mut self, now: Instant, action: impl FnOnce(&mut Self)) {
+        self.now = now;
+        action(self);
+        while let Some(event) = self.endpoint.poll_event() {
+            self.on_sip(event);
+        }
+        self.tend_calls();
+        let (legs, calls) = (self.legs.values().map(Leg::poll_timeout), self.calls.values().map(Call::poll_timeout));
+        self.deadline = legs.chain(calls).flatten().chain(self.devices.values().map(|device| device.expires)).min();
+    }
+
+    fn on_sip(&mut self, event: sip::Event<Purpose>) {
+        match event {
+            sip::Event::Request(incoming) => self.on_request(&incoming),
+            sip::Event::Ack(ack) => self.on_ack(ack.headers.call_id(), Some(&ack)),
+            sip::Event::NoAck { call_id } => self.on_ack(&call_id, None),
+            // It has gone without logging off. If it is still there, its next ping tells it to register again.
+            sip::Event::Outcome { purpose: Purpose(device, _), result: Err(_), .. } => self.forget(device),
+            sip::Event::Outcome { purpose: Purpose(_, sent), request, result: Ok(response) } => match sent {
+                Sent::Invite(leg) => self.on_invited(leg, &request, &response),
+                Sent::Renew(leg) => self.on_renewed(leg, response),
+                Sent::Notify | Sent::Bye => {}
+            },
+        }
+    }
+
+    fn on_request(&mut self, incoming: &Incoming) {
+        let request = &incoming.request;
+        let event = |name| request.headers.has("Event", name);
+        let answered = match (request.method(), self.sender(incoming)) {
+            (Some(Method::Register), _) => self.on_register(incoming),
+            (Some(Method::Subscribe), Some(device)) if event("presence") => self.on_subscribe(device, incoming),
+            _ if request.headers.tag("To").is_some() => self.on_request_in_session(incoming),
+            (_, None) => Err(request.response(403)),
+            (Some(Method::Publish), Some(device)) if event("poc-settings") => self.on_settings(device, incoming),
+            (_, Some(device)) if self.devices[&device].client.is_none() => {
+                Err(self.refuse(request, Refusal::UNKNOWN_USER))
+            }
+            (Some(Method::Publish), Some(device)) if event("presence") => self.on_affiliate(device, incoming),
+            (Some(Method::Publish | Method::Subscribe), _) => Err(request.response(489)),
+            (Some(Method::Invite), Some(device)) => self.on_invite(device, incoming),
+            (Some(Method::Refer), Some(device)) => self.on_refer(device, incoming),
+            (Some(Method::Options), _) => Err(request.response(200).with("Allow", ALLOW)),
+            _ => Err(request.response(405).with("Allow", ALLOW)),
+        };
+        if let Err(response) = answered {
+            self.respond(incoming, response);
+        }
+    }
+
+    fn respond(&mut self, incoming: &Incoming, response: Response) {
+        self.endpoint.respond(self.now, incoming, response);
+    }
+
+    fn refuse(&self, request: &Request, refusal: Refusal) -> Response {
+        refusal.response(request, &self.directory.domain)
+    }
+
+    /// Requests go back the way that the device registered, which also passes a NAT.
+    fn send(&mut self, to: DeviceId, request: Request, sent: Sent) {
+        if let Some(device) = self.devices.get(&to) {
+            self.endpoint.send(self.now, request, device.flow, Some(Purpose(to, sent)));
+        }
+    }
+
+    /// An address of ours that nobody can guess.
+    fn new_uri(&mut self, kind: &str) -> String {
+        format!("sip:{kind}-{}@{}", self.endpoint.token(), self.config.sip)
+    }
+
+    fn next_serial(&mut self) -> u64 {
+        self.serial += 1;
+        self.serial
+    }
+}
+
+/// `Ok` if the request has been answered, or else the answer to send.
+type Answered = Result<(), Response>;
+
+impl Machine for System {
+    fn handle_input(&mut self, now: Instant, input: Input) {
+        match input {
+            Input::Sip { flow, bytes } => self.act(now, |system| system.endpoint.handle_bytes(now, flow, &bytes)),
+            Input::Failed { flow, cause } => self.act(now, |system| system.endpoint.handle_failure(now, flow, &cause)),
+            Input::Media(datagram) if datagram.channel == Channel::Audio => {
+                self.now = now;
+                self.relay(&datagram);
+            }
+            Input::Media(datagram) => self.act(now, |system| system.on_control(&datagram)),
+            Input::Ports(_) => {}
+        }
+    }
+
+    fn handle_timeout(&mut self, now: Instant) {
+        self.act(now, |system| {
+            system.endpoint.handle_timeout(now);
+            let expired = system.devices.iter().filter(|(_, device)| device.expires <= now).map(|(id, _)| *id);
+            expired.collect::<Vec<_>>().into_iter().for_each(|device| system.forget(device));
+            system.time_legs();
+            system.calls.values_mut().for_each(|call| call.floor.handle_timeout(now));
+        });
+    }
+
+    fn poll_output(&mut self) -> Option<Output> {
+        self.endpoint.poll_output().or_else(|| self.outputs.pop_front())
+    }
+
+    fn poll_timeout(&self) -> Option<Instant> {
+        self.deadline.into_iter().chain(self.endpoint.poll_timeout()).min()
+    }
+}

@@ -1,0 +1,148 @@
+//! What devices ask for: pre-established sessions, and calls by INVITE or by REFER
+//! (TS 24.379 8.2.2, 10.1.1.3.1, 10.1.2.3).
+
+use mcptt::GroupId;
+use mcptt::mcpc::{self, Connect};
+use mcptt::xml::{GroupKind, Info, ResourceList};
+use sip_agent::sdp::Description;
+use sip_agent::service::{FEATURE_TAGS, Refusal};
+use sip_agent::session::Session;
+use sip_agent::sip::{Body, Headers, Incoming, Request, Response, Uri};
+
+use super::legs::{Leg, Standing};
+use super::{Answered, DeviceId, LegId, System};
+
+/// Bounds what one device can make us hold.
+const MAX_LEGS_OF_A_DEVICE: usize = 4096;
+
+impl System {
+    pub(super) fn on_invite(&mut self, device: DeviceId, incoming: &Incoming) -> Answered {
+        let (request, body) = (&incoming.request, incoming.request.content());
+        let offer = Description::read(&body).map_err(|_| request.response(488))?;
+        let mut answer = self.answer(device, &offer).map_err(|_| request.response(488))?;
+        if self.find_legs(|leg| leg.device == device).len() >= MAX_LEGS_OF_A_DEVICE {
+            return Err(request.response(486));
+        }
+        let response = request.response(200).with("P-Asserted-Identity", format!("<{}>", self.directory.service));
+        let response = response.with("Supported", "tdialog, norefersub");
+        let Some(info) = body.xml::<Info>() else {
+            return self.pre_establish(device, incoming, response, [offer, answer]);
+        };
+
+        let target = Uri::parse(&request.uri).map_or("", |uri| uri.bare);
+        let target =
+            if target == self.directory.service { info.request_uri.as_deref().unwrap_or_default() } else { target };
+        let group = self.admit(device, request, target, &info)?;
+        // Only whoever starts a prearranged call has the floor by asking in the offer (TS 24.380 14.3.5).
+        let is_first = self.open_call(&group, device) && self.calls[&group].kind == GroupKind::Prearranged;
+        let implicit = is_first && offer.options.implicit_request;
+        (answer.options.implicit_request, answer.options.granted) = (implicit, implicit && offer.options.granted);
+        let response = response.with("Contact", self.calls[&group].contact());
+        let session = Session::accept(self.now, &mut self.endpoint, incoming, response, [offer, answer], false);
+        let leg = self.add_leg(device, Some(session), None);
+        self.attach(leg, &group);
+        self.seat(leg, implicit);
+        Ok(())
+    }
+
+    pub(super) fn on_refer(&mut self, device: DeviceId, incoming: &Incoming) -> Answered {
+        let request = &incoming.request;
+        let names_it = |leg: &Leg| {
+            leg.device == device && leg.standing.as_ref().is_some_and(|standing| standing.uri == request.uri)
+        };
+        let leg = self.find_legs(names_it).pop().ok_or_else(|| request.response(404))?;
+        let dialog = request.headers.value("Target-Dialog").map(|dialog| dialog.text);
+        if dialog != self.legs[&leg].session.as_ref().map(|session| session.dialog.call_id()) {
+            return Err(request.response(481));
+        }
+        let referred = referred_uri(request).ok_or_else(|| request.response(400))?;
+        let referred = Uri::parse(&referred).ok_or_else(|| request.response(400))?;
+        let accepted = request.response(200).with("Refer-Sub", "false");
+        if referred.params.raw("method") == Some("BYE") {
+            self.leave(leg, referred.bare);
+            return Err(accepted);
+        }
+        if self.legs[&leg].group.is_some() {
+            return Err(request.response(486));
+        }
+        let body = enclosed_body(&referred);
+        let group = self.admit(device, request, referred.bare, &body.xml().unwrap_or_default())?;
+        self.respond(incoming, accepted);
+        self.open_call(&group, device);
+        self.attach(leg, &group);
+        self.connect(leg, Connect::default());
+        // TS 24.379 6.4.
+        let session = self.legs[&leg].session.as_ref();
+        let standing = session.is_some_and(|session| session.remote().options.implicit_request);
+        self.seat(leg, Description::read(&body).map_or(standing, |offer| offer.options.implicit_request));
+        Ok(())
+    }
+
+    fn pre_establish(
+        &mut self,
+        device: DeviceId,
+        incoming: &Incoming,
+        response: Response,
+        sdp: [Description; 2],
+    ) -> Answered {
+        if !self.config.pre_established {
+            return Err(self.refuse(&incoming.request, Refusal::NO_PRE_ESTABLISHED));
+        }
+        let uri = self.new_uri("session");
+        let response = response.with("Contact", format!("<{uri}>{FEATURE_TAGS}"));
+        let session = Session::accept(self.now, &mut self.endpoint, incoming, response, sdp, false);
+        let control = mcpc::Server::new(mcpc::ServerConfig::default(), self.ssrc);
+        self.add_leg(device, Some(session), Some(Standing { uri, control, confirmed: false }));
+        Ok(())
+    }
+
+    /// The call may have ended, and another begun, while the REFER was on its way.
+    fn leave(&mut self, id: LegId, identity: &str) {
+        let call = self.legs[&id].group.as_ref().and_then(|group| self.calls.get(group));
+        if call.is_some_and(|call| call.identity == identity) {
+            self.excuse(id, None);
+            self.detach(id);
+            self.legs
+                .entry(id)
+                .and_modify(|leg| leg.standing.iter_mut().for_each(|standing| standing.control.call_ended()));
+        }
+    }
+
+    /// The group whose call the device may enter. `target` is a group or a running call.
+    fn admit(&mut self, id: DeviceId, request: &Request, target: &str, info: &Info) -> Result<GroupId, Response> {
+        let running = self.calls.iter().find(|(_, call)| call.identity == target).map(|(group, _)| group.clone());
+        let group = running.unwrap_or_else(|| GroupId::new(target));
+        let device = &self.devices[&id];
+        let refusal = match self.directory.groups.get(&group).map(|group| group.kind) {
+            None if target.starts_with("sip:call-") => Refusal::NO_SUCH_CALL,
+            None => Refusal::NO_SUCH_GROUP,
+            Some(_) if !self.directory.accounts[&device.user].groups.contains(&group) => Refusal::NOT_A_MEMBER,
+            Some(kind) if info.session_type.as_deref() != Some(kind.name()) => match kind {
+                GroupKind::Prearranged => Refusal::IS_PREARRANGED,
+                GroupKind::Chat => Refusal::IS_CHAT,
+            },
+            Some(_) if device.affiliations.contains(&group) => return Ok(group),
+            Some(GroupKind::Prearranged) => Refusal::NOT_AFFILIATED,
+            // Joining a chat call affiliates (10.1.2.4.1.1).
+            Some(GroupKind::Chat) => {
+                self.affiliate(id, device.affiliations.iter().chain([&group]).cloned().collect(), None);
+                return Ok(group);
+            }
+        };
+        Err(self.refuse(request, refusal))
+    }
+}
+
+/// Refer-To, or the one entry of the list that it points to (RFC 5368).
+fn referred_uri(request: &Request) -> Option<String> {
+    match request.headers.address("Refer-To")?.uri {
+        uri if uri.starts_with("cid:") => request.content().xml::<ResourceList>()?.0.pop(),
+        uri => Some(uri.into()),
+    }
+}
+
+fn enclosed_body(uri: &Uri) -> Body {
+    let mut headers = Headers::default();
+    headers.push("Content-Type", String::from_utf8_lossy(&uri.header("Content-Type").unwrap_or_default()));
+    Body::read(&headers, &uri.header("body").unwrap_or_default())
+}
