@@ -51,23 +51,56 @@ impl Encoder {
 
 pub struct Decoder {
     state: State,
+    /// The last frame and its energy, if it was speech and has not been repeated.
+    last_speech: Option<([u8; MOST_BYTES], f32)>,
     resampler: Resampler,
 }
 
 impl Decoder {
     pub fn new() -> Result<Self, Error> {
-        Ok(Self { state: State::new(D_IF_init(), D_IF_exit)?, resampler: Resampler::new(RATE, crate::RATE) })
+        let state = State::new(D_IF_init(), D_IF_exit)?;
+        Ok(Self { state, last_speech: None, resampler: Resampler::new(RATE, crate::RATE) })
     }
 
     /// Fills 20 ms of `sound`.
     pub fn decode(&mut self, frame: Option<&[u8]>, sound: &mut [f32]) {
-        let frame = frame.unwrap_or(&[NO_DATA]);
-        let mut padded = [0; MOST_BYTES];
-        padded[..frame.len()].copy_from_slice(frame);
+        let speech = match (frame, self.last_speech.take()) {
+            (Some(frame), _) => {
+                let mut padded = [0; MOST_BYTES];
+                padded[..frame.len()].copy_from_slice(frame);
+                let speech = self.synthesise(&padded);
+                self.last_speech = (frame[0] >> 3 <= BEST_MODE).then(|| (padded, energy(&speech)));
+                speech
+            }
+            // The library's own concealment all but mutes the lost frame and the next, so it gets only longer losses.
+            (None, Some((frame, most_energy))) => {
+                let mut speech = self.synthesise(&frame);
+                hold_down(&mut speech, most_energy);
+                speech
+            }
+            (None, None) => self.synthesise(&[NO_DATA; MOST_BYTES]),
+        };
+        self.resampler.convert_frame(&speech, sound);
+    }
+
+    fn synthesise(&mut self, frame: &[u8; MOST_BYTES]) -> [f32; SAMPLES] {
         let mut speech = [0; SAMPLES];
-        // SAFETY: the state is a live decoder's, `padded` is longer than any frame type, and `speech` holds a frame.
-        unsafe { D_IF_decode(self.state.pointer.as_ptr(), padded.as_ptr(), speech.as_mut_ptr(), 0) };
-        self.resampler.convert_frame(&speech.map(|sample| f32::from(sample) / FULL_SCALE), sound);
+        // SAFETY: the state is a live decoder's, `frame` is longer than any frame type, and `speech` holds a frame.
+        unsafe { D_IF_decode(self.state.pointer.as_ptr(), frame.as_ptr(), speech.as_mut_ptr(), 0) };
+        speech.map(|sample| f32::from(sample) / FULL_SCALE)
+    }
+}
+
+fn energy(speech: &[f32]) -> f32 {
+    speech.iter().map(|sample| sample * sample).sum()
+}
+
+/// A repeated frame can swell, since its gains build on the frame before. The edges stay, to join their neighbours.
+fn hold_down(speech: &mut [f32; SAMPLES], most_energy: f32) {
+    const EDGE: usize = 32;
+    let cut = 1.0 - (most_energy / (energy(speech) + f32::EPSILON)).sqrt().min(1.0);
+    for (n, sample) in speech.iter_mut().enumerate() {
+        *sample *= 1.0 - cut * n.min(SAMPLES - n).min(EDGE) as f32 / EDGE as f32;
     }
 }
 

@@ -10,7 +10,7 @@ use super::System;
 use super::link::{End, Opened, Vitals};
 use super::plan::Plan;
 use crate::sound_thread::{Mailbox, Order, spawn};
-use crate::{Device, Fault, Report, Role};
+use crate::{Device, Report, Role};
 
 const CHECK: Duration = Duration::from_millis(100);
 /// A device has stalled after this many checks without a sign of life. Counting checks, not time, keeps a pause of
@@ -21,6 +21,8 @@ const RETRY: Duration = Duration::from_secs(1);
 /// A device counts as working once it has moved sound this often. One that was asleep may need seconds.
 const TRIAL_BEATS: u64 = 5;
 const TRIAL: Duration = Duration::from_secs(3);
+/// With no device in use, a trial that takes longer than this does not hold back the bad news.
+const QUICK_TRIAL: Duration = Duration::from_millis(300);
 const TRIAL_STEP: Duration = Duration::from_millis(2);
 const STALLED: &str = "the device moves no sound";
 
@@ -40,7 +42,8 @@ struct Keeper {
     /// Whether the sound thread holds an end, working or not.
     attached: bool,
     failures: HashMap<String, (Instant, String)>,
-    reported: Option<Option<Fault>>,
+    /// The last message reported, empty for good health. A change of detail alone is no news.
+    reported: Option<String>,
 }
 
 struct Link {
@@ -92,7 +95,7 @@ impl Keeper {
         if self.failures.get(&device.name).is_some_and(|(when, _)| when.elapsed() < RETRY) {
             return false;
         }
-        match self.try_out(&plan.system, device) {
+        match self.try_out(plan, device) {
             Ok((link, end)) => {
                 self.mailbox.send(match end {
                     End::Sink(output, sink) => Order::Sink(output, Some(sink)),
@@ -110,13 +113,16 @@ impl Keeper {
     }
 
     /// Opens a device and runs it on silence until it shows life. The device in use carries on meanwhile.
-    fn try_out(&self, system: &System, device: &Device) -> Result<(Link, End), String> {
+    fn try_out(&mut self, plan: &Plan, device: &Device) -> Result<(Link, End), String> {
         let vitals = Arc::new(Vitals::new(self.mailbox.thread()));
-        let Opened { mut end, stream } = system.open(self.role, &device.name, &vitals)?;
-        let deadline = Instant::now() + TRIAL;
+        let Opened { mut end, stream } = plan.system.open(self.role, &device.name, &vitals)?;
+        let started = Instant::now();
         while vitals.beats() < TRIAL_BEATS {
-            if let Some(reason) = vitals.failure().or_else(|| (Instant::now() > deadline).then(|| STALLED.into())) {
+            if let Some(reason) = vitals.failure().or_else(|| (started.elapsed() > TRIAL).then(|| STALLED.into())) {
                 return Err(reason);
+            }
+            if self.attached && self.link.is_none() && started.elapsed() > QUICK_TRIAL {
+                self.report(plan);
             }
             std::thread::sleep(TRIAL_STEP);
             match &mut end {
@@ -127,15 +133,16 @@ impl Keeper {
                 End::Source(source) => _ = source.read(),
             }
         }
-        let (system, device) = (system.clone(), device.clone());
+        let (system, device) = (plan.system.clone(), device.clone());
         Ok((Link { system, device, vitals, beats: 0, still_checks: 0, _stream: stream }, end))
     }
 
     fn report(&mut self, plan: &Plan) {
         let failure = |name: &str| self.failures.get(name).map(|(_, reason)| reason.clone());
         let fault = plan.fault(self.role, self.link.as_ref().map(|link| &link.device), failure);
-        if self.reported.as_ref() != Some(&fault) {
-            self.reported = Some(fault.clone());
+        let message = fault.as_ref().map_or("", |fault| &fault.message);
+        if self.reported.as_deref() != Some(message) {
+            self.reported = Some(message.to_owned());
             self.mailbox.send(Order::Report(Report::Health { role: self.role, fault }));
         }
     }

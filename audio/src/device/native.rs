@@ -65,7 +65,7 @@ fn listing(default: Option<cpal::Device>, others: impl Iterator<Item = cpal::Dev
 
 fn build<T>(device: &cpal::Device, config: StreamConfig, role: Role, vitals: &Arc<Vitals>) -> Result<Opened, Error>
 where
-    T: SizedSample + FromSample<f32>,
+    T: SizedSample + FromSample<f32> + 'static,
     f32: FromSample<T>,
 {
     let (channels, rate) = (usize::from(config.channels), config.sample_rate);
@@ -79,14 +79,9 @@ where
         }
     };
     let (stream, end) = if let Some(output) = role.output() {
-        let (producer, mut ring) = RingBuffer::new(rate as usize);
-        let period = Arc::new(AtomicUsize::new(0));
-        let sink = RingSink { ring: producer, rate, period: period.clone(), resampler: Resampler::new(RATE, rate) };
+        let (sink, mut fill) = RingSink::with_callback(rate, channels);
         let play = move |data: &mut [T], _: &_| {
-            for frame in data.chunks_mut(channels) {
-                frame.fill(T::from_sample(ring.pop().unwrap_or(0.0)));
-            }
-            period.store(data.len() / channels, Ordering::Relaxed);
+            fill(data);
             vitals.beat();
         };
         (device.build_output_stream(config, play, on_error, Some(TIMEOUT))?, End::Sink(output, Box::new(sink)))
@@ -105,12 +100,28 @@ where
     Ok(Opened { end, stream: Box::new(stream) })
 }
 
+/// Holds sound at the device's rate until its callback asks.
 struct RingSink {
     ring: Producer<f32>,
     rate: u32,
     /// How much the device took last time.
     period: Arc<AtomicUsize>,
     resampler: Resampler,
+}
+
+impl RingSink {
+    fn with_callback<T: Sample + FromSample<f32>>(rate: u32, channels: usize) -> (Self, impl FnMut(&mut [T])) {
+        let (ring, mut waiting) = RingBuffer::new(rate as usize);
+        let period = Arc::new(AtomicUsize::new(0));
+        let sink = Self { ring, rate, period: period.clone(), resampler: Resampler::new(RATE, rate) };
+        let callback = move |data: &mut [T]| {
+            for frame in data.chunks_mut(channels) {
+                frame.fill(T::from_sample(waiting.pop().unwrap_or(0.0)));
+            }
+            period.store(data.len() / channels, Ordering::Relaxed);
+        };
+        (sink, callback)
+    }
 }
 
 impl Sink for RingSink {
@@ -132,5 +143,31 @@ fn hush_alsa() {
     #[cfg(target_os = "linux")]
     if let Err(error) = alsa::Output::local_error_handler() {
         tracing::debug!(%error, "ALSA keeps printing its errors");
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mixer::BLOCK;
+    use crate::tests::{LEVEL, note, strength};
+
+    #[test]
+    fn a_device_of_any_rate_width_and_period_gets_an_unbroken_note() {
+        for (rate, channels, period) in [(44_100, 2, 220), (16_000, 1, 640), (96_000, 6, 1024)] {
+            let (mut sink, mut callback) = RingSink::with_callback::<i16>(rate, channels);
+            let sound = note(2000);
+            let mut blocks = sound.chunks(BLOCK);
+            let (mut data, mut heard) = (vec![0; period * channels], Vec::new());
+            while heard.len() < rate as usize {
+                callback(&mut data);
+                heard.extend(data.chunks(channels).map(|frame| f32::from_sample(frame[channels - 1])));
+                for block in blocks.by_ref().take(sink.room() / BLOCK) {
+                    sink.write(block);
+                }
+            }
+            let level = strength(&heard[rate as usize / 2..rate as usize], rate, 440.0);
+            assert!((level - LEVEL).abs() < 0.002, "{rate}: {level}");
+        }
     }
 }

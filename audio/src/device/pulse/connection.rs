@@ -20,12 +20,6 @@ pub struct Connection {
     body: Vec<u8>,
 }
 
-pub enum Message<'a> {
-    Sound(&'a [u8]),
-    /// A command, and what follows it if it is a reply.
-    Command(Command, &'a [u8]),
-}
-
 impl Connection {
     pub fn open(socket: &Path) -> Result<Self, ProtocolError> {
         let socket = UnixStream::connect(socket)?;
@@ -57,16 +51,17 @@ impl Connection {
         protocol::write_command_message(self.reader.get_mut(), 0, question, version)?;
         loop {
             match self.receive()? {
-                Message::Command(Command::Reply, mut answer) => {
+                (Some(Command::Reply), mut answer) => {
                     return TagStructReader::new(&mut answer, version).read();
                 }
-                Message::Command(Command::Error(error), _) => return Err(ProtocolError::ServerError(error)),
+                (Some(Command::Error(error)), _) => return Err(ProtocolError::ServerError(error)),
                 _ => {}
             }
         }
     }
 
-    pub fn receive(&mut self) -> Result<Message<'_>, ProtocolError> {
+    /// The next command and what follows it, or no command and sound.
+    pub fn receive(&mut self) -> Result<(Option<Command>, &[u8]), ProtocolError> {
         let descriptor = protocol::read_descriptor(&mut self.reader)?;
         let length = descriptor.length as usize;
         if length > protocol::MAX_MEMBLOCKQ_LENGTH {
@@ -76,9 +71,9 @@ impl Connection {
         self.reader.read_exact(&mut self.body)?;
         let mut body = self.body.as_slice();
         if descriptor.channel != COMMANDS {
-            return Ok(Message::Sound(body));
+            return Ok((None, body));
         }
         let (_, command) = Command::read_tag_prefixed(&mut body, self.version)?;
-        Ok(Message::Command(command, body))
+        Ok((Some(command), body))
     }
 }

@@ -16,7 +16,7 @@ use pulseaudio::protocol::{
 };
 use rtrb::Producer;
 
-use super::connection::{Connection, Message};
+use super::connection::Connection;
 use crate::device::link::{End, Opened, Sink, Source, Vitals};
 use crate::sound_thread::spawn;
 use crate::{RATE, Role, priority};
@@ -111,14 +111,14 @@ fn queue(period: u32, periods: u32) -> BufferAttr {
 fn listen(mut connection: Connection, mut ring: Option<Producer<f32>>, demand: &Demand, vitals: &Vitals) -> String {
     loop {
         match connection.receive() {
-            Ok(Message::Sound(bytes)) => {
+            Ok((None, bytes)) => {
                 if let Some(ring) = &mut ring {
                     // A full ring means that nobody has read for a second.
                     let _ = bytes.as_chunks().0.iter().try_for_each(|&sample| ring.push(f32::from_le_bytes(sample)));
                     vitals.beat();
                 }
             }
-            Ok(Message::Command(command, _)) => match command {
+            Ok((Some(command), _)) => match command {
                 Command::Request(request) => {
                     demand.bytes.fetch_add(request.length as usize, Ordering::Relaxed);
                     vitals.beat();
