@@ -135,7 +135,7 @@ impl Description {
             open(|m| m.media == "application" && m.fmt.trim() == "MCPTT").ok_or(Error::Missing("floor control"))?;
         let address = |media: &Media| {
             let connection = media.connections.first().or(session.connection.as_ref());
-            let ip = connection.and_then(|connection| connection.try_address().ok());
+            let ip = connection.and_then(|connection| connection.try_address().ok()).map(|address| address.ip);
             Ok::<_, Error>(SocketAddr::new(ip.ok_or(Error::Missing("IP address"))?, media.port))
         };
         let lines = session.medias.iter().enumerate().map(|(index, media)| match index {
