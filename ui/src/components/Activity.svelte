@@ -125,7 +125,7 @@
     color: var(--text);
   }
 
-  button,
+  li button,
   .live {
     display: flex;
     align-items: center;
@@ -134,7 +134,7 @@
     padding: 0 0.625rem;
   }
 
-  button:hover {
+  li button:hover {
     color: var(--text);
     background: var(--raised);
   }

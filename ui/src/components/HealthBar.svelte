@@ -56,6 +56,11 @@
 
   h1 {
     font-size: 1.0625rem;
+
+    /* The room is needed for warnings. */
+    @media (max-width: 1279px) {
+      display: none;
+    }
   }
 
   .name {

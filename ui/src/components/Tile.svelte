@@ -248,6 +248,11 @@
 
   .reason {
     font-size: 0.8125rem;
+
+    @container (max-height: 10.25rem) {
+      -webkit-line-clamp: 1;
+      line-clamp: 1;
+    }
   }
 
   .sound {

@@ -18,6 +18,8 @@
     <span class="clipped">{talkerOf(item)}</span>
     <time>{age(now - item.started_at - (item.duration_ms ?? 0))}</time>
   </p>
+{:else}
+  {#if !live}<p class="none">Nothing heard lately</p>{/if}
 {/each}
 
 <style>
@@ -33,7 +35,8 @@
     color: var(--text);
   }
 
-  time {
+  time,
+  .none {
     font-size: 0.8125rem;
   }
 

@@ -1,4 +1,5 @@
 <script lang="ts">
+  import ChevronUp from "@lucide/svelte/icons/chevron-up";
   import Mic from "@lucide/svelte/icons/mic";
   import MicOff from "@lucide/svelte/icons/mic-off";
   import type { Desk } from "../state/fold";
@@ -45,6 +46,7 @@
         <summary>
           <strong class="clipped">{refusalWords[outcome]} on {desk.names.get(group)} at {timeOfDay(at)}</strong>
           <span class="clipped">{problem?.message ?? "The system gave no reason."} {problem?.remedy}</span>
+          <ChevronUp />
         </summary>
         {#if problem}<div class="more"><ProblemText {problem} open /></div>{/if}
       </details>
@@ -153,7 +155,8 @@
 
   summary {
     display: grid;
-    gap: 0.125rem;
+    align-items: center;
+    gap: 0.125rem 0.625rem;
     width: fit-content;
     padding: 0.375rem 0.625rem;
     border: 1px solid var(--line);
@@ -165,6 +168,10 @@
 
     strong {
       color: var(--amber);
+    }
+
+    :global(svg) {
+      grid-area: 1 / 2 / 3;
     }
   }
 

@@ -38,6 +38,8 @@ export class Session {
   readonly #transport: Transport;
   #sending = Promise.resolve();
   #subscription = 0;
+  /** The console's clock never runs backwards, so it is ahead once the time of day has been set back. */
+  #ahead = 0;
   // On the monotonic clock, so that setting the time of day neither raises nor hides an alarm.
   #subscribedAt = 0;
   #heardAt = 0;
@@ -89,6 +91,7 @@ export class Session {
     for (const update of updates) {
       if ("event" in update) {
         desk = fold(desk, update);
+        this.#ahead = Math.max(0, update.at - Date.now());
         if (update.event === "error") this.notify(update);
         if (update.event === "keyed") this.level = 0;
         if (update.event === "link") this.#followLink(update.state === "online");
@@ -99,7 +102,7 @@ export class Session {
         this.#answeredAt = this.#heardAt;
       }
     }
-    if (desk !== this.desk) this.now = Date.now();
+    if (desk !== this.desk) this.now = Date.now() + this.#ahead;
     this.desk = desk;
     this.#judge();
   }
@@ -111,7 +114,7 @@ export class Session {
   }
 
   #tick(): void {
-    this.now = Date.now();
+    this.now = Date.now() + this.#ahead;
     this.#judge();
     if (!this.#current && !this.failure && isOverdue(this.#subscribedAt)) this.#subscribe();
   }

@@ -6,7 +6,7 @@ import App from "../App.svelte";
 import { SILENCE_MS, SILENCE_ON_AIR_MS } from "../live/session.svelte";
 import type { Transport } from "../live/transport";
 import type { Command, Event as ConsoleEvent, Update } from "../protocol";
-import { ended, FIRE, granted, keyed, POLICE, stamp, well } from "./events";
+import { ended, FIRE, granted, keyed, NOW, POLICE, stamp, well } from "./events";
 
 let page: ReturnType<typeof mount>;
 let commands: Command[];
@@ -145,6 +145,13 @@ test("Transmitting is withdrawn sooner", async () => {
   expect(document.body.textContent).toContain("Transmitting");
   await vi.advanceTimersByTimeAsync(SILENCE_ON_AIR_MS);
   expect(document.body.textContent).not.toContain("Transmitting");
+});
+
+test("the time left is counted on the console's clock", async () => {
+  vi.setSystemTime(NOW - 3_600_000);
+  open([...well, keyed, granted]);
+  await vi.advanceTimersByTimeAsync(2000);
+  expect(get("transmit-detail").textContent).toBe("28 s left");
 });
 
 test("a start-up problem takes the window", async () => {
