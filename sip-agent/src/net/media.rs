@@ -83,13 +83,16 @@ async fn read(ports: Ports, [audio, floor]: [UdpSocket; 2], direct: std::net::Ud
     loop {
         let mut batch = Vec::new();
         tokio::select! {
-            got = audio.recv_from(&mut speech) => batch.extend(got.map(|got| input(Channel::Audio, &speech, got))),
+            biased;
             got = floor.recv_from(&mut control) => {
-                // A release must not overtake the last word, which came first but on the other socket.
+                // Two sockets lose the order of arrival. A release belongs after the last word, and a Floor Taken
+                // before the first, which has RTP's marker bit.
                 let earlier = || direct.recv_from(&mut speech).ok().map(|got| input(Channel::Audio, &speech, got));
                 batch.extend(std::iter::from_fn(earlier).take(MAX_OVERTAKEN));
-                batch.extend(got.map(|got| input(Channel::Floor, &control, got)));
+                let place = batch.iter().position(has_marker).unwrap_or(batch.len());
+                batch.splice(place..place, got.map(|got| input(Channel::Floor, &control, got)));
             }
+            got = audio.recv_from(&mut speech) => batch.extend(got.map(|got| input(Channel::Audio, &speech, got))),
         }
         for input in batch {
             if inputs.send(input).await.is_err() {
@@ -97,4 +100,8 @@ async fn read(ports: Ports, [audio, floor]: [UdpSocket; 2], direct: std::net::Ud
             }
         }
     }
+}
+
+fn has_marker(input: &Input) -> bool {
+    matches!(input, Input::Media(datagram) if datagram.bytes.get(1).is_some_and(|byte| byte & 0x80 != 0))
 }

@@ -1,0 +1,40 @@
+//! Profiles, right and wrong.
+
+use sip_agent::profile::Profile;
+
+/// The example in the manual.
+fn example() -> &'static str {
+    include_str!("../../../docs/profile.md").split("```toml\n").nth(1).unwrap().split("```").next().unwrap()
+}
+
+fn read(text: &str) -> Result<Profile, String> {
+    let dir = tempfile::tempdir().unwrap();
+    std::fs::write(dir.path().join("desk.toml"), text).unwrap();
+    Profile::read(&dir.path().join("desk.toml")).map_err(|error| error.to_string())
+}
+
+#[test]
+fn the_example_in_the_manual_is_a_profile() {
+    let profile = read(example()).unwrap();
+    assert_eq!(profile.server(), Some(("sip.example.org", 5060)));
+    assert_eq!(profile.name_of(&mcptt::UserId::new("sip:engine-4@example.org")), "Engine 4");
+    assert_eq!(profile.name_of(&mcptt::UserId::new("sip:car-9@example.org")), "car-9");
+    assert!(!profile.training && profile.groups[0].monitor);
+}
+
+#[test]
+fn a_fault_names_the_file_and_the_key_and_no_secret() {
+    for (right, wrong, named) in [
+        ("password =", "pasword =", "password"),
+        ("sip.example.org:5060", "sip.example.org:fifty", "sip.server"),
+        ("user = \"sip:desk-1@", "user = \"desk 1@", "sip.user"),
+        ("sip:fire@example.org", "sip:fire@example.org>\\r\\nEvil: 1", "the id of group 1"),
+        ("sip:mutual-aid@", "sip:fire@", "listed twice"),
+        ("priority = 100", "priority = 0", "mcptt.priority"),
+        ("\"change-me\"", "change-me", "line"),
+    ] {
+        assert!(example().contains(right), "{right}");
+        let error = read(&example().replace(right, wrong)).unwrap_err();
+        assert!(error.contains("desk.toml") && error.contains(named) && !error.contains("change-me"), "{error}");
+    }
+}
