@@ -28,6 +28,7 @@ mod types;
 pub use clip::read_clip;
 pub use codec::{Encoder, Format};
 pub use engine::Engine;
+pub use priority::raise_priority;
 pub use types::{Choice, Device, Error, Fault, Output, Packet, Report, Role, StreamId, Tone};
 
 /// Samples a second of all sound inside the crate, which is mono.

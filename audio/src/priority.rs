@@ -2,9 +2,11 @@
 
 /// Asks for real-time scheduling for this thread. Most desktop users may not have that, and get short time slices
 /// instead, with which Linux 6.12 and later run a waking thread sooner.
+///
+/// The engine does this for its own threads. Call it on any other that carries speech and does no long work.
 #[cfg(target_os = "linux")]
 #[expect(unsafe_code, reason = "the C library has no wrapper for this system call")]
-pub fn raise() {
+pub fn raise_priority() {
     /// No higher than the sound server's own threads.
     const PRIORITY: u32 = 5;
     const SLICE_NANOSECONDS: u64 = 300_000;
@@ -30,4 +32,4 @@ pub fn raise() {
 
 /// Other systems keep their default.
 #[cfg(not(target_os = "linux"))]
-pub fn raise() {}
+pub fn raise_priority() {}

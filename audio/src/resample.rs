@@ -1,4 +1,4 @@
-//! Changes the rate of a mono signal, with a delay of one millisecond.
+//! Between a device's rate and the mixer's, with a delay of about a millisecond.
 
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Async, FixedAsync, Resampler as _, SincInterpolationParameters, SincInterpolationType, WindowFunction};
@@ -28,18 +28,6 @@ impl Resampler {
     pub fn convert(&mut self, input: &[f32]) -> std::vec::Drain<'_, f32> {
         self.feed(input);
         self.output.drain(..)
-    }
-
-    /// Converts one codec frame, a whole number of milliseconds long, into exactly the length of `output`.
-    pub fn convert_frame(&mut self, input: &[f32], output: &mut [f32]) {
-        self.feed(input);
-        if self.output.len() < output.len() {
-            // The filter comes up short once, as it fills. One sample more covers its rounding from then on.
-            let short = output.len() - self.output.len() + 1;
-            self.output.splice(..0, std::iter::repeat_n(0.0, short));
-        }
-        output.copy_from_slice(&self.output[..output.len()]);
-        self.output.drain(..output.len());
     }
 
     fn feed(&mut self, input: &[f32]) {

@@ -1,5 +1,6 @@
 //! The thread that owns the mixer and the capture, and moves sound to and from the devices.
 
+use std::ops::ControlFlow;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::{self, JoinHandle, Thread};
 use std::time::Duration;
@@ -9,10 +10,10 @@ use crate::device::{Sink, Source};
 use crate::mixer::{BLOCK, Mixer};
 use crate::playout::Voice;
 use crate::time::{Clock, Pace, Time};
-use crate::{Format, Output, Packet, Report, StreamId, Tone, priority};
+use crate::{Format, Output, Packet, Report, StreamId, Tone, raise_priority};
 
 /// Devices wake the thread. Without them it wakes itself: often while it keeps time for a capture or a recording.
-const BUSY_WAKE: Duration = Duration::from_millis(2);
+const BUSY_WAKE: Duration = Duration::from_millis(3);
 const IDLE_WAKE: Duration = Duration::from_millis(200);
 
 pub enum Order {
@@ -58,7 +59,7 @@ pub fn start(report: impl Fn(Report) + Send + 'static) -> (Mailbox, JoinHandle<(
     let (orders, inbox) = mpsc::channel();
     let clock = Clock::start();
     let thread = spawn("sound", move || {
-        priority::raise();
+        raise_priority();
         let ports = [Output::Headset, Output::Speaker].map(|output| Port { output, sink: None, pace: Pace::new(0) });
         let (mixer, capture) = (Mixer::default(), Capture::default());
         SoundThread { mixer, capture, ports, source: None, samples: Vec::new(), report }.run(clock, &inbox);
@@ -91,9 +92,8 @@ impl<R: Fn(Report)> SoundThread<R> {
             // Read first, so that every packet that had arrived by `now` is in its buffer when `now` is played.
             let now = clock.now();
             for (sent, order) in inbox.try_iter() {
-                match order {
-                    Order::Stop => return,
-                    order => self.obey(sent, order),
+                if self.obey(sent, order).is_break() {
+                    return;
                 }
             }
             self.listen(now);
@@ -103,7 +103,7 @@ impl<R: Fn(Report)> SoundThread<R> {
         }
     }
 
-    fn obey(&mut self, sent: Time, order: Order) {
+    fn obey(&mut self, sent: Time, order: Order) -> ControlFlow<()> {
         match order {
             Order::Open { id, format, output, gain } => self.mixer.open(id, format, output, gain),
             Order::Push(id, packet) => self.mixer.push(id, packet, sent),
@@ -128,8 +128,9 @@ impl<R: Fn(Report)> SoundThread<R> {
             }
             Order::Source(source) => self.source = source,
             Order::Report(report) => (self.report)(report),
-            Order::Stop => {}
+            Order::Stop => return ControlFlow::Break(()),
         }
+        ControlFlow::Continue(())
     }
 
     fn listen(&mut self, now: Time) {

@@ -4,11 +4,10 @@
 use std::ffi::{c_int, c_void};
 use std::ptr::NonNull;
 
-use crate::resample::Resampler;
+use super::thirds::{Down, NARROW, Up};
 use crate::{Error, FRAME};
 
 pub const RATE: u32 = 16_000;
-const SAMPLES: usize = 320;
 /// 23.85 kbit/s.
 const BEST_MODE: u8 = 8;
 /// The header byte and the 477 bits of the best mode, with room to spare.
@@ -20,13 +19,13 @@ const FULL_SCALE: f32 = 32_768.0;
 pub struct Encoder {
     state: State,
     mode: u8,
-    resampler: Resampler,
+    resampler: Down,
 }
 
 impl Encoder {
     pub fn new() -> Result<Self, Error> {
         let state = State::new(E_IF_init(), E_IF_exit)?;
-        Ok(Self { state, mode: BEST_MODE, resampler: Resampler::new(crate::RATE, RATE) })
+        Ok(Self { state, mode: BEST_MODE, resampler: Down::new() })
     }
 
     pub fn limit_modes(&mut self, modes: &[u8]) {
@@ -34,9 +33,7 @@ impl Encoder {
     }
 
     pub fn encode(&mut self, sound: &[f32; FRAME]) -> Result<Vec<u8>, Error> {
-        let mut speech = [0.0; SAMPLES];
-        self.resampler.convert_frame(sound, &mut speech);
-        let speech = speech.map(|sample| (sample * FULL_SCALE) as i16);
+        let speech = self.resampler.convert(sound).map(|sample| (sample * FULL_SCALE) as i16);
         let mut frame = [0; MOST_BYTES];
         // SAFETY: the state is a live encoder's, the mode is valid, and each buffer holds a whole frame.
         let length = unsafe {
@@ -53,13 +50,13 @@ pub struct Decoder {
     state: State,
     /// The last frame and its energy, if it was speech and has not been repeated.
     last_speech: Option<([u8; MOST_BYTES], f32)>,
-    resampler: Resampler,
+    resampler: Up,
 }
 
 impl Decoder {
     pub fn new() -> Result<Self, Error> {
         let state = State::new(D_IF_init(), D_IF_exit)?;
-        Ok(Self { state, last_speech: None, resampler: Resampler::new(RATE, crate::RATE) })
+        Ok(Self { state, last_speech: None, resampler: Up::new() })
     }
 
     /// Fills 20 ms of `sound`.
@@ -80,11 +77,11 @@ impl Decoder {
             }
             (None, None) => self.synthesise(&[NO_DATA; MOST_BYTES]),
         };
-        self.resampler.convert_frame(&speech, sound);
+        sound.copy_from_slice(&self.resampler.convert(&speech));
     }
 
-    fn synthesise(&mut self, frame: &[u8; MOST_BYTES]) -> [f32; SAMPLES] {
-        let mut speech = [0; SAMPLES];
+    fn synthesise(&mut self, frame: &[u8; MOST_BYTES]) -> [f32; NARROW] {
+        let mut speech = [0; NARROW];
         // SAFETY: the state is a live decoder's, `frame` is longer than any frame type, and `speech` holds a frame.
         unsafe { D_IF_decode(self.state.pointer.as_ptr(), frame.as_ptr(), speech.as_mut_ptr(), 0) };
         speech.map(|sample| f32::from(sample) / FULL_SCALE)
@@ -96,11 +93,11 @@ fn energy(speech: &[f32]) -> f32 {
 }
 
 /// A repeated frame can swell, since its gains build on the frame before. The edges stay, to join their neighbours.
-fn hold_down(speech: &mut [f32; SAMPLES], most_energy: f32) {
+fn hold_down(speech: &mut [f32; NARROW], most_energy: f32) {
     const EDGE: usize = 32;
     let cut = 1.0 - (most_energy / (energy(speech) + f32::EPSILON)).sqrt().min(1.0);
     for (n, sample) in speech.iter_mut().enumerate() {
-        *sample *= 1.0 - cut * n.min(SAMPLES - n).min(EDGE) as f32 / EDGE as f32;
+        *sample *= 1.0 - cut * n.min(NARROW - n).min(EDGE) as f32 / EDGE as f32;
     }
 }
 

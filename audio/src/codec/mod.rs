@@ -2,6 +2,7 @@
 
 mod amr_payload;
 mod amr_wb;
+mod thirds;
 
 use std::str::FromStr;
 use std::time::Duration;

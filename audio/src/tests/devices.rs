@@ -1,12 +1,11 @@
 //! The engine on a PulseAudio server of the test's own.
 
-use std::collections::HashMap;
 use std::process::{Child, Command, Stdio};
 
 use tempfile::TempDir;
 
 use super::*;
-use crate::{Role, StreamId};
+use crate::StreamId;
 
 /// What the `ear` plays, the `mic` hears.
 const EAR: [&str; 2] = ["module-null-sink", "sink_name=ear rate=44100 channels=2 norewinds=1"];
@@ -14,12 +13,15 @@ const MIC: [&str; 2] = ["module-remap-source", "source_name=mic master=ear.monit
 const USB: [&str; 2] = ["module-null-sink", "sink_name=usb norewinds=1"];
 const USB_MIC: [&str; 2] = ["module-remap-source", "source_name=usb-mic master=usb.monitor"];
 
+/// The microphone's, headset's and speaker's messages. A healthy role's is "well".
+type Faults = [String; 3];
+
 struct Desk {
     folder: TempDir,
     server: Option<Child>,
     engine: Engine,
     reports: Receiver<Report>,
-    faults: HashMap<Role, String>,
+    faults: Faults,
 }
 
 impl Desk {
@@ -28,7 +30,7 @@ impl Desk {
         let [microphone, headset, speaker] = [microphone, headset, speaker].map(|name| name.map(str::to_owned));
         let system = System::Pulse(folder.path().join("socket"));
         let (engine, reports) = start(system, Some(Choice { microphone, headset, speaker }));
-        Self { folder, server: None, engine, reports, faults: HashMap::new() }
+        Self { folder, server: None, engine, reports, faults: Faults::default() }
     }
 
     fn command(&self, program: &str) -> Command {
@@ -61,24 +63,31 @@ impl Desk {
         String::from_utf8(output.stdout).unwrap().trim().to_owned()
     }
 
-    /// Waits until the microphone's, headset's and speaker's messages hold these words. A healthy role's is "well".
-    fn expect(&mut self, words: [&str; 3]) {
+    /// Keeps track of health while it waits.
+    fn wait_until(&mut self, done: impl Fn(&Report, &Faults) -> bool) {
         wait_for(&self.reports, |report| {
-            let Report::Health { role, fault } = report else { return None };
-            println!("{role:?}: {fault:?}");
-            self.faults.insert(role, fault.map_or("well".to_owned(), |fault| fault.message));
-            let says = |(role, words)| self.faults.get(role).is_some_and(|message| message.contains(words));
-            Role::ALL.iter().zip(words).all(says).then_some(())
+            if let Report::Health { role, fault } = &report {
+                println!("{role:?}: {fault:?}");
+                self.faults[*role as usize] = fault.as_ref().map_or("well", |fault| &fault.message).to_owned();
+            }
+            done(&report, &self.faults).then_some(())
         });
+    }
+
+    /// Waits until each role's message holds these words.
+    fn expect(&mut self, words: [&str; 3]) {
+        let met = |faults: &Faults| faults.iter().zip(words).all(|(message, words)| message.contains(words));
+        if !met(&self.faults) {
+            self.wait_until(|_, faults| met(faults));
+        }
     }
 
     /// Waits until a note played for the headset comes back through the microphone.
     fn expect_echo(&mut self, hertz: f64) {
         self.engine.start_capture(1);
         self.engine.play(StreamId(1), Format::Opus, packets(Format::Opus, &sine_at(RATE, hertz, 5 * RATE as usize)));
-        wait_for(&self.reports, |report| {
-            matches!(report, Report::Captured { samples, .. } if strength(&*samples, RATE, hertz) > 0.9 * LEVEL)
-                .then_some(())
+        self.wait_until(|report, _| {
+            matches!(report, Report::Captured { samples, .. } if strength(&**samples, RATE, hertz) > 0.9 * LEVEL)
         });
         self.engine.stop_capture();
         self.engine.stop_playback();
@@ -138,11 +147,10 @@ fn a_monitor_is_a_microphone_only_when_chosen_and_the_dummy_sink_is_never_a_spea
     desk.start_server(&[["module-null-sink", "sink_name=auto_null"]]);
     desk.expect(["No microphone was found", "No headset was found", "No speaker was found"]);
     desk.pactl(&["load-module", EAR[0], EAR[1]]);
-    let names = wait_for(&desk.reports, |report| match report {
-        Report::Devices { inputs, outputs } => Some([inputs, outputs].concat().into_iter().map(|device| device.name)),
-        _ => None,
+    desk.wait_until(|report, _| {
+        let Report::Devices { inputs, outputs } = report else { return false };
+        inputs.iter().chain(outputs).map(|device| &device.name).eq(["ear.monitor", "ear"])
     });
-    assert_eq!(names.collect::<Vec<_>>(), ["ear.monitor", "ear"]);
     desk.pactl(&["set-default-source", "ear.monitor"]);
     desk.pactl(&["set-default-sink", "ear"]);
     desk.expect(["No microphone was found", "well", "well"]);

@@ -20,7 +20,7 @@ use crate::{Choice, Encoder, Engine, FRAME, Format, Packet, RATE, Report};
 const PATIENCE: Duration = Duration::from_secs(30);
 pub const LEVEL: f32 = 0.25;
 
-fn sine_at(rate: u32, hertz: f64, samples: usize) -> Vec<f32> {
+pub fn sine_at(rate: u32, hertz: f64, samples: usize) -> Vec<f32> {
     (0..samples).map(|n| LEVEL * (TAU * hertz * n as f64 / f64::from(rate)).sin() as f32).collect()
 }
 

@@ -19,7 +19,7 @@ use rtrb::Producer;
 use super::connection::Connection;
 use crate::device::link::{End, Opened, Sink, Source, Vitals};
 use crate::sound_thread::spawn;
-use crate::{RATE, Role, priority};
+use crate::{RATE, Role, raise_priority};
 
 const SAMPLE_BYTES: usize = size_of::<f32>();
 const SPEC: SampleSpec = SampleSpec { format: SampleFormat::Float32Le, channels: 1, sample_rate: RATE };
@@ -90,7 +90,7 @@ pub fn open(socket: &Path, role: Role, name: &str, vitals: &Arc<Vitals>) -> Resu
     let stream = Box::new(Closer(connection.socket().try_clone()?));
     let vitals = vitals.clone();
     spawn("sound-server", move || {
-        priority::raise();
+        raise_priority();
         vitals.fail(listen(connection, ring, &demand, &vitals));
     });
     Ok(Opened { end, stream })
