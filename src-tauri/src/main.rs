@@ -6,6 +6,7 @@ mod talk_key;
 mod window;
 
 use std::error::Error;
+use std::io::{IsTerminal, stderr};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -32,9 +33,9 @@ struct Arguments {
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new("warn"));
-    tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).init();
+    tracing_subscriber::fmt().with_env_filter(filter).with_writer(stderr).with_ansi(stderr().is_terminal()).init();
     run(arguments).unwrap_or_else(|error| {
-        eprintln!("watchfloor: {error}");
+        report(&*error);
         ExitCode::FAILURE
     })
 }
@@ -48,7 +49,7 @@ fn run(arguments: Arguments) -> Result<ExitCode, Box<dyn Error>> {
         .build(tauri::generate_context!())?;
     exit_on_signals(app.handle())?;
 
-    let position = Position::start(arguments.profile, &data_dir).inspect_err(report);
+    let position = Position::start(arguments.profile, &data_dir).inspect_err(|error| report(error));
     let console = position.as_ref().map(Position::handle).map_err(Problem::clone);
     if let Ok(console) = &console {
         talk_key::start(console);
@@ -69,8 +70,8 @@ fn default_data_dir() -> Option<PathBuf> {
     Some(directories::ProjectDirs::from("", "", "Watchfloor")?.data_dir().to_owned())
 }
 
-fn report(problem: &Problem) {
-    eprintln!("watchfloor: {problem}");
+fn report(error: &dyn Error) {
+    eprintln!("watchfloor: {error}");
 }
 
 /// Ends the event loop as closing the window does, so that the console logs off.

@@ -38,8 +38,9 @@ impl Position {
 }
 
 fn start_sandbox(dir: PathBuf) -> Result<Sandbox, Problem> {
-    Sandbox::start(sandbox::Options::new(dir)).map_err(|error| {
-        Problem::new(format!("The training sandbox could not start: {error}"))
-            .remedy("If Watchfloor is already open, use that window, or give this one another --data-dir.")
+    Sandbox::start(sandbox::Options::new(dir)).map_err(|error| match error {
+        sandbox::Error::InUse(dir) => Problem::new(format!("Another Watchfloor is using {}.", dir.display()))
+            .remedy("Use that one, or give this one another folder with --data-dir."),
+        error => Problem::new(format!("The training sandbox could not start: {error}.")),
     })
 }

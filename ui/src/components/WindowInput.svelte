@@ -7,8 +7,16 @@
   const { desk }: { desk: Desk } = $props();
   const { talk } = getControls();
 
+  /** The web view shows the focus ring after any key. Talking is not a reason to. */
+  function setPointing(pointing: boolean) {
+    document.documentElement.classList.toggle("pointing", pointing);
+  }
+
   function keydown(event: KeyboardEvent) {
-    if (codeOf(event) !== desk.talkKey) return;
+    if (codeOf(event) !== desk.talkKey) {
+      setPointing(false);
+      return;
+    }
     // The talk key only talks: it must not also press whatever has the focus.
     event.preventDefault();
     if (!event.repeat && checkPart(desk, "talk_key").mark !== "well") talk.press(`window-key/${desk.talkKey}`);
@@ -30,6 +38,7 @@
 <svelte:window
   onkeydowncapture={keydown}
   onkeyupcapture={keyup}
+  onpointerdowncapture={() => setPointing(true)}
   onblur={releaseAll}
   onpagehide={releaseAll}
   oncontextmenu={contextmenu}

@@ -207,10 +207,11 @@ test("Enter selects the group that was found", async () => {
 });
 
 test("settings send only valid choices, and keep the other devices", async () => {
-  const outputs = [{ name: "usb", description: "USB headset" }];
+  const outputs = ["usb", "usb-2"].map((name) => ({ name, description: "Headset" }));
   open([...well, { event: "devices", inputs: [], outputs, chosen: { microphone: "desk" } }]);
   fire(get("view-settings"), "click");
   expect(get("device-microphone").textContent).toContain("desk (not connected)");
+  expect(get("device-headset").textContent).toContain("Headset (usb-2)");
   enter("device-headset", "usb");
   for (const priority of ["0", "256", "1.5", "", "255"]) enter("priority", priority);
   fire(get("talk-key-change"), "click");

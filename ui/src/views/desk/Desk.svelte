@@ -107,7 +107,7 @@
     color: var(--quiet);
   }
 
-  section:has(ul :global(:focus-visible)) #tile-keys {
+  :global(html:not(.pointing)) section:has(ul :global(:focus-visible)) #tile-keys {
     display: block;
   }
 

@@ -11,7 +11,7 @@
   <section role="alert" data-testid="failure">
     <h1><MarkIcon mark="warning" />Watchfloor could not start</h1>
     <ProblemText {problem} />
-    <p>This desk cannot hear, talk or record. Close the window, mend the cause and start Watchfloor again.</p>
+    <p>This desk cannot hear, talk or record. Close this window before you start again.</p>
   </section>
 </main>
 

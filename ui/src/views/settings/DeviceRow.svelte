@@ -2,7 +2,7 @@
   import ChevronDown from "@lucide/svelte/icons/chevron-down";
   import OutputVolume from "../../components/OutputVolume.svelte";
   import { getControls } from "../../live/controls";
-  import type { DeviceChoice } from "../../protocol";
+  import type { Device, DeviceChoice } from "../../protocol";
   import type { Desk } from "../../state/fold";
   import { checkPart } from "../../state/health";
   import Row from "./Row.svelte";
@@ -13,6 +13,12 @@
   const devices = $derived(desk.devices);
   const offered = $derived((part === "microphone" ? devices?.inputs : devices?.outputs) ?? []);
   const chosen = $derived(devices?.chosen[part] ?? "");
+
+  /** Two devices of one model have the same description. */
+  function label({ name, description }: Device): string {
+    const alike = offered.filter((device) => device.description === description);
+    return alike.length > 1 ? `${description} (${name})` : description;
+  }
 
   function choose({ currentTarget: select }: { currentTarget: HTMLSelectElement }) {
     send({ command: "set_devices", ...devices?.chosen, [part]: select.value || undefined });
@@ -33,7 +39,7 @@
     >
       <option value="">System default</option>
       {#each offered as device (device.name)}
-        <option value={device.name}>{device.description}</option>
+        <option value={device.name}>{label(device)}</option>
       {/each}
       {#if chosen && !offered.some((device) => device.name === chosen)}
         <option value={chosen}>{chosen} (not connected)</option>
