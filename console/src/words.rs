@@ -32,6 +32,13 @@ pub fn fault(fault: &Fault, profile: &Profile) -> Problem {
         (Cause::NoPorts(cause), _) => Problem::new("This computer has no network port free for the call.")
             .remedy("Monitor fewer groups, or raise the limit on open files.")
             .code(cause),
+        (Cause::Disconnected(cause), _) => {
+            let why = cause.map(|cause| format!(" {cause}")).unwrap_or_default();
+            let code = cause.map(|cause| format!(", cause {}", cause.code())).unwrap_or_default();
+            Problem::new(format!("The system refused the call.{why}"))
+                .remedy(ASK_OPERATOR)
+                .code(format!("Disconnect{code}"))
+        }
         (Cause::CallLimit(limit), _) => Problem::new(format!("This desk is at its limit of calls at once ({limit})."))
             .remedy("Leave another call, or raise mcptt.max_calls in the profile."),
     }

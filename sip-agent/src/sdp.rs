@@ -11,6 +11,8 @@ use crate::sip::field::Params;
 use crate::sip::{Body, Part};
 
 pub const MEDIA_TYPE: &str = "application/sdp";
+/// `b=AS` in kbit/s (TS 24.229 6.1.1): the larger codec, with RTP, UDP and IPv6 headers 50 times a second.
+const BANDWIDTH: u64 = 56;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Description {
@@ -51,6 +53,8 @@ pub struct FloorOptions {
     pub granted: bool,
     pub implicit_request: bool,
     pub ssrc: Option<u32>,
+    /// What the side that says this wants to see in the header of the RTCP that it receives (4.3.3.1).
+    pub floor_ssrc: Option<u32>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -178,6 +182,7 @@ impl Description {
         let numbers = join(self.payloads.iter().map(|payload| payload.number), " ");
         let mut media = Media::new(MediaType::Audio, self.audio.port(), TransportProto::RtpAvp, numbers);
         media.set_media_title("speech");
+        media.bandwidths.push(sdp_types::Bandwidth { bwtype: "AS".into(), bandwidth: BANDWIDTH });
         for Payload { number, codec, modes } in &self.payloads {
             let (map, mut format) = match codec {
                 Codec::Opus => ("opus/48000/2", String::from("stereo=0")),
@@ -199,13 +204,14 @@ impl Description {
     fn floor_line(&self) -> Media {
         let mut media = Media::new(MediaType::Application, self.floor.port(), TransportProto::Udp, "MCPTT");
         media.proto = "udp".into();
-        let FloorOptions { queueing, priority, granted, implicit_request, ssrc } = self.options;
+        let FloorOptions { queueing, priority, granted, implicit_request, ssrc, floor_ssrc } = self.options;
         let parameters = [
             queueing.then(|| "mc_queueing".into()),
             priority.map(|priority| format!("mc_priority={priority}")),
             granted.then(|| "mc_granted".into()),
             implicit_request.then(|| "mc_implicit_request".into()),
             ssrc.map(|ssrc| format!("mc_ssrc={ssrc}")),
+            floor_ssrc.map(|ssrc| format!("mc_floor_ssrc={ssrc}")),
         ];
         let parameters = parameters.into_iter().flatten().collect::<Vec<String>>().join(";");
         if !parameters.is_empty() {
@@ -230,6 +236,7 @@ impl FloorOptions {
             granted: params.has("mc_granted"),
             implicit_request: params.has("mc_implicit_request"),
             ssrc: params.raw("mc_ssrc").and_then(|number| number.parse().ok()),
+            floor_ssrc: params.raw("mc_floor_ssrc").and_then(|number| number.parse().ok()),
         }
     }
 }

@@ -15,6 +15,8 @@ pub struct Session {
     timer: SessionTimer,
     local: Description,
     remote: Description,
+    /// The last description that we sent, whatever became of it.
+    sent: Description,
     /// What the latest answer settled.
     options: FloorOptions,
     codec: Codec,
@@ -35,6 +37,7 @@ impl Session {
             timer: SessionTimer::accepted(now, response),
             options: answer.options,
             codec: agreed_codec(&offer, &answer)?,
+            sent: offer.clone(),
             local: offer,
             remote: answer,
             may_update: response.headers.has("Allow", "UPDATE"),
@@ -59,6 +62,7 @@ impl Session {
             dialog: endpoint.accept(now, incoming, response),
             options: answer.options,
             codec: answer.payloads[0].codec,
+            sent: answer.clone(),
             local: answer,
             remote: offer,
             may_update: incoming.request.headers.has("Allow", "UPDATE"),
@@ -104,6 +108,21 @@ impl Session {
         let mut offer = self.local.clone();
         offer.options = FloorOptions { granted: false, implicit_request: false, ssrc: None, ..offer.options };
         offer
+    }
+
+    /// Numbers a description that is about to be sent. The version rises only when something changed (RFC 3264 8).
+    pub fn versioned(&mut self, mut description: Description) -> Description {
+        description.origin = self.sent.origin;
+        description.origin.1 += u64::from(description != self.sent);
+        self.sent = description.clone();
+        description
+    }
+
+    /// Addresses an RTCP packet as the peer has asked (TS 24.380 4.3.3.1).
+    pub fn label(&self, packet: &mut [u8]) {
+        if let Some((header, ssrc)) = packet.get_mut(4..8).zip(self.remote.options.floor_ssrc) {
+            header.copy_from_slice(&ssrc.to_be_bytes());
+        }
     }
 
     /// An UPDATE or re-INVITE that modifies the session, or with `None` only refreshes it.
@@ -184,13 +203,6 @@ impl Session {
         };
         (self.options, self.codec, self.local, self.remote) = (answer.options, codec, offer, answer);
         true
-    }
-
-    /// The version rises only when something else changed (RFC 3264 8).
-    fn versioned(&self, mut description: Description) -> Description {
-        description.origin = self.local.origin;
-        description.origin.1 += u64::from(description != self.local);
-        description
     }
 }
 

@@ -36,6 +36,11 @@ impl System {
         let device = self.devices.get_mut(&id).expect("the sender is registered");
         if request.headers.tag("To").is_none() {
             device.subscription = Some(self.endpoint.accept(self.now, incoming, response));
+            // It has been out of touch, and may not know which calls it is missing.
+            for call in self.calls.values_mut().filter(|call| call.absent.contains_key(&id)) {
+                call.absent.remove(&id);
+                call.invite_at = Some(self.now);
+            }
         } else if device.subscription.as_ref().is_some_and(|dialog| dialog.owns(request)) {
             self.respond(incoming, response);
         } else {

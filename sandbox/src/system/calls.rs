@@ -160,9 +160,8 @@ impl System {
             }
             None => {
                 self.excuse(id, (response.status != 486).then_some(INVITE_AGAIN));
+                let device = self.legs.get(&id).map(|leg| leg.device);
                 self.close_leg(id, false);
-                // The call ended meanwhile, or the answer is of no use.
-                let device = self.devices.iter().find(|(_, device)| device.contact == request.uri).map(|(id, _)| *id);
                 if let Some(device) = device.filter(|_| response.is_success()) {
                     self.send(device, Dialog::as_client(request, response).request(Method::Bye), Sent::Bye);
                 }

@@ -70,6 +70,7 @@ impl System {
     /// Ends a session, and with `bye` tells the device.
     pub(super) fn close_leg(&mut self, id: LegId, bye: bool) {
         self.detach(id);
+        self.endpoint.abandon(self.now, |purpose| matches!(purpose.1, Sent::Invite(leg) if leg == id));
         self.far_ends.retain(|_, leg| *leg != id);
         if let Some(Leg { device, session: Some(mut session), .. }) = self.legs.remove(&id).filter(|_| bye) {
             self.send(device, session.dialog.request(Method::Bye), Sent::Bye);
@@ -104,6 +105,8 @@ impl System {
         let mut ours = self.offer(device);
         ours.options.queueing &= offered.options.queueing;
         ours.options.priority = ours.options.priority.min(offered.options.priority);
+        ours.options.floor_ssrc =
+            offered.options.floor_ssrc.map(|_| (device.0 as u32) << 16 | u32::from(offered.floor.port()));
         ours.answering(offered)
     }
 

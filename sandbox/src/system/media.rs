@@ -70,10 +70,9 @@ impl System {
     }
 
     pub(super) fn drain_control(&mut self, id: LegId) {
-        while let Some(Leg { standing: Some(standing), session: Some(session), held, .. }) = self.legs.get_mut(&id) {
+        while let Some(Leg { standing: Some(standing), held, .. }) = self.legs.get_mut(&id) {
             if let Some(bytes) = standing.control.poll_transmit() {
-                let peer = session.remote().floor;
-                self.transmit(Channel::Floor, peer, bytes);
+                self.send_control(id, bytes);
                 continue;
             }
             match standing.control.poll_event() {
@@ -92,9 +91,14 @@ impl System {
 
     pub(super) fn flush_floor(&mut self, group: &GroupId) {
         while let Some((id, bytes)) = self.calls.get_mut(group).and_then(|call| call.floor.poll_transmit()) {
-            if let Some(peer) = self.legs.get(&id).and_then(|leg| Some(leg.session.as_ref()?.remote().floor)) {
-                self.transmit(Channel::Floor, peer, bytes);
-            }
+            self.send_control(id, bytes);
+        }
+    }
+
+    fn send_control(&mut self, id: LegId, mut bytes: Vec<u8>) {
+        if let Some(session) = self.legs.get(&id).and_then(|leg| leg.session.as_ref()) {
+            session.label(&mut bytes);
+            self.transmit(Channel::Floor, session.remote().floor, bytes);
         }
     }
 

@@ -214,3 +214,43 @@ fn a_dead_floor_channel_is_replaced_and_the_call_rejoined() {
         assert_eq!([world.burst(0, &fire), world.burst(1, &fire)], [[0, 10], [10, 0]]);
     });
 }
+
+#[test]
+fn a_press_that_crosses_a_late_invitation_leaves_the_desk_in_the_call() {
+    let (mut world, fire) = (World::pair(false), group("fire-dispatch"));
+    let mut first = true;
+    world.block =
+        Box::new(move |packet| packet.is_with(1) && packet.has("fire-dispatch") && std::mem::take(&mut first));
+    world.press(0, &fire, true);
+    world.press(0, &fire, false);
+    world.run(FRAME * 15);
+    assert_eq!([world.burst(1, &fire), world.burst(0, &fire)], [[10, 0], [0, 10]]);
+}
+
+#[test]
+fn a_refused_rejoin_does_not_keep_the_dispatcher_from_talking() {
+    both_ways(|mut world, _| {
+        let fire = group("fire-dispatch");
+        world.burst(0, &fire);
+        world.desks[1].client.join(world.now, &fire, false);
+        world.run(seconds(40));
+        world.rewrite = |mut response| {
+            if response.status == 404 {
+                response.status = 403;
+                response.headers.set("Warning", "399 \"121 not authorised\"");
+            }
+            response
+        };
+        assert_eq!(world.burst(1, &fire), [10, 0]);
+    });
+}
+
+#[test]
+fn a_desk_that_can_open_no_ports_says_so_and_does_not_spin() {
+    let mut world = World::new(0, |_| {});
+    let desk = world.add("dispatcher-1", |_| {});
+    world.desks[desk].has_ports = false;
+    world.run(seconds(60));
+    let state = world.desks[desk].call(&group("mutual-aid"));
+    assert!(matches!(&state, CallState::Unheard(fault) if matches!(fault.cause, Cause::NoPorts(_))), "{state:?}");
+}

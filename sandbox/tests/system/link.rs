@@ -5,6 +5,7 @@ use sip_agent::Secret;
 use sip_agent::client::AffiliationState::{Affiliated, Affiliating, Deaffiliating, NotAffiliated};
 use sip_agent::client::{Cause, Event, Step};
 use sip_agent::profile::{AuthoriseBy, Profile};
+use sip_agent::sip::Response;
 
 use crate::world::{World, group, seconds};
 
@@ -126,4 +127,53 @@ fn logging_off_ends_the_sessions_the_affiliations_and_the_registration() {
 
     world.desks[0].client.log_off(world.now);
     world.until(seconds(5), |world| world.desks[0].events.contains(&Event::LoggedOff));
+}
+
+#[test]
+fn a_restart_is_noticed_even_if_the_server_welcomes_anybodys_ping() {
+    for (pre_established, limit) in [(true, 5), (false, 35)] {
+        let mut world = World::new(0, |config| config.pre_established = pre_established);
+        world.sign_in("dispatcher-1", |profile| profile.groups.truncate(1));
+        world.rewrite = |response| {
+            let is_ping = response.status == 403 && response.headers.get("CSeq") == Some("1 OPTIONS");
+            Response { status: if is_ping { 200 } else { response.status }, ..response }
+        };
+        world.restart_system();
+        world.run(seconds(limit));
+        let talker = world.sign_in("dispatcher-2", |_| {});
+        assert_eq!(world.burst(talker, &group("fire-dispatch"))[0], 10);
+    }
+}
+
+#[test]
+fn a_short_publication_is_refreshed_even_after_a_refresh_has_failed() {
+    let mut world = World::new(0, |_| {});
+    world.rewrite = |mut response| {
+        if response.headers.get("SIP-ETag").is_some() {
+            response.headers.set("Expires", "200");
+        }
+        response
+    };
+    world.sign_in("dispatcher-1", |profile| profile.groups.truncate(1));
+    world.block = Box::new(|packet| packet.bytes.starts_with(b"PUBLISH") && packet.has("Event: presence"));
+    world.run(seconds(140));
+    world.requests.clear();
+    world.run(seconds(55));
+    assert!(
+        world
+            .requests
+            .iter()
+            .any(|request| request.method_name == "PUBLISH" && request.headers.has("Event", "presence"))
+    );
+}
+
+#[test]
+fn a_desk_that_was_never_authorised_still_takes_its_registration_away() {
+    let mut world = World::new(0, |_| {});
+    world.add("dispatcher-1", |profile| profile.mcptt.access_token = Secret::new("wrong"));
+    world.until(seconds(1), |world| world.desks[0].link().is_some());
+    world.desks[0].client.log_off(world.now);
+    world.until(seconds(1), |world| world.desks[0].events.contains(&Event::LoggedOff));
+    let last = world.requests.last().unwrap();
+    assert_eq!((&*last.method_name, last.headers.seconds("Expires")), ("REGISTER", Some(0)));
 }

@@ -14,7 +14,7 @@ use sip_agent::client::{self, AffiliationState, CallState, Client, Event};
 use sip_agent::io::{Channel, Datagram, Flow, Input, Machine, Output, Ports};
 use sip_agent::profile::Profile;
 use sip_agent::sdp::Codec;
-use sip_agent::sip::{Message, Request, parse};
+use sip_agent::sip::{Message, Request, Response, parse};
 
 pub const FRAME: Duration = Duration::from_millis(20);
 const SIP_PORT: u16 = 5060;
@@ -30,6 +30,8 @@ pub struct World {
     pub jitter: Duration,
     /// Loses the packets that it picks.
     pub block: Box<dyn FnMut(&Packet) -> bool>,
+    /// Changes the SIP responses of the system, to play another server.
+    pub rewrite: fn(Response) -> Response,
     /// Every SIP request that a desk has sent.
     pub requests: Vec<Request>,
     directory: Directory,
@@ -42,6 +44,7 @@ pub struct Desk {
     pub client: Client,
     pub events: Vec<Event>,
     pub ports: BTreeSet<Ports>,
+    pub has_ports: bool,
     opened: u16,
 }
 
@@ -85,6 +88,7 @@ impl World {
             loss: 0.0,
             jitter: Duration::ZERO,
             block: Box::new(|_| false),
+            rewrite: |response| response,
             requests: Vec::new(),
             directory,
             config,
@@ -116,6 +120,7 @@ impl World {
             client: Client::new(self.now, config),
             events: Vec::new(),
             ports: BTreeSet::new(),
+            has_ports: true,
             opened: 0,
         });
         self.desks.len() - 1
@@ -228,6 +233,9 @@ impl World {
         for (desk, number) in self.desks.iter_mut().zip(1..) {
             while let Some(output) = desk.client.poll_output() {
                 match output {
+                    Output::OpenPorts if !desk.has_ports => {
+                        desk.client.handle_input(self.now, Input::Ports(Err("none".into())))
+                    }
                     Output::OpenPorts => {
                         desk.opened += 2;
                         let ports = Ports { audio: 10_000 + desk.opened, floor: 10_001 + desk.opened };
@@ -241,17 +249,16 @@ impl World {
             desk.events.extend(std::iter::from_fn(|| desk.client.poll_event()));
         }
         for (number, output) in outputs {
-            let (port, to, bytes) = match output {
+            let (port, to, mut bytes) = match output {
                 Output::Sip { flow, bytes } => (SIP_PORT, flow.peer, bytes),
                 Output::Media(Datagram { ports, channel: Channel::Audio, peer, bytes }) => (ports.audio, peer, bytes),
                 Output::Media(Datagram { ports, peer, bytes, .. }) => (ports.floor, peer, bytes),
                 _ => continue,
             };
-            if number > 0
-                && port == SIP_PORT
-                && let Message::Request(request) = parse::datagram(&bytes).unwrap()
-            {
-                self.requests.push(request);
+            match parse::datagram(&bytes) {
+                Ok(Message::Request(request)) if number > 0 => self.requests.push(request),
+                Ok(Message::Response(response)) if number == 0 => bytes = (self.rewrite)(response).to_bytes(),
+                _ => {}
             }
             self.transmit(Packet { from: SocketAddr::new(host(number), port), to, bytes });
         }

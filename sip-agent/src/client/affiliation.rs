@@ -104,9 +104,19 @@ impl Affiliation {
         self.reset(agent);
     }
 
+    /// The server may no longer have what it told us.
+    pub fn audit(&mut self, now: Instant) {
+        self.subscription.iter_mut().for_each(|subscription| subscription.due_at = Some(now));
+    }
+
     pub fn handle_subscribed(&mut self, agent: &mut Agent, request: &Request, result: &Result<Response, Failure>) {
-        if let Some(subscription) = &mut self.subscription {
-            subscription.handle_outcome(agent, request, result);
+        let Some(subscription) = &mut self.subscription else { return };
+        let was_new = !subscription.is_active();
+        subscription.handle_outcome(agent, request, result);
+        // With no subscription we would not learn that an affiliation has ended.
+        if let Some(fault) = Step::Affiliation.check(result).err().filter(|_| was_new && !self.known.is_empty()) {
+            self.known.clear();
+            self.settle(agent, fault.cause);
         }
     }
 
@@ -152,7 +162,7 @@ impl Affiliation {
             }
             Stage::Confirming { since, asked: false } if since + ASK_AFTER <= agent.now => {
                 self.stage = Stage::Confirming { since, asked: true };
-                self.subscription.iter_mut().for_each(|subscription| subscription.due_at = Some(agent.now));
+                self.audit(agent.now);
             }
             _ => {}
         }
@@ -206,8 +216,8 @@ impl Affiliation {
     }
 
     fn retry_at(&self) -> Option<Instant> {
-        let Stage::Settled { retry_at, .. } = self.stage else { return None };
-        (!self.stale && !self.lacks_nothing()).then_some(retry_at)
+        let Stage::Settled { fault, retry_at } = &self.stage else { return None };
+        (!self.stale && (fault.cause != Cause::Omitted || !self.lacks_nothing())).then_some(*retry_at)
     }
 
     fn show(&mut self, agent: &mut Agent) {

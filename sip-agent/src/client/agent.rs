@@ -37,6 +37,7 @@ pub enum Purpose {
     /// The INVITE that sets up the session on these ports.
     Invite(Ports),
     Renew(Ports),
+    Probe(Ports),
     /// A REFER that starts or leaves the call with this serial number.
     Refer(Ports, u64),
 }

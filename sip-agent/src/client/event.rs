@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use mcptt::mcpc::DisconnectCause;
 use mcptt::{GroupId, Ssrc, UserId, floor};
 
 use crate::sdp::Codec;
@@ -106,6 +107,8 @@ pub enum Cause {
     Media(String),
     NoPorts(String),
     CallLimit(u16),
+    /// The system took the request for a call, and then ended it before it began.
+    Disconnected(Option<DisconnectCause>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -42,6 +42,10 @@ pub struct Call {
     /// The MCPTT session identity, by which the call is left and rejoined.
     pub identity: Option<String>,
     pub phase: Phase,
+    /// The server has only accepted our REFER, and may yet refuse the call by a Disconnect (TS 24.380 9.3.2.4.11).
+    pub tentative: bool,
+    /// It took the place of another call of the group, which the server may have meant to keep.
+    pub replaced: bool,
     pub floor: Participant,
     sender: Sender,
 }
@@ -85,7 +89,17 @@ impl Leg {
     pub fn begin_call(&mut self, agent: &mut Agent, serial: u64, group: GroupId, implicit: bool) -> &mut Call {
         let floor = Participant::new(ParticipantConfig::default(), agent.profile.mcptt.id.clone(), self.ssrc);
         let sender = Sender::new(agent.now, agent.endpoint.random() as u16, agent.endpoint.random());
-        self.call.insert(Call { serial, group, identity: None, phase: Phase::Starting { implicit }, floor, sender })
+        let phase = Phase::Starting { implicit };
+        self.call.insert(Call {
+            serial,
+            group,
+            identity: None,
+            phase,
+            tentative: false,
+            replaced: false,
+            floor,
+            sender,
+        })
     }
 
     pub fn take_call(&mut self, now: Instant) -> Option<Call> {
@@ -122,7 +136,10 @@ impl Leg {
         let (mut unclaimed, mut controlled) = (false, false);
         for packet in control::classify(&datagram.bytes).unwrap_or_default() {
             match (packet, &mut call, &mut self.control) {
-                (control::Packet::Floor(packet), Some(call), _) => call.floor.handle_packet(agent.now, &packet),
+                (control::Packet::Floor(packet), Some(call), _) => {
+                    call.tentative = false;
+                    call.floor.handle_packet(agent.now, &packet);
+                }
                 (control::Packet::Floor(_), None, _) => unclaimed = true,
                 (control::Packet::Mcpc(packet), _, Some(control)) => {
                     control.handle_packet(agent.now, &packet);
@@ -195,9 +212,13 @@ impl Leg {
         self.early.push_back((now, datagram));
     }
 
-    fn transmit(&self, agent: &mut Agent, channel: Channel, bytes: Vec<u8>) {
-        let Some(remote) = self.session.as_ref().map(Session::remote) else { return };
-        let peer = if channel == Channel::Audio { remote.audio } else { remote.floor };
+    fn transmit(&self, agent: &mut Agent, channel: Channel, mut bytes: Vec<u8>) {
+        let Some(session) = &self.session else { return };
+        let mut peer = session.remote().audio;
+        if channel == Channel::Floor {
+            session.label(&mut bytes);
+            peer = session.remote().floor;
+        }
         agent.outputs.push_back(Output::Media(Datagram { ports: self.ports, channel, peer, bytes }));
     }
 }

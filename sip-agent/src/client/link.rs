@@ -73,6 +73,10 @@ impl Link {
             (self.stage, self.heard_at) = (Stage::LoggingOff, agent.now);
             let request = self.settings.request(agent, false).with_body(Part::xml(&identity(agent)).into());
             agent.send(request, Purpose::Settings);
+        } else if self.registration.is_bound() && !self.is_leaving() {
+            self.abandon(agent);
+            (self.stage, self.heard_at) = (Stage::LoggingOff, agent.now);
+            self.registration.send(agent, false);
         } else if !self.is_leaving() {
             self.finish(agent);
         }
@@ -104,9 +108,9 @@ impl Link {
         })
     }
 
-    /// The connection that the server knows us by has broken.
-    pub fn handle_failure(&mut self, agent: &mut Agent, cause: &str) -> Option<Change> {
-        self.is_authorised().then(|| self.fail(agent, Step::Link.fault(Cause::Transport(cause.into())), None))?
+    /// Something else shows that the server has lost us, or we it.
+    pub fn handle_loss(&mut self, agent: &mut Agent, cause: Cause) -> Option<Change> {
+        self.is_authorised().then(|| self.fail(agent, Step::Link.fault(cause), None))?
     }
 
     pub fn handle_timeout(&mut self, agent: &mut Agent) -> Option<Change> {
@@ -230,12 +234,18 @@ impl Link {
         let backed_off = agent.back_off(self.failures, if said_no { RETRY_REFUSED } else { RETRY_AWAY });
         self.stage = Stage::Waiting(wait.map_or(backed_off, |wait| agent.now + wait));
         self.failures = self.failures.saturating_add(if said_no { 3 } else { 1 });
-        for request in agent.endpoint.abandon(agent.now) {
-            if request.method() == Some(Method::Register) {
-                self.registration.note_sent(&request);
-            }
+        self.abandon(agent);
+        // A connection that swallows what we send would otherwise be kept for many minutes.
+        if fault.cause == Cause::NoAnswer {
+            agent.endpoint.disconnect(agent.flow.peer);
         }
         Some(Change::Down(fault))
+    }
+
+    fn abandon(&mut self, agent: &mut Agent) {
+        let abandoned = agent.endpoint.abandon(agent.now, |_| true);
+        let registers = abandoned.iter().filter(|request| request.method() == Some(Method::Register));
+        registers.for_each(|request| self.registration.note_sent(request));
     }
 
     fn go_on_leaving(&mut self, agent: &mut Agent, answered: Purpose) {

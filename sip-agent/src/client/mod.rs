@@ -26,9 +26,10 @@ pub use event::{AffiliationState, CallState, Cause, Event, Fault, Refused, Speec
 use crate::io::{Channel, Flow, Input, Machine, Output, Transport};
 use crate::profile::{Profile, short_name};
 use crate::sdp::Payload;
+use crate::service::Refusal;
 use crate::session::ALLOW;
 use crate::sip::digest::Credentials;
-use crate::sip::{self, Endpoint, Incoming, Method};
+use crate::sip::{self, Endpoint, Failure, Incoming, Method, Request, Response};
 use affiliation::Affiliation;
 use agent::{Agent, Purpose};
 use calls::Calls;
@@ -75,7 +76,7 @@ impl Client {
             events: VecDeque::new(),
         };
         let (link, affiliation, calls) =
-            (Link::new(&mut agent, watch_link), Affiliation::new(&agent), Calls::new(&agent));
+            (Link::new(&mut agent, watch_link), Affiliation::new(&agent), Calls::new(&agent, watch_link));
         Self { agent, link, affiliation, calls, patient_until: None, shown: None, deadline: Some(now) }
     }
 
@@ -153,17 +154,35 @@ impl Client {
             sip::Event::Request(incoming) => self.on_request(&incoming),
             sip::Event::Ack(ack) => self.calls.handle_ack(agent, ack.headers.call_id(), Some(&ack)),
             sip::Event::NoAck { call_id } => self.calls.handle_ack(agent, &call_id, None),
-            sip::Event::Outcome { purpose, request, result } => match purpose {
-                Purpose::Register | Purpose::Settings | Purpose::Ping { .. } => {
-                    let change = self.link.handle_outcome(agent, purpose, &request, &result);
-                    self.on_link(change);
-                }
-                Purpose::Subscribe => self.affiliation.handle_subscribed(agent, &request, &result),
-                Purpose::Affiliate => self.affiliation.handle_published(agent, &request, &result),
-                Purpose::Invite(ports) => self.calls.handle_invited(agent, ports, &request, &result),
-                Purpose::Renew(ports) => self.calls.handle_renewed(agent, ports, &result),
-                Purpose::Refer(ports, serial) => self.calls.handle_referred(agent, ports, serial, &result),
-            },
+            sip::Event::Outcome { purpose, request, result } => self.on_outcome(purpose, &request, &result),
+        }
+    }
+
+    fn on_outcome(&mut self, purpose: Purpose, request: &Request, result: &Result<Response, Failure>) {
+        let agent = &mut self.agent;
+        match purpose {
+            Purpose::Register | Purpose::Settings | Purpose::Ping { .. } => {
+                let change = self.link.handle_outcome(agent, purpose, request, result);
+                return self.on_link(change);
+            }
+            Purpose::Subscribe => self.affiliation.handle_subscribed(agent, request, result),
+            Purpose::Affiliate => self.affiliation.handle_published(agent, request, result),
+            Purpose::Invite(ports) => self.calls.handle_invited(agent, ports, request, result),
+            Purpose::Renew(ports) => self.calls.handle_renewed(agent, ports, result),
+            Purpose::Refer(ports, serial) => self.calls.handle_referred(agent, ports, serial, result),
+            Purpose::Probe(ports) if self.calls.handle_probed(agent, ports, result) => {
+                self.affiliation.audit(agent.now)
+            }
+            Purpose::Probe(_) => {}
+        }
+        // Any refusal may be the first sign that the server has forgotten us, or an affiliation.
+        let Err(Fault { cause: Cause::Refused(refused), .. }) = Step::Link.check(result) else { return };
+        if refused.code == Some(Refusal::UNKNOWN_USER.warning) || (purpose, refused.status) == (Purpose::Subscribe, 481)
+        {
+            let change = self.link.handle_loss(agent, Cause::Refused(refused));
+            self.on_link(change);
+        } else if refused.code == Some(Refusal::NOT_AFFILIATED.warning) {
+            self.affiliation.audit(agent.now);
         }
     }
 
@@ -215,7 +234,7 @@ impl Machine for Client {
             Input::Failed { flow, cause } => self.act(now, |client| {
                 client.agent.endpoint.handle_failure(now, flow, &cause);
                 if flow == server && flow.transport == Transport::Tcp {
-                    let change = client.link.handle_failure(&mut client.agent, &cause);
+                    let change = client.link.handle_loss(&mut client.agent, Cause::Transport(cause));
                     client.on_link(change);
                 }
             }),

@@ -17,12 +17,18 @@ const ASSUMED: u32 = 3600;
 pub struct Registration {
     call_id: String,
     cseq: u32,
+    bound: bool,
     pub refresh_at: Option<Instant>,
 }
 
 impl Registration {
     pub fn new(agent: &mut Agent) -> Self {
-        Self { call_id: agent.endpoint.token(), cseq: 0, refresh_at: None }
+        Self { call_id: agent.endpoint.token(), cseq: 0, bound: false, refresh_at: None }
+    }
+
+    /// Whether a registrar may still hold our contact.
+    pub fn is_bound(&self) -> bool {
+        self.bound
     }
 
     /// Registers or refreshes, or with `keep` false removes the registration.
@@ -53,7 +59,7 @@ impl Registration {
         let ours = bindings.find(|binding| bare(binding.uri) == bare(&contact));
         let granted =
             ours.and_then(|binding| binding.params.seconds("expires")).or(response.headers.seconds("Expires"));
-        self.refresh_at = Some(refresh_time(agent.now, granted.unwrap_or(ASSUMED)));
+        (self.bound, self.refresh_at) = (true, Some(refresh_time(agent.now, granted.unwrap_or(ASSUMED))));
         agent.routes = response.headers.list("Service-Route").map(String::from).collect();
     }
 }

@@ -6,6 +6,8 @@ use super::agent::{Agent, Purpose, refresh_time};
 use crate::service::FOREVER;
 use crate::sip::{Body, Dialog, Failure, Method, Request, Response};
 
+/// A server may drop state without a word, so we ask for it again this often.
+const AUDIT: Duration = Duration::from_secs(30);
 const RETRY: Duration = Duration::from_secs(30);
 
 pub struct Subscription {
@@ -34,6 +36,11 @@ impl Subscription {
             pending: false,
             due_at: Some(now),
         }
+    }
+
+    /// Whether the server has the subscription, as far as we know.
+    pub fn is_active(&self) -> bool {
+        self.dialog.is_some()
     }
 
     pub fn is_pending(&self) -> bool {
@@ -68,7 +75,8 @@ impl Subscription {
             Ok(_) if self.call_id.is_none() => {}
             Ok(response) if response.is_success() => {
                 self.dialog.get_or_insert_with(|| Dialog::as_client(request, response)).handle_response(response);
-                self.due_at = Some(refresh_time(agent.now, response.headers.seconds("Expires").unwrap_or(FOREVER)));
+                let granted = refresh_time(agent.now, response.headers.seconds("Expires").unwrap_or(FOREVER));
+                self.due_at = Some(granted.min(agent.now + AUDIT));
             }
             _ => self.restart(agent),
         }

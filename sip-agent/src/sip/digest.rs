@@ -40,9 +40,19 @@ impl Challenge {
 
     /// The value of an Authorization header, or `None` if we lack the algorithm.
     pub fn answer(&self, credentials: &Credentials, request: &Request, cnonce: &str) -> Option<String> {
+        self.answer_as(1, credentials, request, cnonce)
+    }
+
+    /// Our earlier answer with the next nonce count, for a request that is sent anew (RFC 7616 3.4).
+    pub fn answer_again(earlier: &str, credentials: &Credentials, request: &Request, cnonce: &str) -> Option<String> {
+        let count = parameters(earlier)?.raw("nc").and_then(|count| u32::from_str_radix(count, 16).ok());
+        Self::parse(earlier)?.answer_as(count?.checked_add(1)?, credentials, request, cnonce)
+    }
+
+    fn answer_as(&self, count: u32, credentials: &Credentials, request: &Request, cnonce: &str) -> Option<String> {
         let qop = ["auth", "auth-int"].into_iter().find(|qop| self.qop.iter().any(|offered| offered == qop));
-        // Each challenge is answered once, so the nonce count is always one.
-        let protection = qop.map(|qop| Protection { qop, count: "00000001", cnonce });
+        let count = format!("{count:08x}");
+        let protection = qop.map(|qop| Protection { qop, count: &count, cnonce });
         let response = self.response(credentials, request, &request.uri, protection)?;
         let quoted = [("username", &credentials.username), ("realm", &self.realm), ("nonce", &self.nonce)]
             .into_iter()

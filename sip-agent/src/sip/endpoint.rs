@@ -133,12 +133,12 @@ impl<T> Endpoint<T> {
         dialog
     }
 
-    /// Gives up the requests whose outcome is awaited, and returns them. An INVITE accepted later is ended with a BYE.
-    pub fn abandon(&mut self, now: Instant) -> Vec<Request> {
-        self.events.retain(|event| !matches!(event, Event::Outcome { .. }));
+    /// Gives up the requests with these purposes, and returns them. An INVITE accepted later is ended with a BYE.
+    pub fn abandon(&mut self, now: Instant, unwanted: impl Fn(&T) -> bool) -> Vec<Request> {
+        self.events.retain(|event| !matches!(event, Event::Outcome { purpose, .. } if unwanted(purpose)));
         let mut abandoned = Vec::new();
         self.clients.retain(|_, transaction| {
-            if transaction.purpose.take().is_none() {
+            if transaction.purpose.take_if(|purpose| unwanted(purpose)).is_none() {
                 return true;
             }
             abandoned.push(transaction.request.clone());
@@ -146,6 +146,12 @@ impl<T> Endpoint<T> {
             transaction.is_invite()
         });
         abandoned
+    }
+
+    /// Closes the connection to a peer, so that the next message opens a new one.
+    pub fn disconnect(&mut self, peer: SocketAddr) {
+        self.streams.remove(&peer);
+        self.outputs.push_back(Output::Disconnect(peer));
     }
 
     /// Takes a datagram, or the next bytes of a stream.
@@ -163,7 +169,7 @@ impl<T> Endpoint<T> {
                 Ok(Some(message)) => self.handle_message(now, flow, message),
                 Ok(None) => break drop(self.streams.insert(flow.peer, buffer)),
                 Err(error) => {
-                    self.outputs.push_back(Output::Disconnect(flow.peer));
+                    self.disconnect(flow.peer);
                     break self.handle_failure(now, flow, &format!("it sent something that is not SIP: {error}"));
                 }
             }

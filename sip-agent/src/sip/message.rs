@@ -80,9 +80,10 @@ impl Response {
         (200..300).contains(&self.status)
     }
 
-    /// The text of the first Warning header (RFC 3261 20.43).
+    /// The text of a Warning header (RFC 3261 20.43), for choice a 399. TS 24.379 4.4.1 leaves the agent out.
     pub fn warning(&self) -> Option<String> {
-        Some(field::unquote(self.headers.list("Warning").next()?.splitn(3, ' ').nth(2)?).into_owned())
+        let warning = self.headers.list("Warning").min_by_key(|warning| !warning.starts_with("399"))?;
+        Some(field::unquote(&warning[warning.find('"')?..]).into_owned())
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {

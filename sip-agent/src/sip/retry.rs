@@ -14,6 +14,12 @@ pub fn amend(
     cnonce: &str,
 ) -> Option<Request> {
     let mut amended = request.clone();
+    for name in ["Authorization", "Proxy-Authorization"] {
+        let earlier = request.headers.get(name).zip(credentials);
+        if let Some(again) = earlier.and_then(|(earlier, who)| Challenge::answer_again(earlier, who, request, cnonce)) {
+            amended.headers.set(name, again);
+        }
+    }
     match response.status {
         401 => authorise(&mut amended, response, ["WWW-Authenticate", "Authorization"], credentials?, cnonce)?,
         407 => authorise(&mut amended, response, ["Proxy-Authenticate", "Proxy-Authorization"], credentials?, cnonce)?,

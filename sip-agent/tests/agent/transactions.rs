@@ -204,3 +204,16 @@ fn a_stream_that_is_not_sip_is_closed_and_its_requests_fail() {
     assert!(matches!(bench.endpoint.poll_output(), Some(Output::Disconnect(_))));
     assert!(matches!(bench.outcome(), Err(Failure::Transport(cause)) if cause.contains("not SIP")));
 }
+
+#[test]
+fn credentials_that_are_sent_again_have_the_next_nonce_count() {
+    let mut bench = Bench::new(Transport::Udp);
+    bench.send(Method::Register, |request| request.with("Expires", "5"));
+    let first = bench.requests().remove(0);
+    bench.answer(first.response(401).with("WWW-Authenticate", "Digest realm=\"r\", nonce=\"n\", qop=\"auth\""));
+    let second = bench.requests().remove(0);
+    bench.answer(second.response(423).with("Min-Expires", "60"));
+    let third = bench.requests().remove(0);
+    assert_eq!(third.headers.seconds("Expires"), Some(60));
+    assert!(third.headers.get("Authorization").unwrap().contains("nc=00000002"));
+}

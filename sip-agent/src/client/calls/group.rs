@@ -19,7 +19,7 @@ pub struct Group {
     pub asked: bool,
     pub left: bool,
     /// A call that runs without us.
-    pub missed: Option<String>,
+    pub missed: Option<Missed>,
     /// The attempts made since the user pressed or asked.
     pub attempts: u8,
     /// A pre-established session has just failed us.
@@ -28,6 +28,11 @@ pub struct Group {
     pub shown: CallState,
     failures: u32,
     next_try: Instant,
+}
+
+pub struct Missed {
+    /// Without it, we call the group.
+    pub identity: Option<String>,
 }
 
 impl Group {
@@ -72,8 +77,13 @@ impl Group {
         (self.failures, self.fault, self.on_demand) = (self.failures.saturating_add(1), Some(fault), false);
     }
 
+    pub fn note_entry(&mut self) {
+        (self.missed, self.asked, self.on_demand) = (None, false, false);
+    }
+
+    /// We have been in the call for certain.
     pub fn note_success(&mut self) {
-        (self.failures, self.fault, self.missed, self.asked, self.on_demand) = (0, None, None, false, false);
+        (self.failures, self.fault) = (0, None);
     }
 
     /// What to show while we have no call.

@@ -20,7 +20,7 @@ use super::leg::{Leg, Phase};
 use super::{CallState, Cause, Event, Speech, Step};
 use crate::io::{Datagram, Ports};
 use crate::sdp::Payload;
-use group::Group;
+use group::{Group, Missed};
 use pool::Pool;
 
 pub struct Calls {
@@ -30,6 +30,8 @@ pub struct Calls {
     serial: u64,
     /// When the next group that we should join may be tried.
     next_try: Option<Instant>,
+    /// When to ask whether the server still has our sessions.
+    probe_at: Option<Instant>,
 }
 
 /// How a call of ours ended.
@@ -41,9 +43,16 @@ enum End {
 }
 
 impl Calls {
-    pub fn new(agent: &Agent) -> Self {
+    pub fn new(agent: &Agent, watched: bool) -> Self {
         let groups = agent.profile.groups.iter().map(|group| (group.id.clone(), Group::new(agent.now, group.kind)));
-        Self { groups: groups.collect(), legs: BTreeMap::new(), pool: Pool::default(), serial: 0, next_try: None }
+        Self {
+            groups: groups.collect(),
+            legs: BTreeMap::new(),
+            pool: Pool::default(),
+            serial: 0,
+            next_try: None,
+            probe_at: watched.then_some(agent.now),
+        }
     }
 
     pub fn has_group(&self, id: &GroupId) -> bool {
@@ -112,6 +121,7 @@ impl Calls {
             self.start_calls(agent);
             self.renew_sessions(agent);
             self.resize_pool(agent);
+            self.probe(agent);
         }
         self.pool.restock(agent);
         self.show(agent);
@@ -158,16 +168,15 @@ impl Calls {
     /// The call on this leg is established. It takes the place of any other that we have for the group.
     fn activate(&mut self, agent: &mut Agent, ports: Ports, start: Start) {
         let Some(id) = self.legs.get(&ports).and_then(|leg| Some(leg.call.as_ref()?.group.clone())) else { return };
-        if let Some(older) = self.active_leg(&id).map(|leg| leg.ports) {
-            self.leave(agent, older);
-        }
+        let older = self.active_leg(&id).map(|leg| leg.ports);
+        older.into_iter().for_each(|older| self.leave(agent, older));
         let (Some(leg), Some(group)) = (self.legs.get_mut(&ports), self.groups.get_mut(&id)) else { return };
         let (Some(call), Some(session)) = (&mut leg.call, &leg.session) else { return };
-        group.note_success();
+        group.note_entry();
         if group.pressed {
             call.floor.press(agent.now, agent.profile.mcptt.priority.unwrap_or(0));
         }
-        call.phase = Phase::Active;
+        (call.phase, call.replaced) = (Phase::Active, older.is_some());
         call.floor.start(agent.now, start, session.options().negotiated());
         // The owner learns of the call before its floor and its speech.
         self.show(agent);
@@ -186,7 +195,10 @@ impl Calls {
         let events = [call.floor.may_send().then_some(floor::Event::Lost), Some(floor::Event::Idle)];
         events.into_iter().flatten().for_each(|event| agent.tell(Event::Floor { group: call.group.clone(), event }));
         if let Some(group) = self.groups.get_mut(&call.group) {
-            group.missed = call.identity.clone().filter(|_| end == End::Dropped);
+            group.missed = (end == End::Dropped).then(|| Missed { identity: call.identity.clone() });
+            if !call.tentative {
+                group.note_success();
+            }
         }
     }
 

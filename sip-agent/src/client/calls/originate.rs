@@ -29,7 +29,10 @@ impl Calls {
             absent.map(|(id, group)| (id.clone(), group.is_urgent(), group.attempts, group.next_try())).collect();
         for (id, urgent, attempts, next_try) in absent {
             match self.limit(agent) {
-                _ if urgent && attempts >= MAX_ATTEMPTS => self.give_up(agent, &id, Step::Call.fault(Cause::NoAnswer)),
+                _ if urgent && attempts >= MAX_ATTEMPTS => {
+                    let last = self.groups.get(&id).and_then(|group| group.fault.clone());
+                    self.give_up(agent, &id, last.unwrap_or(Step::Call.fault(Cause::NoAnswer)));
+                }
                 // The limit is ours, and never keeps the dispatcher from talking.
                 _ if urgent => self.start_call(agent, &id),
                 Some(limit) => self.note_limit(&id, limit),
@@ -47,7 +50,7 @@ impl Calls {
         result: &Result<Response, Failure>,
     ) {
         let Some(leg) = self.legs.get_mut(&ports) else { return };
-        let (Some(call), Some(control)) = (leg.call.as_ref().filter(|call| call.serial == serial), &mut leg.control)
+        let (Some(call), Some(control)) = (leg.call.as_mut().filter(|call| call.serial == serial), &mut leg.control)
         else {
             return;
         };
@@ -56,6 +59,7 @@ impl Calls {
             (Phase::Active, _) => {}
             (Phase::Starting { implicit }, Ok(_)) => {
                 control.call_started();
+                call.tentative = true;
                 self.activate(agent, ports, if implicit { Start::ImplicitRequest } else { Start::Listening });
             }
             (Phase::Starting { .. }, Err(fault)) => {
@@ -94,7 +98,8 @@ impl Calls {
         let Some(group) = self.groups.get_mut(id).filter(|_| !crossed) else { return };
         let code = fault.refused().and_then(|refused| refused.code);
         let is_over = code == Some(Refusal::NO_SUCH_CALL.warning) || fault.has_status(&[404, 410, 481]);
-        if group.missed.take_if(|_| is_over).is_some() {
+        // Whatever is wrong with the old call must not keep the dispatcher from making a new one.
+        if group.missed.take_if(|missed| missed.identity.is_some() && (is_over || group.pressed)).is_some() {
             // Whoever asked to rejoin a call that has ended does not want a new one.
             group.asked = false;
         } else if by_refer && code.is_none_or(|code| code == Refusal::NO_PRE_ESTABLISHED.warning) {
@@ -135,14 +140,17 @@ impl Calls {
         let ports = match free.map_or_else(|| self.pool.take_ports(), Ok) {
             Ok(ports) => ports,
             Err(None) => return,
-            Err(Some(cause)) => return self.give_up(agent, id, Step::Call.fault(Cause::NoPorts(cause))),
+            Err(Some(cause)) => {
+                self.groups.entry(id.clone()).and_modify(|group| group.note_attempt(agent));
+                return self.give_up(agent, id, Step::Call.fault(Cause::NoPorts(cause)));
+            }
         };
         let serial = self.next_serial();
         let leg = self.legs.entry(ports).or_insert_with(|| Leg::new(agent, ports, false));
         let Some(group) = self.groups.get_mut(id) else { return };
         group.note_attempt(agent);
         // A server takes no implicit request from somebody who joins a running call (TS 24.380 14.3.5).
-        let rejoined = group.missed.as_deref().and_then(Uri::parse).map(|identity| identity.target);
+        let rejoined = group.missed.as_ref().and_then(|missed| Some(Uri::parse(missed.identity.as_deref()?)?.target));
         let implicit = group.pressed && rejoined.is_none();
         let call = leg.begin_call(agent, serial, id.clone(), implicit);
         call.identity = rejoined.map(String::from);
@@ -151,7 +159,7 @@ impl Calls {
         }
         let (session_type, client) = (Some(group.kind.name().into()), Some(agent.client_id.clone()));
         let info = Info { session_type, client, ..Info::default() };
-        if let Some(session) = &leg.session {
+        if let Some(session) = &mut leg.session {
             let request = call_by_refer(agent, session, id, rejoined, &info, implicit);
             return agent.send(request, Purpose::Refer(ports, serial));
         }
@@ -174,7 +182,7 @@ fn refer(agent: &mut Agent, session: &Session) -> Request {
 /// The URI that is referred to carries, in its headers, the INVITE that we would otherwise have sent.
 fn call_by_refer(
     agent: &mut Agent,
-    session: &Session,
+    session: &mut Session,
     group: &GroupId,
     rejoined: Option<&str>,
     info: &Info,
@@ -183,10 +191,9 @@ fn call_by_refer(
     // The session was set up with no implicit request, so only an offer with one makes this a request (6.4).
     let mut offer = session.next_offer();
     offer.options.implicit_request = true;
-    offer.origin.1 += 1;
     let mut described = Headers::default();
-    let body =
-        Body(implicit.then(|| offer.part()).into_iter().chain([Part::xml(info)]).collect()).write(&mut described);
+    let body = Body(implicit.then(|| session.versioned(offer).part()).into_iter().chain([Part::xml(info)]).collect())
+        .write(&mut described);
     let mut headers = ACCEPT_CONTACT.map(|value| ("Accept-Contact", value.as_bytes())).to_vec();
     headers.extend(described.iter().map(|(name, value)| (name, value.as_bytes())).chain([("body", &*body)]));
 

@@ -1,6 +1,8 @@
 //! The life of a session once it is asked for: offers and answers, refreshes, modification and release
 //! (TS 24.379 6.2.1, 6.2.2, 8.3, 8.4).
 
+use std::time::Duration;
+
 use super::{Calls, End};
 use crate::client::agent::{Agent, Purpose};
 use crate::client::leg::{Leg, Phase};
@@ -10,6 +12,8 @@ use crate::sdp::{self, Description, FloorOptions};
 use crate::service::with_accept_contact;
 use crate::session::{ALLOW, Session};
 use crate::sip::{Dialog, Due, Failure, Incoming, Method, Request, Response, SessionTimer};
+
+const PROBE: Duration = Duration::from_secs(3);
 
 impl Calls {
     pub fn handle_invited(
@@ -79,7 +83,8 @@ impl Calls {
                 if pre_established {
                     self.pool.note_release(agent);
                 }
-                self.close(agent, ports, if pre_established { End::Dropped } else { End::Over }, false);
+                let in_doubt = self.legs.get(&ports).and_then(Leg::active_call).is_some_and(|call| call.replaced);
+                self.close(agent, ports, if pre_established || in_doubt { End::Dropped } else { End::Over }, false);
             }
             Some(Method::Invite | Method::Update) => self.on_renewal(agent, ports, incoming),
             Some(Method::Options) => agent.respond(incoming, request.response(200).with("Allow", ALLOW)),
@@ -146,6 +151,27 @@ impl Calls {
         }
     }
 
+    /// A server that has started again may answer pings as ever, but cannot know our sessions.
+    pub(super) fn probe(&mut self, agent: &mut Agent) {
+        let mut sessions = self.legs.values_mut().filter_map(|leg| Some((leg.ports, leg.session.as_mut()?)));
+        let Some((ports, session)) = sessions.next() else { return };
+        if agent.is_due(self.probe_at) {
+            self.probe_at = Some(agent.now + PROBE);
+            agent.send(session.dialog.request(Method::Options), Purpose::Probe(ports));
+        }
+        self.next_try = self.next_try.into_iter().chain(self.probe_at).min();
+    }
+
+    /// Returns whether the server has lost the session.
+    pub fn handle_probed(&mut self, agent: &mut Agent, ports: Ports, result: &Result<Response, Failure>) -> bool {
+        let (Some(leg), Ok(response)) = (self.legs.get_mut(&ports), result) else { return false };
+        leg.session.iter_mut().for_each(|session| session.dialog.handle_response(response));
+        if response.status == 481 {
+            self.close(agent, ports, End::Dropped, false);
+        }
+        response.status == 481
+    }
+
     /// Answers the server's UPDATE or re-INVITE. Returns whether we took it.
     pub(super) fn answer_renewal(&mut self, agent: &mut Agent, ports: Ports, incoming: &Incoming) -> bool {
         let Some(leg) = self.legs.get_mut(&ports) else { return false };
@@ -166,7 +192,16 @@ pub fn initial(agent: &Agent, invite: Request) -> Request {
 /// TS 24.380 14.2.
 pub fn offer(agent: &mut Agent, ports: Ports, implicit: bool) -> Description {
     let priority = agent.profile.mcptt.priority;
-    let options = FloorOptions { queueing: true, priority, granted: implicit, implicit_request: implicit, ssrc: None };
+    // No two of our sessions have the same ports.
+    let floor_ssrc = Some(u32::from(ports.audio) << 16 | u32::from(ports.floor));
+    let options = FloorOptions {
+        queueing: true,
+        priority,
+        granted: implicit,
+        implicit_request: implicit,
+        ssrc: None,
+        floor_ssrc,
+    };
     Description::offer(
         agent.endpoint.local().ip(),
         ports,
@@ -178,9 +213,10 @@ pub fn offer(agent: &mut Agent, ports: Ports, implicit: bool) -> Description {
 
 /// TS 24.380 14.3: an answer has only parameters that were offered.
 pub fn answer(agent: &mut Agent, ports: Ports, offered: &Description) -> Result<Description, sdp::Error> {
-    let FloorOptions { queueing, priority, .. } = offered.options;
+    let FloorOptions { queueing, priority, floor_ssrc, .. } = offered.options;
     let mut ours = offer(agent, ports, false);
-    ours.options = FloorOptions { queueing, priority, ..FloorOptions::default() };
+    ours.options =
+        FloorOptions { queueing, priority, floor_ssrc: floor_ssrc.and(ours.options.floor_ssrc), ..ours.options };
     ours.answering(offered)
 }
 

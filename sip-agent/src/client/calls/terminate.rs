@@ -5,10 +5,10 @@ use mcptt::mcpc::{Answer, ClientEvent, Connect, DisconnectCause, SessionType};
 use mcptt::xml::{GroupKind, Info};
 use mcptt::{GroupId, UserId};
 
-use super::{Calls, End, sessions};
+use super::{Calls, End, Missed, sessions};
 use crate::client::Event;
 use crate::client::agent::Agent;
-use crate::client::leg::{Leg, Phase};
+use crate::client::leg::{Call, Leg, Phase};
 use crate::client::{Cause, Step};
 use crate::io::Ports;
 use crate::sdp::Description;
@@ -65,17 +65,27 @@ impl Calls {
     /// A re-INVITE that names a call brings it to a free pre-established session (TS 24.379 10.1.1.2.2.2).
     pub(super) fn on_renewal(&mut self, agent: &mut Agent, ports: Ports, incoming: &Incoming) {
         let request = &incoming.request;
-        let is_free = self.legs.get(&ports).is_some_and(|leg| leg.control.is_some() && leg.call.is_none());
-        if !is_free || request.method() != Some(Method::Invite) || request.content().xml::<Info>().is_none() {
+        // Its Contact is the session's, not the call's.
+        let invitation = Invitation { identity: None, ..Invitation::of(request) };
+        let is_the_same =
+            |call: &Call| call.phase == Phase::Active && invitation.group.as_ref().is_none_or(|id| *id == call.group);
+        let is_open = self
+            .legs
+            .get(&ports)
+            .is_some_and(|leg| leg.control.is_some() && !leg.call.as_ref().is_some_and(is_the_same));
+        if !is_open || request.method() != Some(Method::Invite) || request.content().xml::<Info>().is_none() {
             self.answer_renewal(agent, ports, incoming);
             return;
         }
-        match self.admit(agent, &Invitation::of(request)) {
+        self.end_call(agent, ports, End::Over);
+        self.legs
+            .entry(ports)
+            .and_modify(|leg| leg.control.iter_mut().for_each(|control| control.call_ended(agent.now)));
+        match self.admit(agent, &invitation) {
             Ok(id) if self.answer_renewal(agent, ports, incoming) => {
                 self.legs
                     .entry(ports)
                     .and_modify(|leg| leg.control.iter_mut().for_each(|control| control.call_started()));
-                // Its Contact is the session's, not the call's.
                 self.take_call(agent, ports, id, None);
             }
             Ok(_) => {}
@@ -88,6 +98,10 @@ impl Calls {
             ClientEvent::Incoming(connect) => self.on_connect(agent, ports, connect),
             ClientEvent::Connected(connect) => self.on_confirmed(agent, ports, connect),
             ClientEvent::Disconnected(disconnect) => {
+                let tentative = self.legs.get(&ports).and_then(Leg::active_call).filter(|call| call.tentative);
+                if let Some(group) = tentative.and_then(|call| self.groups.get_mut(&call.group)) {
+                    group.note_failure(Step::Call.fault(Cause::Disconnected(disconnect.cause)));
+                }
                 let goes_on = disconnect.cause == Some(DisconnectCause::BearerFailedCallContinues);
                 self.end_call(agent, ports, if goes_on { End::Dropped } else { End::Over });
             }
@@ -122,7 +136,7 @@ impl Calls {
         let invitation = Invitation::from(connect);
         let Some(call) = self.legs.get_mut(&ports).and_then(|leg| leg.call.as_mut()) else { return };
         if invitation.group.as_ref().is_none_or(|group| *group == call.group) {
-            call.identity = invitation.identity.or(call.identity.take());
+            (call.identity, call.tentative) = (invitation.identity.or(call.identity.take()), false);
             return;
         }
         // Our call came and went unseen, and this is the next.
@@ -152,7 +166,7 @@ impl Calls {
     /// We rejoin as soon as we can.
     fn note_missed(&mut self, id: &GroupId, invitation: &Invitation, cause: Option<Cause>) {
         let Some(group) = self.groups.get_mut(id) else { return };
-        (group.missed, group.left) = (invitation.identity.clone(), false);
+        (group.missed, group.left) = (Some(Missed { identity: invitation.identity.clone() }), false);
         group.fault = cause.map(|cause| Step::Call.fault(cause));
     }
 
