@@ -13,8 +13,8 @@ use super::plan::{Listing, Survey};
 use crate::resample::Resampler;
 use crate::{Device, RATE, Role};
 
-/// Periods of 5 ms are asked for first.
-const PERIODS_A_SECOND: u32 = 200;
+/// Periods of 10 ms are asked for first. cpal keeps only two, and at 5 ms a busy computer lets them run dry.
+const PERIODS_A_SECOND: u32 = 100;
 /// A device may ask twice before the sound thread has run once.
 const PERIODS_AHEAD: usize = 2;
 const TIMEOUT: Duration = Duration::from_secs(2);
@@ -74,7 +74,11 @@ where
     }
     let (vitals, failing) = (vitals.clone(), vitals.clone());
     let on_error = move |error: Error| {
-        if !matches!(error.kind(), ErrorKind::Xrun | ErrorKind::RealtimeDenied) {
+        // Other errors come and go with underruns. One that lasts shows as a stall.
+        if matches!(
+            error.kind(),
+            ErrorKind::DeviceNotAvailable | ErrorKind::DeviceChanged | ErrorKind::StreamInvalidated
+        ) {
             failing.fail(error);
         }
     };
