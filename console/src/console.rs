@@ -100,6 +100,7 @@ impl Console {
         desk.bulletin.tell(Event::Health { part: Part::Recorder, problem: recorder });
         unkept.into_iter().chain(unread).for_each(|problem| desk.bulletin.error(problem));
         let thread = std::thread::Builder::new().name("console".into()).spawn(move || {
+            audio::raise_priority();
             runtime.block_on(run(desk, client_id, inbox));
             // A name look-up cannot be cancelled, and is not worth waiting for.
             runtime.shutdown_background();

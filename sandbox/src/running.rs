@@ -108,6 +108,7 @@ async fn serve(
     };
     let config = Config { sip: sockets.local(), ports, codec, pre_established, seed: rand::random() };
     let mut driver = Driver::new(System::new(Instant::now(), directory, config), sockets);
+    audio::raise_priority();
     drop(ready.send(Ok(config)));
     loop {
         tokio::select! {

@@ -112,6 +112,11 @@ impl System {
     fn admit(&mut self, id: DeviceId, request: &Request, target: &str, info: &Info) -> Result<GroupId, Response> {
         let running = self.calls.iter().find(|(_, call)| call.identity == target).map(|(group, _)| group.clone());
         let group = running.unwrap_or_else(|| GroupId::new(target));
+        // A late copy of a request that an invitation overtook must not take the floor from under its own sender.
+        if self.calls.get(&group).is_some_and(|call| call.floor.holder().is_some_and(|leg| self.legs[leg].device == id))
+        {
+            return Err(request.response(486));
+        }
         let device = &self.devices[&id];
         let refusal = match self.directory.groups.get(&group).map(|group| group.kind) {
             None if target.starts_with("sip:call-") => Refusal::NO_SUCH_CALL,

@@ -93,3 +93,9 @@ fn two_desks_never_both_hold_the_floor_or_stay_stuck_on_demand() {
 fn two_desks_never_both_hold_the_floor_or_stay_stuck_in_a_chat_call() {
     contend_often(true, "mutual-aid");
 }
+
+/// Seeds that once failed.
+#[test]
+fn past_faults_stay_mended() {
+    contend(93, true, "fire-dispatch");
+}
