@@ -199,6 +199,15 @@ test("a burst's button plays it, and stops it while it plays", async () => {
   expect(await sent()).toEqual([{ command: "play", burst: 5 }, { command: "stop_playback" }]);
 });
 
+test("the tiles are where they were after a visit to Settings", () => {
+  open();
+  get("tiles").scrollTop = 300;
+  fire(get("tiles"), "scroll");
+  fire(get("view-settings"), "click");
+  fire(get("view-desk"), "click");
+  expect(get("tiles").scrollTop).toBe(300);
+});
+
 test("Enter selects the group that was found", async () => {
   open();
   enter("find", "pol", "input");

@@ -1,4 +1,10 @@
+<script lang="ts" module>
+  /** Outlives the view, so that the tiles are where they were after a visit to another. */
+  let scrolled = 0;
+</script>
+
 <script lang="ts">
+  import { onMount } from "svelte";
   import Tile from "../../components/Tile.svelte";
   import { getControls } from "../../live/controls";
   import type { Desk, GroupState } from "../../state/fold";
@@ -24,6 +30,10 @@
     if (!wanted) return -1;
     const exact = groups.findIndex((group) => group.name.toLowerCase() === wanted);
     return exact < 0 ? groups.findIndex(matches) : exact;
+  });
+
+  onMount(() => {
+    grid.scrollTop = scrolled;
   });
 
   $effect(() => {
@@ -69,7 +79,13 @@
     <p id="tile-keys">Arrow keys move between groups</p>
     <Find bind:query missing={wanted !== "" && found < 0} onchoose={selectFound} />
   </header>
-  <ul class={density} aria-describedby="tile-keys" bind:this={grid} data-testid="tiles">
+  <ul
+    class={density}
+    aria-describedby="tile-keys"
+    bind:this={grid}
+    onscroll={() => (scrolled = grid.scrollTop)}
+    data-testid="tiles"
+  >
     {#each groups as group, index (group.id)}
       <li class:faded={wanted && !matches(group)} class:found={index === found} onfocusin={() => (focused = group.id)}>
         <Tile
