@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use mcptt::floor::{self, Member};
 use mcptt::mcpc::{self, Connect, DisconnectCause, SessionType};
 use mcptt::xml::{GroupKind, Info};
-use mcptt::{GroupId, UserId};
+use mcptt::{GroupId, Ssrc, UserId};
 use sip_agent::service::{FEATURE_TAGS, ICSI, with_accept_contact};
 use sip_agent::session::{ALLOW, Session};
 use sip_agent::sip::{Body, Dialog, Method, Part, Request, Response, SessionTimer};
@@ -93,7 +93,9 @@ impl System {
         };
         let (Some(call), Some(device)) = (self.calls.get_mut(group), self.devices.get(device)) else { return };
         let negotiated = session.options().negotiated();
-        let member = Member { user: device.user.clone(), negotiated, receive_only: false, audio_ssrc: None };
+        // We choose the SSRC that a talker sends with (TS 24.380 6.3.4.4.2), and may have told it in the answer.
+        let audio_ssrc = Some(Ssrc(session.options().ssrc.unwrap_or_else(|| self.endpoint.random())));
+        let member = Member { user: device.user.clone(), negotiated, receive_only: false, audio_ssrc };
         call.floor.join(self.now, id, member, implicit_request);
         let (group, held) = (group.clone(), held.take());
         self.flush_floor(&group);

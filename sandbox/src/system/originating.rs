@@ -37,6 +37,8 @@ impl System {
         let is_first = self.open_call(&group, device) && self.calls[&group].kind == GroupKind::Prearranged;
         let implicit = is_first && offer.options.implicit_request;
         (answer.options.implicit_request, answer.options.granted) = (implicit, implicit && offer.options.granted);
+        // The caller may talk before Floor Granted comes, so it needs its SSRC now (TS 24.380 14.3.6).
+        answer.options.ssrc = implicit.then(|| self.endpoint.random());
         let response = response.with("Contact", self.calls[&group].contact());
         let session = Session::accept(self.now, &mut self.endpoint, incoming, response, [offer, answer], false);
         let leg = self.add_leg(device, Some(session), None);
