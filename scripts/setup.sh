@@ -10,7 +10,9 @@ run_packages=(
 )
 # Virtual sound devices and a virtual screen, for the tests and the benchmark alike.
 rig_packages=(pulseaudio pulseaudio-utils espeak-ng sox xvfb xauth dbus-x11 python3-venv)
-test_packages=(tshark libxml2-utils openbox xdotool webkit2gtk-driver imagemagick opus-tools sqlite3 shellcheck)
+test_packages=(
+  tshark libxml2-utils openbox xdotool x11-utils xclip webkit2gtk-driver imagemagick opus-tools sqlite3 shellcheck
+)
 bench_packages=(mumble mumble-server openssl)
 
 main() {

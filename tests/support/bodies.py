@@ -1,0 +1,90 @@
+"""The bodies of SIP messages, taken apart by Python's MIME parser and judged by xmllint."""
+
+import re
+from collections.abc import Iterator
+from email import message_from_bytes
+from pathlib import Path
+from urllib.parse import unquote
+from xml.etree import ElementTree
+
+from support.process import Host
+
+Element = ElementTree.Element
+
+SCHEMAS = {
+    "urn:3gpp:ns:mcpttInfo:1.0": "24379_F.1.2_mcpttInfo.xsd",
+    "urn:3gpp:ns:mcpttPresInfo:1.0": "24379_9.3.1.2_mcpttPresInfo.xsd",
+    "urn:3gpp:mcsSettings:1.0": "24379_7.4.1.2.2_mcsSettings.xsd",
+    "urn:ietf:params:xml:ns:pidf": "rfc3863_pidf.xsd",
+    "urn:ietf:params:xml:ns:resource-lists": "rfc4826_resource-lists.xsd",
+    "urn:ietf:params:xml:ns:simple-filter": "rfc4661_simple-filter.xsd",
+    "urn:oma:params:xml:ns:poc:poc-settings": "rfc4354_poc-settings.xsd",
+}
+SDP = "application/sdp"
+INFO = "application/vnd.3gpp.mcptt-info+xml"
+PIDF = "application/pidf+xml"
+RESOURCE_LISTS = "application/resource-lists+xml"
+
+
+def bodies(message: bytes) -> dict[str, str]:
+    """A SIP message's bodies by their type, with those inside the URIs of a resource list."""
+    found = dict(_parts(message.partition(b"\r\n")[2]))
+    if RESOURCE_LISTS in found:
+        for entry in ElementTree.fromstring(found[RESOURCE_LISTS]).iterfind(".//{*}entry"):
+            headers = dict(uri_headers(entry.attrib["uri"]))
+            if "body" in headers:
+                found.update(_parts(f"Content-Type: {headers['Content-Type']}\r\n\r\n{headers['body']}".encode()))
+    return found
+
+
+def floor_options(message: bytes) -> dict[str, str]:
+    """The SDP's parameters for floor control (TS 24.380 12.1.2). One with no value has an empty one."""
+    [line] = re.findall(r"^a=fmtp:MCPTT (.*)\r$", bodies(message)[SDP], re.MULTILINE)
+    return {name: value for name, _, value in (option.partition("=") for option in line.split(";"))}
+
+
+def uri_headers(uri: str) -> list[tuple[str, str]]:
+    pairs = (header.partition("=") for header in uri.partition("?")[2].split("&"))
+    return [(unquote(name), unquote(value)) for name, _, value in pairs]
+
+
+def element(document: str, name: str) -> Element:
+    [found] = ElementTree.fromstring(document).iterfind(f".//{{*}}{name}")
+    return found
+
+
+def text(document: str, name: str) -> str:
+    return "".join(element(document, name).itertext())
+
+
+def namespace(element: Element) -> str:
+    return element.tag.rpartition("}")[0].lstrip("{")
+
+
+def extensions(parent: Element) -> Iterator[Element]:
+    """The elements that are foreign where they stand. Most schemas let those through unread."""
+    for child in parent:
+        if namespace(child) != namespace(parent):
+            yield child
+        yield from extensions(child)
+
+
+def schema_faults(host: Host, schemas: Path, document: str) -> list[str]:
+    """What xmllint says against a document, and against each of its extensions under that one's own schema."""
+    root = ElementTree.fromstring(document)
+    faults = []
+    for part, xml in [(root, document.encode()), *((e, ElementTree.tostring(e)) for e in extensions(root))]:
+        schema = schemas / SCHEMAS[namespace(part)]
+        done = host.run(["xmllint", "--nonet", "--noout", "--schema", schema, "-"], feed=xml, check=False)
+        if done.returncode != 0:
+            faults += [line for line in done.stderr.decode().splitlines() if line != "- fails to validate"] or [
+                "failed"
+            ]
+    return faults
+
+
+def _parts(mime: bytes) -> Iterator[tuple[str, str]]:
+    for part in message_from_bytes(mime).walk():
+        assert not part.defects, part.defects
+        if isinstance(content := part.get_payload(decode=True), bytes) and content:
+            yield part.get_content_type(), content.decode()

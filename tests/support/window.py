@@ -1,0 +1,100 @@
+"""The real window: a virtual screen with a keyboard, and a WebDriver client for the page."""
+
+import http.client
+import json
+import socket
+from typing import Any
+
+from support.process import LIMIT, Command, Host, wait_until
+from support.product import BINARIES
+
+WATCHFLOOR = BINARIES / "watchfloor"
+
+
+class Screen:
+    """Programs that the host starts from now on open their windows here."""
+
+    def __init__(self, host: Host) -> None:
+        self._host = host
+        number = host.folder / "display"
+        with number.open("wb") as file:
+            command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1280x800x24", "-nolisten", "tcp", "-noreset"]
+            self._server = host.start(command, stdout=file)
+        wait_until("Xvfb to start", lambda: number.read_text().endswith("\n"))
+        host.env["DISPLAY"] = f":{number.read_text().strip()}"
+        host.env |= {"NO_AT_BRIDGE": "1", "DBUS_SESSION_BUS_ADDRESS": "disabled:"}
+        started = host.folder / "window-manager"
+        host.start(["openbox", "--sm-disable", "--startup", f"touch {started}"])
+        wait_until("openbox to start", started.exists)
+
+    def xdotool(self, *arguments: str) -> str:
+        return self._host.run(["xdotool", *arguments]).stdout.decode().strip()
+
+    def focused(self) -> str:
+        """The title of the window that has the focus."""
+        return self._host.run(["xdotool", "getactivewindow", "getwindowname"], check=False).stdout.decode().strip()
+
+    def await_focus(self, title: str) -> None:
+        wait_until(f"the window {title!r} to have the focus", lambda: self.focused() == title)
+
+    def open_other_window(self, title: str) -> None:
+        self._host.start(["xev", "-name", title])
+        self.await_focus(title)
+
+    def copy_text(self) -> str:
+        """All that can be selected in the window that has the focus."""
+        self.xdotool("key", "ctrl+a", "ctrl+c")
+        return self._host.run(["xclip", "-out", "-selection", "clipboard"], check=False).stdout.decode()
+
+    def close(self) -> None:
+        """Xvfb leaves its socket behind if it is killed."""
+        self._server.stop()
+
+
+class Window:
+    """`watchfloor` under WebKitWebDriver. Elements are named by CSS selectors."""
+
+    def __init__(self, host: Host, arguments: Command) -> None:
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            self._port = free.getsockname()[1]
+        self.driver = host.start(["WebKitWebDriver", f"--port={self._port}"], {"TAURI_WEBVIEW_AUTOMATION": "true"})
+        wait_until("WebKitWebDriver to listen", self._is_listening)
+        options = {"binary": str(WATCHFLOOR), "args": [str(argument) for argument in arguments]}
+        session = self._ask("/session", {"capabilities": {"alwaysMatch": {"webkitgtk:browserOptions": options}}})
+        self._session = f"/session/{session['sessionId']}"
+
+    def await_text(self, selector: str, wanted: str = "") -> str:
+        """Waits for a visible element whose text holds `wanted`, and returns that text."""
+        try:
+            return wait_until(
+                f"{selector} to show {wanted!r}", lambda: [text for text in self.texts(selector) if wanted in text]
+            )[0]
+        except AssertionError as error:
+            raise AssertionError(f"{error}. The page shows: {self.texts('body')}\n{self.driver.log}") from None
+
+    def texts(self, selector: str) -> list[str]:
+        script = """return [...document.querySelectorAll(arguments[0])]
+            .filter((element) => element.getClientRects().length > 0).map((element) => element.innerText)"""
+        return list(self._ask(f"{self._session}/execute/sync", {"script": script, "args": [selector]}))
+
+    def click(self, selector: str) -> None:
+        query = {"using": "css selector", "value": selector}
+        [found] = wait_until(f"{selector} to be there", lambda: list(self._ask(f"{self._session}/elements", query)))
+        [element] = found.values()
+        self._ask(f"{self._session}/element/{element}/click", {})
+
+    def _is_listening(self) -> bool:
+        assert self.driver.running, self.driver.log
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self._port)) == 0
+
+    def _ask(self, path: str, request: object) -> Any:
+        connection = http.client.HTTPConnection("127.0.0.1", self._port, timeout=2 * LIMIT)
+        try:
+            connection.request("POST", path, json.dumps(request), {"Content-Type": "application/json"})
+            response = connection.getresponse()
+            value = json.load(response)["value"]
+        finally:
+            connection.close()
+        assert response.status == 200, f"{path}: {value}\n{self.driver.log}"
+        return value

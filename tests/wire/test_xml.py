@@ -1,0 +1,45 @@
+"""Every XML body on the wire, against the schemas in the specifications."""
+
+import re
+from xml.etree import ElementTree
+
+import pytest
+
+from support.bodies import INFO, PIDF, SCHEMAS, SDP, bodies, namespace, schema_faults
+from support.traffic import requests
+
+# The one conflict between the specifications. RFC 3863's schema makes a tuple's id an xs:ID, which has no colons.
+# TS 24.379 9.3.1.2 puts the client ID there, which is a URN. Watchfloor follows 3GPP.
+TUPLE_ID_CONFLICT = re.compile(
+    r".* Element '\{urn:ietf:params:xml:ns:pidf\}tuple', attribute 'id': "
+    r"'urn:uuid:[-0-9a-f]{36}' is not a valid value of the atomic type 'xs:ID'\."
+)
+
+
+def documents(traffic):
+    messages = (bodies(packet.payload) for packet in traffic.packets if "sip" in packet)
+    return {(kind, body) for parts in messages for kind, body in parts.items() if kind != SDP}
+
+
+def test_xmllint_accepts_every_body_but_for_the_client_id_in_a_pidf_tuple(host, schemas, pre_established, on_demand):
+    found = documents(pre_established) | documents(on_demand)
+    for kind, document in found:
+        faults = schema_faults(host, schemas, document)
+        if kind == PIDF:
+            assert len(faults) == 1 and TUPLE_ID_CONFLICT.fullmatch(faults[0]), (document, faults)
+            faults = schema_faults(host, schemas, document.replace('<tuple id="urn:uuid:', '<tuple id="urn-uuid-'))
+        assert faults == [], document
+
+    [refer] = requests(pre_established.first.sent, "REFER")
+    assert (INFO, bodies(refer.payload)[INFO]) in found
+    assert {namespace(e) for _, document in found for e in ElementTree.fromstring(document).iter()} == set(SCHEMAS)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [("session-type>", "session-kind>"), ("multiplex-support>false", "multiplex-support>no"), (":p-id>", ":pid>")],
+)
+def test_xmllint_refuses_a_spoilt_body_or_extension(host, schemas, pre_established, right, wrong):
+    document = next(document for _, document in documents(pre_established) if right in document)
+    spoilt = document.replace(right, wrong)
+    assert len(schema_faults(host, schemas, spoilt)) > len(schema_faults(host, schemas, document))
