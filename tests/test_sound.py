@@ -1,6 +1,5 @@
 """Speech from one console's microphone to another's outputs, through real processes and a real sound server."""
 
-import signal
 import time
 
 import numpy as np
@@ -89,13 +88,12 @@ def test_a_muted_group_is_silent_but_recorded_and_plays_back_even_after_a_restar
 def test_words_spoken_before_the_grant_are_not_lost(sound, sandbox):
     talker, listener = desks(sandbox)
     with sound.listen() as take:
-        sandbox.program.process.send_signal(signal.SIGSTOP)
-        talker.send("ptt", down=True)
-        talker.expect("keyed", down=True)
-        mouth = sound.start_saying(speak())
-        time.sleep(0.3)  # How slow the system is, not a wait for anything.
-        assert not talker.seen("floor", state="granted")
-        sandbox.program.process.send_signal(signal.SIGCONT)
+        with sandbox.program.paused():
+            talker.send("ptt", down=True)
+            talker.expect("keyed", down=True)
+            mouth = sound.start_saying(speak())
+            time.sleep(0.3)  # How slow the system is, not a wait for anything.
+            assert not talker.seen("floor", state="granted")
         mouth.wait()
         talker.release()
         listener.expect("burst_ended")

@@ -18,8 +18,8 @@ RATE = 16_000
 STEP = 80
 # Steps in a piece: 150 ms.
 PIECE = 30
-# How many steps after a piece the next may be heard.
-NEAREST, FARTHEST = 20, 70
+# How many steps after a piece the next may be heard. A jitter buffer that catches up leaves pauses out.
+NEAREST, FARTHEST = 4, 70
 # Samples of silence round the speech, so that its start and its end are part of a piece.
 MARGIN = 640
 # The correlation at which a piece counts as found.
