@@ -17,6 +17,11 @@ pub enum Arguments {
     Check {
         #[arg(long, value_name = "FILE")]
         profile: PathBuf,
+        /// Uses this desk's sign-in and devices
+        #[arg(long, value_name = "DIR")]
+        data_dir: Option<PathBuf>,
+        #[command(flatten)]
+        sound: SoundArguments,
     },
     /// Reads the journal
     #[command(subcommand)]
@@ -55,6 +60,12 @@ pub struct RunArguments {
     /// Where the journal and the desk's settings are kept
     #[arg(long, value_name = "DIR")]
     data_dir: PathBuf,
+    #[command(flatten)]
+    sound: SoundArguments,
+}
+
+#[derive(Args)]
+pub struct SoundArguments {
     /// The microphone, as the sound server names it
     #[arg(long, value_name = "NAME")]
     mic: Option<String>,
@@ -125,9 +136,14 @@ impl From<SandboxArguments> for sandbox::Options {
 }
 
 impl From<RunArguments> for console::Options {
-    fn from(RunArguments { profile, data_dir, mic, headset, speaker, no_audio }: RunArguments) -> Self {
-        let devices = console::DeviceChoice { microphone: mic, headset, speaker };
-        Self { profile, data_dir, audio: if no_audio { console::Audio::Off } else { console::Audio::Devices(devices) } }
+    fn from(RunArguments { profile, data_dir, sound }: RunArguments) -> Self {
+        Self { profile, data_dir, audio: sound.into() }
+    }
+}
+
+impl From<SoundArguments> for console::Audio {
+    fn from(SoundArguments { mic, headset, speaker, no_audio }: SoundArguments) -> Self {
+        if no_audio { Self::Off } else { Self::Devices(console::DeviceChoice { microphone: mic, headset, speaker }) }
     }
 }
 

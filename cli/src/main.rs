@@ -6,10 +6,10 @@ mod run;
 
 use std::error::Error;
 use std::io::{self, ErrorKind, IsTerminal, Write};
-use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
+use console::{CheckOptions, Finding, Verdict};
 use sandbox::Sandbox;
 use serde_json::json;
 use tracing_subscriber::EnvFilter;
@@ -29,7 +29,7 @@ fn main() -> ExitCode {
     let outcome = match Arguments::parse() {
         Arguments::Sandbox(arguments) => serve(arguments),
         Arguments::Run(arguments) => run::run(arguments),
-        Arguments::Check { profile } => check(&profile),
+        Arguments::Check { profile, data_dir, sound } => check(CheckOptions { profile, data_dir, audio: sound.into() }),
         Arguments::Log(log) => read_log(log),
     };
     match outcome {
@@ -62,14 +62,22 @@ fn serve(arguments: SandboxArguments) -> Outcome {
     Ok(())
 }
 
-fn check(profile: &Path) -> Outcome {
-    let findings = console::check(profile);
-    for console::Finding { step, problem } in &findings {
-        writeln!(io::stdout(), "{}  {step}", if problem.is_some() { "FAILED" } else { "ok    " })?;
-        problem.iter().try_for_each(|problem| writeln!(io::stdout(), "        {problem}"))?;
-    }
-    let failed =
-        findings.into_iter().find_map(|finding| Some(format!("{} failed: {}", finding.step, finding.problem?.message)));
+fn check(options: CheckOptions) -> Outcome {
+    let mut failed = None;
+    console::check(options, |Finding { step, verdict, detail, problem }| {
+        let word = match verdict {
+            Verdict::Passed => "ok",
+            Verdict::Warning => "warning",
+            Verdict::Failed => "FAILED",
+            Verdict::Waiting => "open",
+        };
+        let detail = detail.map(|detail| format!(": {detail}")).unwrap_or_default();
+        let explained = problem.as_ref().map(|problem| format!("\n         {problem}")).unwrap_or_default();
+        drop(writeln!(io::stdout(), "{word:<8} {step}{detail}{explained}"));
+        if let Some(problem) = problem.filter(|_| verdict == Verdict::Failed) {
+            failed.get_or_insert(format!("{step} failed: {}", problem.message));
+        }
+    });
     failed.map_or(Ok(()), |failed| Err(failed.into()))
 }
 

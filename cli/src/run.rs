@@ -39,8 +39,12 @@ pub fn run(arguments: RunArguments) -> Outcome {
 /// Returns false if the events end without `stopped`. A reader that has gone is no fault.
 fn print(events: Receiver<Stamped>) -> bool {
     for stamped in events {
-        if let Event::Error(problem) = &stamped.event {
-            drop(writeln!(io::stderr(), "{problem}"));
+        match &stamped.event {
+            Event::Error(problem) => drop(writeln!(io::stderr(), "{problem}")),
+            Event::SignIn { url: Some(url), .. } => {
+                drop(writeln!(io::stderr(), "To sign in, open this in a browser: {url}"))
+            }
+            _ => {}
         }
         let line = serde_json::to_string(&stamped).expect("an event has only text keys");
         if writeln!(io::stdout(), "{line}").is_err() || stamped.event == Event::Stopped {

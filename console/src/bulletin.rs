@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use journal::Journal;
-use mcptt::GroupId;
+use mcptt::{GroupId, UserId};
 
 use crate::clock::Clock;
 use crate::{Event, Output, Part, Problem, Reading, Stamped, Update};
@@ -30,6 +30,7 @@ enum Subject {
     Desk(&'static str),
     Group(&'static str, GroupId),
     Burst(u64),
+    Alert(Option<UserId>),
     Output(Output),
     Health(Part),
 }
@@ -69,7 +70,10 @@ impl Bulletin {
 
     pub fn subscribe(&mut self, mut subscriber: Subscriber) {
         let mut state: Vec<_> = self.state.values().collect();
-        state.sort_by_key(|(place, _)| *place);
+        // What is said of a group comes after the list that has it.
+        state.sort_by_key(|(place, Stamped { event, .. })| {
+            (!matches!(event, Event::Started { .. } | Event::Groups { .. }), *place)
+        });
         let mut state = state.into_iter().map(|(_, stamped)| stamped);
         let started = state.next();
         if started
@@ -89,6 +93,12 @@ impl Bulletin {
     fn remember(&mut self, stamped: &Stamped) {
         let subject = match &stamped.event {
             Event::Started { .. } => Subject::Desk("started"),
+            Event::Groups { .. } => Subject::Desk("groups"),
+            Event::SignIn { .. } => Subject::Desk("sign_in"),
+            Event::UserProfiles { .. } => Subject::Desk("user_profiles"),
+            Event::Gap { .. } => Subject::Desk("gap"),
+            Event::Alert(alert) => Subject::Alert(alert.user.clone()),
+            Event::AlertCancelled(alert) => return drop(self.state.remove(&Subject::Alert(alert.user.clone()))),
             Event::Ready { .. } => Subject::Desk("ready"),
             Event::Link { .. } => Subject::Desk("link"),
             Event::Selected { .. } => Subject::Desk("selected"),
@@ -109,7 +119,7 @@ impl Bulletin {
                 self.bursts.drain(..(self.bursts.len() + 1).saturating_sub(RECENT_BURSTS));
                 return self.bursts.push_back(stamped.clone());
             }
-            Event::Error(_) | Event::Stopped => return,
+            Event::Error(_) | Event::Notice { .. } | Event::Stopped => return,
         };
         self.told += 1;
         self.state.insert(subject, (self.told, stamped.clone()));

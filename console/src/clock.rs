@@ -11,6 +11,7 @@ const BELIEVABLE_MS: i64 = 60_000;
 pub struct Clock {
     origin: Instant,
     at_origin: i64,
+    slept: bool,
 }
 
 impl Clock {
@@ -18,6 +19,7 @@ impl Clock {
         let wall = wall();
         Self {
             origin: Instant::now(),
+            slept: false,
             at_origin: last.filter(|last| last - wall < BELIEVABLE_MS).map_or(wall, |last| last.max(wall)),
         }
     }
@@ -26,15 +28,24 @@ impl Clock {
         self.reconcile(self.origin.elapsed().as_millis() as i64, wall())
     }
 
+    /// Whether it has leapt since [`take_sleep`](Self::take_sleep).
+    pub fn has_slept(&self) -> bool {
+        self.slept
+    }
+
+    pub fn take_sleep(&mut self) -> bool {
+        std::mem::take(&mut self.slept)
+    }
+
     fn reconcile(&mut self, elapsed: i64, wall: i64) -> i64 {
         if wall > self.at_origin + elapsed + SLACK_MS {
-            self.at_origin = wall - elapsed;
+            (self.at_origin, self.slept) = (wall - elapsed, true);
         }
         self.at_origin + elapsed
     }
 }
 
-fn wall() -> i64 {
+pub fn wall() -> i64 {
     SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_millis() as i64)
 }
 
@@ -44,9 +55,11 @@ mod tests {
 
     #[test]
     fn it_follows_the_system_after_a_sleep_and_never_backwards() {
-        let mut clock = Clock { origin: Instant::now(), at_origin: 1_000_000 };
+        let mut clock = Clock { origin: Instant::now(), at_origin: 1_000_000, slept: false };
         assert_eq!(clock.reconcile(100, 1_000_500), 1_000_100);
+        assert!(!clock.take_sleep());
         assert_eq!(clock.reconcile(200, 5_000_000), 5_000_000);
+        assert!(clock.take_sleep() && !clock.take_sleep());
         assert_eq!(clock.reconcile(300, 7), 5_000_100);
     }
 }

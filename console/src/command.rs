@@ -75,4 +75,20 @@ pub enum Command {
     SetPriority {
         priority: u8,
     },
+    /// Starts a sign-in in the browser. The one that holds lasts until the new one is done.
+    SignIn {
+        /// Instead finishes it, with the address at which a browser on another machine ended up.
+        #[serde(default)]
+        #[ts(optional)]
+        redirect: Option<String>,
+    },
+    /// Forgets the tokens, and leaves the system.
+    SignOut,
+    ChooseUserProfile {
+        index: u32,
+    },
+    /// Changes the user's alias in their user profile, at the system.
+    SetAlias {
+        alias: String,
+    },
 }

@@ -1,26 +1,18 @@
 //! Starting and stopping a console, and the loop that feeds its desk.
 
-use std::path::PathBuf;
-use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
-
 use journal::{Journal, Kind};
-use mcptt::ClientId;
-use sip_agent::client;
+use provision::Provisioner;
 use sip_agent::net::sleep_until;
 use sip_agent::profile::Profile;
+use std::path::PathBuf;
+use std::thread::JoinHandle;
 use tokio::sync::mpsc;
 
 use crate::bulletin::{Bulletin, Subscriber};
-use crate::connect::{connect, next_event, runtime};
-use crate::desk::Desk;
+use crate::desk::{Desk, Parts};
 use crate::preferences::{self, Preferences, Saver};
+use crate::radio::{self, next_event, runtime};
 use crate::{Command, DeviceChoice, Event, Part, Problem, Update, words};
-
-/// Between attempts to find the server's address.
-const LOOK_AGAIN: Duration = Duration::from_secs(2);
-/// How long logging off may keep somebody waiting.
-const LOG_OFF: Duration = Duration::from_secs(2);
 
 /// It logs off and stops when dropped.
 pub struct Console {
@@ -52,6 +44,7 @@ enum Message {
     Tell(Event),
     Sound(audio::Report),
     Journal(journal::Report),
+    Provision(provision::Report),
     Stop,
 }
 
@@ -96,12 +89,18 @@ impl Console {
         let devices = audio.or_saved(&preferences.devices);
         let engine = audio::Engine::start(devices.clone().map(Into::into), handle.forward(Message::Sound));
 
-        let mut desk = Desk::open(profile, (preferences, saver), (engine, devices), Bulletin::new(journal, first));
+        let options = provision::Options { profile: profile.clone(), data_dir, client_id: client_id.clone() };
+        let (provisioner, provision) = Provisioner::start(options, handle.forward(Message::Provision));
+        let aka_sequence = preferences.aka_sequences.get(&profile.sip.user).copied().unwrap_or(0);
+        let radio = radio::connect(profile.clone(), provision, client_id, aka_sequence);
+
+        let bulletin = Bulletin::new(journal, first);
+        let mut desk = Desk::open(Parts { profile, radio, provisioner, preferences, saver, engine, devices, bulletin });
         desk.bulletin.tell(Event::Health { part: Part::Recorder, problem: recorder });
         unkept.into_iter().chain(unread).for_each(|problem| desk.bulletin.error(problem));
         let thread = std::thread::Builder::new().name("console".into()).spawn(move || {
             audio::raise_priority();
-            runtime.block_on(run(desk, client_id, inbox));
+            runtime.block_on(run(desk, inbox));
             // A name look-up cannot be cancelled, and is not worth waiting for.
             runtime.shutdown_background();
         });
@@ -151,7 +150,7 @@ impl Handle {
 }
 
 impl Audio {
-    fn or_saved(self, saved: &DeviceChoice) -> Option<DeviceChoice> {
+    pub(crate) fn or_saved(self, saved: &DeviceChoice) -> Option<DeviceChoice> {
         let (Self::Devices(given), saved) = (self, saved.clone()) else { return None };
         Some(DeviceChoice {
             microphone: given.microphone.or(saved.microphone),
@@ -161,26 +160,11 @@ impl Audio {
     }
 }
 
-async fn run(mut desk: Desk, client_id: ClientId, mut inbox: mpsc::UnboundedReceiver<Message>) {
-    let look = |profile: Profile, wait: Duration| {
-        let client_id = client_id.clone();
-        Box::pin(async move {
-            tokio::time::sleep(wait).await;
-            connect(profile, client_id).await
-        })
-    };
-    let mut looking = look(desk.profile.clone(), Duration::ZERO);
+async fn run(mut desk: Desk, mut inbox: mpsc::UnboundedReceiver<Message>) {
     loop {
-        let (deadline, lost) = (desk.poll_timeout(), desk.radio.is_none());
+        let deadline = desk.poll_timeout();
         tokio::select! {
-            found = &mut looking, if lost => match found {
-                Ok(radio) => desk.attach(radio),
-                Err(problem) => {
-                    desk.set_offline(problem);
-                    looking = look(desk.profile.clone(), LOOK_AGAIN);
-                }
-            },
-            Some(event) = async { Some(next_event(desk.radio.as_mut()?).await) } => desk.handle_client(event),
+            event = next_event(&mut desk.radio) => desk.handle_client(event),
             () = sleep_until(deadline) => desk.handle_timeout(),
             message = inbox.recv() => match message.unwrap_or(Message::Stop) {
                 Message::Command(command) => desk.handle_command(command),
@@ -188,18 +172,13 @@ async fn run(mut desk: Desk, client_id: ClientId, mut inbox: mpsc::UnboundedRece
                 Message::Tell(event) => desk.bulletin.tell(event),
                 Message::Sound(report) => desk.handle_sound(report),
                 Message::Journal(report) => desk.handle_journal(report),
+                Message::Provision(report) => desk.handle_provision(report),
                 Message::Stop => break,
             },
         }
         desk.flush();
     }
     desk.close();
-    if let Some(radio) = &mut desk.radio {
-        radio.machine.log_off(Instant::now());
-        let logged_off = async { while next_event(radio).await != client::Event::LoggedOff {} };
-        if tokio::time::timeout(LOG_OFF, logged_off).await.is_err() {
-            tracing::warn!("the system did not answer when the console logged off");
-        }
-    }
+    radio::log_off(&mut desk.radio).await;
     desk.bulletin.tell(Event::Stopped);
 }

@@ -43,6 +43,42 @@ pub enum Event {
         training: bool,
         groups: Vec<Group>,
     },
+    /// The configuration has arrived or changed. Groups keep their order, and new ones come last.
+    Groups {
+        desk: Party,
+        groups: Vec<Group>,
+    },
+    /// Only with a profile that signs in. `health` for `sign_in` says whether that works.
+    SignIn {
+        state: SignInState,
+        /// With `waiting`: what to open in a browser.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        url: Option<String>,
+        /// With `signed_in`: when it runs out, if it cannot renew itself.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        #[ts(optional, type = "number")]
+        ends_at: Option<i64>,
+    },
+    UserProfiles {
+        profiles: Vec<UserProfile>,
+        chosen: u32,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        alias: Option<String>,
+    },
+    /// The link is back. Between these times the desk may have missed traffic.
+    Gap {
+        #[ts(type = "number")]
+        since: i64,
+        #[ts(type = "number")]
+        until: i64,
+    },
+    /// A user has raised an emergency alert.
+    Alert(Alert),
+    AlertCancelled(Alert),
+    /// Something that the dispatcher should know, and that needs nothing done.
+    Notice {
+        message: String,
+    },
     /// Sent once, when the console can first talk.
     Ready {
         groups: Vec<Group>,
@@ -73,6 +109,8 @@ pub enum Event {
         session: Option<SessionKind>,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         codec: Option<String>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        urgency: Option<Urgency>,
         /// Why an `unheard` group is not heard.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         problem: Option<Problem>,
@@ -165,10 +203,64 @@ pub struct Problem {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[ts(optional_fields)]
 pub struct Group {
     #[ts(type = "string")]
     pub id: GroupId,
     pub name: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub restriction: Option<Restriction>,
+}
+
+/// What the system's configuration forbids on a group, and why.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Restriction {
+    pub kind: RestrictionKind,
+    pub problem: Problem,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum RestrictionKind {
+    /// The desk may talk only in a call that is running.
+    NoNewCalls,
+    ListenOnly,
+    /// The desk can neither affiliate nor talk.
+    Unusable,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum SignInState {
+    Waiting,
+    SignedIn,
+    SignedOut,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct UserProfile {
+    pub index: u32,
+    pub name: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[ts(optional_fields)]
+pub struct Alert {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional, type = "string")]
+    pub group: Option<GroupId>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional, type = "string")]
+    pub user: Option<UserId>,
+    /// The user's name.
+    pub name: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Urgency {
+    Emergency,
+    ImminentPeril,
 }
 
 /// A unit or a desk.
@@ -262,6 +354,9 @@ pub enum Part {
     Microphone,
     Recorder,
     TalkKey,
+    /// These two only with a profile that uses them.
+    SignIn,
+    Configuration,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]

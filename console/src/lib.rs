@@ -7,16 +7,16 @@ mod bulletin;
 mod check;
 mod clock;
 mod command;
-mod connect;
 mod console;
 mod desk;
 mod event;
 mod preferences;
+mod radio;
 #[cfg(test)]
 mod typescript;
 mod words;
 
-pub use check::{Finding, check};
+pub use check::{CheckOptions, Finding, Verdict, check};
 pub use command::*;
 pub use console::{Audio, Console, Handle, Options};
 pub use event::*;

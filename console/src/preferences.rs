@@ -23,6 +23,8 @@ pub struct Preferences {
     pub volumes: BTreeMap<Output, u8>,
     pub users: BTreeMap<UserId, User>,
     pub groups: BTreeMap<GroupId, Group>,
+    /// The highest sequence number that AKA has accepted, by SIP user.
+    pub aka_sequences: BTreeMap<String, u64>,
 }
 
 /// What is left out here comes from the profile.
@@ -106,6 +108,11 @@ impl Drop for Saver {
         self.queue.take();
         drop(self.thread.take().map(JoinHandle::join));
     }
+}
+
+/// Only reads, since the folder may be a running console's.
+pub fn saved_devices(data_dir: &Path) -> DeviceChoice {
+    files::read_toml::<Preferences>(data_dir.join(FILE)).map(|preferences| preferences.devices).unwrap_or_default()
 }
 
 /// The MCPTT client ID, made at the first start and kept (TS 24.379 4.10), and any trouble in keeping it.

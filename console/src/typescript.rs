@@ -28,7 +28,15 @@ fn the_window_has_the_current_types() {
         Output,
         Part,
         Device,
-        DeviceChoice
+        DeviceChoice,
+        Restriction,
+        RestrictionKind,
+        SignInState,
+        UserProfile,
+        Alert,
+        Urgency,
+        Finding,
+        Verdict
     );
     let wanted = format!("// Generated from the console crate by `make types`. Do not edit.\n\n{types}");
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../ui/src/protocol.ts");

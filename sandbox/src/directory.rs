@@ -8,7 +8,6 @@ use mcptt::{GroupId, UserId};
 use serde::{Deserialize, Serialize};
 use sip_agent::Secret;
 use sip_agent::profile::{self, Profile};
-use sip_agent::sdp::Codec;
 
 use crate::town::Town;
 
@@ -29,6 +28,8 @@ pub struct Account {
     pub priority: u8,
     pub is_desk: bool,
     pub groups: Vec<GroupId>,
+    /// Those of its groups on which it may not talk.
+    pub listen_only: Vec<GroupId>,
     pub secrets: Secrets,
 }
 
@@ -55,8 +56,15 @@ impl Directory {
         let units =
             units.map(|unit| (&unit.id, &unit.name, unit.priority, false, unit.groups.iter().map(group_id).collect()));
         let accounts = desks.chain(units).map(|(id, name, priority, is_desk, groups)| {
-            let account =
-                Account { id: id.clone(), name: name.clone(), priority, is_desk, groups, secrets: secrets(id) };
+            let account = Account {
+                id: id.clone(),
+                name: name.clone(),
+                priority,
+                is_desk,
+                groups,
+                listen_only: Vec::new(),
+                secrets: secrets(id),
+            };
             (UserId::new(town.uri(id)), account)
         });
         let groups =
@@ -74,32 +82,28 @@ impl Directory {
         let account = self.accounts.get(user)?;
         let groups = account.groups.iter().filter_map(|id| {
             let Group { name, kind } = self.groups.get(id)?.clone();
-            Some(profile::Group { id: id.clone(), name: Some(name), kind, monitor: true })
+            Some(profile::Group { id: id.clone(), name: Some(name), kind: Some(kind), monitor: None })
         });
         let others = self.accounts.iter().take_while(|_| account.is_desk).filter(|(id, _)| *id != user);
         Some(Profile {
             name: Some(account.name.clone()),
             training: true,
             sip: profile::Sip {
-                server: server.to_string(),
-                transport: Default::default(),
+                server: Some(server.to_string()),
                 user: user.to_string(),
-                username: None,
                 password: Some(account.secrets.password.clone()),
+                ..Default::default()
             },
             mcptt: profile::Mcptt {
-                id: user.clone(),
-                service: self.service.clone(),
-                pre_established_service: None,
-                access_token: account.secrets.access_token.clone(),
-                authorise_by: Default::default(),
+                id: Some(user.clone()),
+                service: Some(self.service.clone()),
+                access_token: Some(account.secrets.access_token.clone()),
                 priority: Some(account.priority).filter(|&priority| priority > 0),
-                codecs: Codec::ALL.into(),
-                max_sessions: profile::default_max_sessions(),
-                max_calls: None,
+                ..Default::default()
             },
             groups: groups.collect(),
             names: others.map(|(id, other)| (id.clone(), other.name.clone())).collect(),
+            ..Default::default()
         })
     }
 }

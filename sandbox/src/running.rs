@@ -106,8 +106,16 @@ async fn serve(
         Ok(listening) => listening,
         Err(cause) => return drop(ready.send(Err(Error::Listen { address, cause }))),
     };
-    let config = Config { sip: sockets.local(), ports, codec, pre_established, seed: rand::random() };
-    let mut driver = Driver::new(System::new(Instant::now(), directory, config), sockets);
+    let config = Config {
+        sip: sockets.local(),
+        ports,
+        codec,
+        pre_established,
+        proxies: Vec::new(),
+        verify_token: std::sync::Arc::new(|_| None),
+        seed: rand::random(),
+    };
+    let mut driver = Driver::new(System::new(Instant::now(), directory, config.clone()), sockets);
     audio::raise_priority();
     drop(ready.send(Ok(config)));
     loop {

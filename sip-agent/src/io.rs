@@ -23,8 +23,10 @@ pub enum Input {
     /// A flow could not be opened or written, or its peer closed it.
     Failed {
         flow: Flow,
-        cause: String,
+        cause: Breakage,
     },
+    /// The answer to [`Output::Locate`]. If the local address is new, all ports that were open are closed.
+    Located(Result<Way, Breakage>),
     Media(Datagram),
     /// The answer to [`Output::OpenPorts`].
     Ports(Result<Ports, String>),
@@ -32,7 +34,9 @@ pub enum Input {
 
 #[derive(Clone)]
 pub enum Output {
-    /// A TCP flow is opened if need be.
+    /// Asks for the way to a server: at first the best one, and after that the next in turn.
+    Locate,
+    /// A connection is opened if need be.
     Sip {
         flow: Flow,
         bytes: Vec<u8>,
@@ -57,6 +61,29 @@ pub enum Transport {
     Udp,
     #[serde(alias = "TCP")]
     Tcp,
+    #[serde(alias = "TLS")]
+    Tls,
+}
+
+/// How to reach one server.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Way {
+    pub local: SocketAddr,
+    pub flow: Flow,
+}
+
+/// Why the network failed us, in the words of whatever noticed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Breakage {
+    /// A name has no address.
+    Name(String),
+    Connection(String),
+    /// We do not trust the server's certificate.
+    Untrusted(String),
+    /// The server does not accept our certificate, or wants one.
+    Unwelcome(String),
+    /// A certificate or key file cannot be used.
+    Files(String),
 }
 
 /// The two local UDP ports of a session.
@@ -85,6 +112,7 @@ impl Transport {
         match self {
             Self::Udp => "udp",
             Self::Tcp => "tcp",
+            Self::Tls => "tls",
         }
     }
 }

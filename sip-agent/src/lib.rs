@@ -7,7 +7,9 @@
 pub mod client;
 pub mod io;
 pub mod net;
+pub mod probe;
 pub mod profile;
+pub mod provision;
 pub mod sdp;
 mod secret;
 pub mod service;

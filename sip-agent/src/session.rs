@@ -7,7 +7,7 @@ use crate::sdp::{self, Codec, Description, FloorOptions, Payload};
 use crate::sip::{Dialog, Due, Endpoint, Failure, Incoming, Method, Request, Response, SessionTimer};
 
 /// What either side takes within a session.
-pub const ALLOW: &str = "INVITE, ACK, CANCEL, BYE, UPDATE, OPTIONS, NOTIFY";
+pub const ALLOW: &str = "INVITE, ACK, CANCEL, BYE, UPDATE, OPTIONS, NOTIFY, MESSAGE";
 
 pub struct Session {
     pub dialog: Dialog,

@@ -8,11 +8,23 @@ group?: string,
 /**
  * Names the control, so that letting go of one does not cut off another.
  */
-control?: string, } | { "command": "affiliate", group: string, on: boolean, } | { "command": "join", group: string, } | { "command": "leave", group: string, } | { "command": "set_volume", group: string, volume: number, } | { "command": "mute", group: string, muted: boolean, } | { "command": "set_output_volume", output: Output, volume: number, } | { "command": "play", burst: number, } | { "command": "stop_playback" } | { "command": "set_devices" } & DeviceChoice | { "command": "set_talk_key", key: string, } | { "command": "set_priority", priority: number, };
+control?: string, } | { "command": "affiliate", group: string, on: boolean, } | { "command": "join", group: string, } | { "command": "leave", group: string, } | { "command": "set_volume", group: string, volume: number, } | { "command": "mute", group: string, muted: boolean, } | { "command": "set_output_volume", output: Output, volume: number, } | { "command": "play", burst: number, } | { "command": "stop_playback" } | { "command": "set_devices" } & DeviceChoice | { "command": "set_talk_key", key: string, } | { "command": "set_priority", priority: number, } | { "command": "sign_in", 
+/**
+ * Instead finishes it, with the address at which a browser on another machine ended up.
+ */
+redirect?: string, } | { "command": "sign_out" } | { "command": "choose_user_profile", index: number, } | { "command": "set_alias", alias: string, };
 
 export type Update = Stamped | Reading;
 
-export type Stamped = { at: number, } & ({ "event": "started", desk: Party, training: boolean, groups: Array<Group>, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
+export type Stamped = { at: number, } & ({ "event": "started", desk: Party, training: boolean, groups: Array<Group>, } | { "event": "groups", desk: Party, groups: Array<Group>, } | { "event": "sign_in", state: SignInState, 
+/**
+ * With `waiting`: what to open in a browser.
+ */
+url?: string, 
+/**
+ * With `signed_in`: when it runs out, if it cannot renew itself.
+ */
+ends_at?: number, } | { "event": "user_profiles", profiles: Array<UserProfile>, chosen: number, alias?: string, } | { "event": "gap", since: number, until: number, } | { "event": "alert" } & Alert | { "event": "alert_cancelled" } & Alert | { "event": "notice", message: string, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
 /**
  * Why the group is not affiliated although it was asked for.
  */
@@ -20,7 +32,7 @@ problem?: Problem, } | { "event": "call", group: string, state: CallState,
 /**
  * What carries an active call.
  */
-session?: SessionKind, codec?: string, 
+session?: SessionKind, codec?: string, urgency?: Urgency, 
 /**
  * Why an `unheard` group is not heard.
  */
@@ -56,7 +68,15 @@ muted: boolean, started_at: number, } | { "event": "playback", burst: number, pl
 
 export type Reading = { "reading": "microphone", level: number, } | { "reading": "round_trip", ms: number, };
 
-export type Event = { "event": "started", desk: Party, training: boolean, groups: Array<Group>, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
+export type Event = { "event": "started", desk: Party, training: boolean, groups: Array<Group>, } | { "event": "groups", desk: Party, groups: Array<Group>, } | { "event": "sign_in", state: SignInState, 
+/**
+ * With `waiting`: what to open in a browser.
+ */
+url?: string, 
+/**
+ * With `signed_in`: when it runs out, if it cannot renew itself.
+ */
+ends_at?: number, } | { "event": "user_profiles", profiles: Array<UserProfile>, chosen: number, alias?: string, } | { "event": "gap", since: number, until: number, } | { "event": "alert" } & Alert | { "event": "alert_cancelled" } & Alert | { "event": "notice", message: string, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
 /**
  * Why the group is not affiliated although it was asked for.
  */
@@ -64,7 +84,7 @@ problem?: Problem, } | { "event": "call", group: string, state: CallState,
 /**
  * What carries an active call.
  */
-session?: SessionKind, codec?: string, 
+session?: SessionKind, codec?: string, urgency?: Urgency, 
 /**
  * Why an `unheard` group is not heard.
  */
@@ -112,7 +132,7 @@ remedy?: string,
  */
 code?: string, };
 
-export type Group = { id: string, name: string, };
+export type Group = { id: string, name: string, restriction?: Restriction, };
 
 export type Party = { id: string, name: string, };
 
@@ -142,7 +162,7 @@ export type FloorState = "granted" | "taken" | "queued" | "denied" | "revoked" |
 
 export type Output = "headset" | "speaker";
 
-export type Part = "headset" | "speaker" | "microphone" | "recorder" | "talk_key";
+export type Part = "headset" | "speaker" | "microphone" | "recorder" | "talk_key" | "sign_in" | "configuration";
 
 export type Device = { 
 /**
@@ -151,3 +171,27 @@ export type Device = {
 name: string, description: string, };
 
 export type DeviceChoice = { microphone?: string, headset?: string, speaker?: string, };
+
+export type Restriction = { kind: RestrictionKind, problem: Problem, };
+
+export type RestrictionKind = "no_new_calls" | "listen_only" | "unusable";
+
+export type SignInState = "waiting" | "signed_in" | "signed_out";
+
+export type UserProfile = { index: number, name: string, };
+
+export type Alert = { group?: string, user?: string, 
+/**
+ * The user's name.
+ */
+name: string, };
+
+export type Urgency = "emergency" | "imminent_peril";
+
+export type Finding = { step: string, verdict: Verdict, 
+/**
+ * What was found, such as an address. With `waiting`, the address to open in a browser.
+ */
+detail?: string, problem?: Problem, };
+
+export type Verdict = "passed" | "warning" | "failed" | "waiting";

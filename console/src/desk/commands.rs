@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use audio::Tone;
 use mcptt::GroupId;
+use provision::Order;
 
 use super::Desk;
 use crate::preferences::{self, User};
@@ -23,15 +24,15 @@ impl Desk {
             Command::Ptt { down: false, control, .. } => self.key_up(&control.unwrap_or_default()),
             Command::Affiliate { group, on } => self.affiliate(&group, on)?,
             Command::Join { group } => {
-                self.check_usable(&group)?;
-                self.client().into_iter().for_each(|client| client.join(Instant::now(), &group, true));
+                self.check_usable(&group, false)?;
+                self.radio.machine.join(Instant::now(), &group, true);
             }
             Command::Leave { group } => self.leave(&group)?,
             Command::SetVolume { group, volume } => {
                 check_volume(volume)?;
                 self.adjust(&group, |group| group.volume = volume)?;
             }
-            Command::Mute { group, muted: true } if group == self.selected => {
+            Command::Mute { group, muted: true } if self.selected.as_ref() == Some(&group) => {
                 return Err(Problem::new("The selected group cannot be muted.").remedy("Select another group first."));
             }
             Command::Mute { group, muted } => self.adjust(&group, |group| group.muted = muted)?,
@@ -49,11 +50,15 @@ impl Desk {
             Command::SetTalkKey { key } => self.set_talk_key(key)?,
             Command::SetPriority { priority: 0 } => return Err(Problem::new("A priority is from 1 to 255.")),
             Command::SetPriority { priority } => {
-                self.profile.mcptt.priority = Some(priority);
-                self.client().into_iter().for_each(|client| client.set_priority(Instant::now(), priority));
+                self.radio.machine.set_priority(Instant::now(), priority);
                 self.remember_for_user(|user| user.priority = Some(priority));
-                self.bulletin.tell(Event::Priority { priority });
+                self.shown_priority = None;
+                self.show_priority();
             }
+            Command::SignIn { redirect } => self.provisioner.send(redirect.map_or(Order::SignIn, Order::Redirected)),
+            Command::SignOut => self.provisioner.send(Order::SignOut),
+            Command::ChooseUserProfile { index } => self.provisioner.send(Order::ChooseProfile(index)),
+            Command::SetAlias { alias } => self.provisioner.send(Order::SetAlias(alias)),
         }
         Ok(())
     }
@@ -61,7 +66,7 @@ impl Desk {
     /// A transmission that is under way stays on its group.
     fn select(&mut self, group: GroupId) -> Result<(), Problem> {
         self.tile(&group)?;
-        self.selected = group.clone();
+        self.selected = Some(group.clone());
         if self.preferences.group(&group).muted {
             self.adjust(&group, |group| group.muted = false)?;
         }
@@ -73,23 +78,25 @@ impl Desk {
 
     fn affiliate(&mut self, id: &GroupId, on: bool) -> Result<(), Problem> {
         self.tile(id)?;
-        if !on {
+        if on {
+            self.check_may_affiliate(id)?;
+        } else {
             self.cut_off(id, Problem::new("This desk has left the group."), Tone::Deny);
         }
-        self.profile.groups.iter_mut().filter(|group| group.id == *id).for_each(|group| group.monitor = on);
-        self.client().into_iter().for_each(|client| client.monitor(Instant::now(), id, on));
+        self.tiles.entry(id.clone()).and_modify(|tile| tile.over_limit = false);
+        self.radio.machine.monitor(Instant::now(), id, on);
         self.remember(|preferences| preferences.groups.entry(id.clone()).or_default().monitor = Some(on));
         Ok(())
     }
 
     fn leave(&mut self, id: &GroupId) -> Result<(), Problem> {
-        self.check_usable(id)?;
+        self.check_usable(id, false)?;
         let tile = self.tile(id)?;
         if !tile.in_call {
             return Err(Problem::new(format!("This desk is in no call on {}.", tile.name)));
         }
         self.cut_off(id, Problem::new("This desk has left the call."), Tone::Deny);
-        self.client().into_iter().for_each(|client| client.join(Instant::now(), id, false));
+        self.radio.machine.join(Instant::now(), id, false);
         Ok(())
     }
 
@@ -111,13 +118,13 @@ impl Desk {
         Ok(())
     }
 
-    fn remember(&mut self, change: impl FnOnce(&mut preferences::Preferences)) {
+    pub(super) fn remember(&mut self, change: impl FnOnce(&mut preferences::Preferences)) {
         change(&mut self.preferences);
         self.saver.save(&self.preferences);
     }
 
     fn remember_for_user(&mut self, change: impl FnOnce(&mut User)) {
-        let user = self.profile.mcptt.id.clone();
+        let user = self.provision().user.clone();
         self.remember(|preferences| change(preferences.users.entry(user).or_default()));
     }
 }

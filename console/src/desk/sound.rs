@@ -54,11 +54,7 @@ impl Desk {
                 } else if self.sound.working.remove(&role) {
                     self.sound.engine.tone(Tone::Alarm);
                 }
-                let problem = fault.map(|fault| Problem {
-                    message: fault.message,
-                    remedy: Some(fault.remedy),
-                    code: fault.detail,
-                });
+                let problem = fault.map(Problem::from);
                 self.bulletin.tell(Event::Health { part: role.into(), problem });
             }
         }
@@ -111,7 +107,7 @@ impl Desk {
 
     /// Where a group is heard, and how loud.
     pub(super) fn route(&self, group: &GroupId) -> (Option<audio::Output>, f32) {
-        let output = if *group == self.selected { Output::Headset } else { Output::Speaker };
+        let output = if self.selected.as_ref() == Some(group) { Output::Headset } else { Output::Speaker };
         ((!self.is_muted(group)).then_some(output.into()), gain(self.preferences.group(group).volume))
     }
 

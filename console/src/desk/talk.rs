@@ -46,6 +46,8 @@ struct Press {
     stage: Stage,
     draining: bool,
     deadline: Option<Instant>,
+    /// When to sound that the burst's time is nearly up.
+    warn_at: Option<Instant>,
 }
 
 enum Stage {
@@ -66,7 +68,7 @@ impl Talk {
     }
 
     pub fn deadline(&self) -> Option<Instant> {
-        self.press.as_ref()?.deadline
+        self.press.iter().flat_map(|press| [press.deadline, press.warn_at]).flatten().min()
     }
 
     /// The press on this group, unless it has been stopped.
@@ -86,7 +88,12 @@ impl Desk {
             controls.insert(control);
             return Ok(());
         }
-        let group = group.unwrap_or_else(|| self.selected.clone());
+        let no_group = || {
+            self.check_online()
+                .err()
+                .unwrap_or(Problem::new("This user has no groups.").remedy("Ask the system's operator."))
+        };
+        let group = group.or(self.selected.clone()).ok_or_else(no_group)?;
         self.talk.keyed = Some((group.clone(), [control].into()));
         if self.talk.press.is_none() {
             self.begin_press(group);
@@ -114,10 +121,13 @@ impl Desk {
     }
 
     pub(super) fn on_granted(&mut self, group: &GroupId, duration: Option<Duration>) {
-        let Some(payload) = self.radio.as_ref().and_then(|radio| radio.machine.payload(group)).cloned() else { return };
+        let Some(payload) = self.radio.machine.payload(group).cloned() else { return };
         let Some(press) = self.talk.live(group).filter(|press| !press.draining) else { return };
         // The client keeps to a limit that the system sets.
         press.deadline = duration.is_none().then(|| Instant::now() + LONGEST_BURST);
+        let warning = self.radio.machine.provision().talk_warning;
+        press.warn_at =
+            duration.zip(warning).and_then(|(time, warning)| Some(Instant::now() + time.checked_sub(warning)?));
         let mut kept = VecDeque::new();
         if !matches!(press.stage, Stage::Sending { .. }) {
             let mut encoder = match Encoder::new(format_of(payload.codec)) {
@@ -179,6 +189,9 @@ impl Desk {
     }
 
     pub(super) fn time_talk(&mut self) {
+        if self.talk.press.as_mut().and_then(|press| press.warn_at.take_if(|at| *at <= Instant::now())).is_some() {
+            self.sound.engine.tone(Tone::TimeOut);
+        }
         let is_due = |press: &&Press| press.deadline.is_some_and(|deadline| deadline <= Instant::now());
         match self.talk.press.as_ref().filter(is_due) {
             Some(Press { draining: true, .. }) => self.end_press(),
@@ -193,11 +206,12 @@ impl Desk {
     fn begin_press(&mut self, group: GroupId) {
         self.talk.presses += 1;
         let (id, stage) = (self.talk.presses, Stage::Asking(VecDeque::new()));
-        self.talk.press = Some(Press { id, group: group.clone(), stage, draining: false, deadline: None });
+        self.talk.press =
+            Some(Press { id, group: group.clone(), stage, draining: false, deadline: None, warn_at: None });
         self.sound.engine.start_capture(id);
-        let usable = self.check_usable(&group);
-        if let Some(client) = self.client().filter(|_| usable.is_ok()) {
-            client.press(Instant::now(), &group, true);
+        let usable = self.check_usable(&group, true);
+        if usable.is_ok() {
+            self.radio.machine.press(Instant::now(), &group, true);
             self.flush();
         }
         self.bulletin.tell(Event::Keyed { group: group.clone(), down: true });
@@ -222,7 +236,8 @@ impl Desk {
         let Some(press) = &mut self.talk.press else { return };
         let (group, stage) = (press.group.clone(), std::mem::replace(&mut press.stage, Stage::Stopped));
         press.deadline.take_if(|_| !press.draining);
-        self.client().into_iter().for_each(|client| client.press(Instant::now(), &group, false));
+        press.warn_at = None;
+        self.radio.machine.press(Instant::now(), &group, false);
         if let Stage::Sending { recording: Some(recording), .. } = stage {
             self.end_recording(recording);
         }
@@ -233,7 +248,7 @@ impl Desk {
         else {
             return;
         };
-        let (group, Some(radio)) = (group.clone(), &mut self.radio) else { return };
+        let (group, radio) = (group.clone(), &mut self.radio);
         if radio.machine.payload(&group).is_some_and(|payload| payload.codec != *codec) {
             self.cut_off(&group, words::cut_off("The system changed the call's codec."), Tone::Deny);
             return;
@@ -244,7 +259,7 @@ impl Desk {
         };
         radio.flush();
         let Some(speech) = sent else { return };
-        let own = self.profile.mcptt.id.clone();
+        let own = radio.machine.provision().user.clone();
         let mut taken = recording.take().unwrap_or_else(|| self.begin_recording(&group, Some(&own), true, &speech));
         self.record(&mut taken, &speech);
         if let Some(Press { stage: Stage::Sending { recording, .. }, .. }) = &mut self.talk.press {

@@ -15,6 +15,9 @@ pub struct Presence {
     pub publication: Option<String>,
 }
 
+/// The same document, for a server that does not see an element with a prefix.
+pub struct UnprefixedPresence(pub Presence);
+
 /// One client's groups. A PUBLISH gives no status.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Affiliations {
@@ -50,8 +53,22 @@ impl Document for Presence {
     const MEDIA_TYPE: &'static str = "application/pidf+xml";
 
     fn write(&self) -> String {
+        self.write_with(|| Element::new("mcpttPI10:affiliation"))
+    }
+}
+
+impl Document for UnprefixedPresence {
+    const MEDIA_TYPE: &'static str = Presence::MEDIA_TYPE;
+
+    fn write(&self) -> String {
+        self.0.write_with(|| Element::new("affiliation").attribute("xmlns", PRESENCE_INFO))
+    }
+}
+
+impl Presence {
+    fn write_with(&self, affiliation: fn() -> Element) -> String {
         let affiliation = |(group, status): &(GroupId, Option<AffiliationStatus>)| {
-            let element = Element::new("mcpttPI10:affiliation").attribute("group", group.as_str());
+            let element = affiliation().attribute("group", group.as_str());
             status.iter().fold(element, |element, status| element.attribute("status", status.name()))
         };
         let tuple = |tuple: &Affiliations| {

@@ -7,7 +7,9 @@ use roxmltree::Node;
 use super::Error;
 
 /// Far above any schema's depth, and far below what would exhaust the parser's stack.
-const MAX_DEPTH: usize = 64;
+pub const MAX_DEPTH: usize = 64;
+/// Room for a group of 20,000 members.
+pub const MAX_ELEMENTS: usize = 200_000;
 
 /// An element to write. Text and attribute values are escaped.
 pub struct Element {
@@ -63,7 +65,7 @@ impl Element {
 /// Parses a document and gives its root, which must be called `root`, to `read`.
 pub fn read<T>(bytes: &[u8], root: &'static str, read: impl FnOnce(Node) -> Result<T, Error>) -> Result<T, Error> {
     let text = std::str::from_utf8(bytes).map_err(|_| Error::Encoding)?.trim_start_matches('\u{feff}').trim();
-    check_depth(text)?;
+    check_size(text)?;
     let document = roxmltree::Document::parse(text)?;
     let node = document.root_element();
     if node.tag_name().name() != root {
@@ -83,13 +85,20 @@ pub fn text<'a>(node: Node<'a, '_>, name: &'static str) -> Option<&'a str> {
     texts.map(str::trim).find(|text| !text.is_empty())
 }
 
-fn check_depth(text: &str) -> Result<(), Error> {
-    let (mut reader, mut depth) = (Reader::from_str(text), 0_usize);
+/// The first such element as an `xs:boolean`.
+pub fn flag(node: Node, name: &'static str) -> Option<bool> {
+    text(node, name).map(|text| text.eq_ignore_ascii_case("true") || text == "1")
+}
+
+fn check_size(text: &str) -> Result<(), Error> {
+    let (mut reader, mut depth, mut count) = (Reader::from_str(text), 0_usize, 0);
     reader.config_mut().check_end_names = false;
     loop {
         match reader.read_event() {
             Ok(Event::Start(_)) if depth == MAX_DEPTH => return Err(Error::TooDeep),
-            Ok(Event::Start(_)) => depth += 1,
+            Ok(Event::Start(_) | Event::Empty(_)) if count == MAX_ELEMENTS => return Err(Error::TooMany),
+            Ok(Event::Start(_)) => (depth, count) = (depth + 1, count + 1),
+            Ok(Event::Empty(_)) => count += 1,
             Ok(Event::End(_)) => depth = depth.saturating_sub(1),
             Ok(Event::Eof) | Err(_) => return Ok(()),
             Ok(_) => {}

@@ -14,7 +14,12 @@ pub struct Info {
     pub request_uri: Option<String>,
     pub calling_user: Option<UserId>,
     pub calling_group: Option<GroupId>,
+    pub emergency: Option<bool>,
+    pub alert: Option<bool>,
+    pub imminent_peril: Option<bool>,
     pub client: Option<ClientId>,
+    /// The server confirms an alert, or its cancellation.
+    pub alert_received: Option<bool>,
 }
 
 /// Members are invited to a prearranged group's calls, and join a chat group's by themselves.
@@ -43,13 +48,19 @@ impl Document for Info {
         let content = |name, wrapper, value: Option<&str>| {
             value.map(|value| Element::new(name).attribute("type", "Normal").child(Element::new(wrapper).text(value)))
         };
+        let flag =
+            |name, on: Option<bool>| content(name, "mcpttBoolean", on.map(|on| if on { "true" } else { "false" }));
         let parameters = [
             content("mcptt-access-token", "mcpttString", self.access_token.as_deref()),
             self.session_type.as_deref().map(|kind| Element::new("session-type").text(kind)),
             content("mcptt-request-uri", "mcpttURI", self.request_uri.as_deref()),
             content("mcptt-calling-user-id", "mcpttURI", self.calling_user.as_ref().map(UserId::as_str)),
             content("mcptt-calling-group-id", "mcpttURI", self.calling_group.as_ref().map(GroupId::as_str)),
+            flag("emergency-ind", self.emergency),
+            flag("alert-ind", self.alert),
+            flag("imminentperil-ind", self.imminent_peril),
             content("mcptt-client-id", "mcpttString", self.client.as_ref().map(ClientId::as_str)),
+            flag("alert-ind-rcvd", self.alert_received),
         ];
         Element::new("mcpttinfo")
             .attribute("xmlns", "urn:3gpp:ns:mcpttInfo:1.0")
@@ -68,7 +79,11 @@ impl Readable for Info {
                 request_uri: text("mcptt-request-uri").map(String::from),
                 calling_user: text("mcptt-calling-user-id").map(UserId::new),
                 calling_group: text("mcptt-calling-group-id").map(GroupId::new),
+                emergency: element::flag(root, "emergency-ind"),
+                alert: element::flag(root, "alert-ind"),
+                imminent_peril: element::flag(root, "imminentperil-ind"),
                 client: text("mcptt-client-id").map(ClientId::new),
+                alert_received: element::flag(root, "alert-ind-rcvd"),
             })
         })
     }
@@ -94,6 +109,8 @@ mod tests {
     #[test]
     fn deep_nesting_and_entities_are_errors() {
         assert!(matches!(Info::read("<a>".repeat(20_000).as_bytes()), Err(Error::TooDeep)));
+        let many = format!("<mcpttinfo>{}</mcpttinfo>", "<a/>".repeat(200_000));
+        assert!(matches!(Info::read(many.as_bytes()), Err(Error::TooMany)));
         let entity = r#"<!DOCTYPE mcpttinfo [<!ENTITY a "b">]><mcpttinfo>&a;</mcpttinfo>"#;
         assert!(matches!(Info::read(entity.as_bytes()), Err(Error::Syntax(_))));
     }

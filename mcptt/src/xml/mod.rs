@@ -4,13 +4,19 @@
 //! order, because real servers keep to neither.
 
 mod affiliation;
+mod bindings;
+mod changes;
 mod element;
 mod info;
+mod regroup;
 mod resource_list;
 mod settings;
 
-pub use affiliation::{AffiliationStatus, Affiliations, ClientFilter, Presence};
+pub use affiliation::{AffiliationStatus, Affiliations, ClientFilter, Presence, UnprefixedPresence};
+pub use bindings::{Binding, Bindings};
+pub use changes::{Change, Changes};
 pub use info::{GroupKind, Info};
+pub use regroup::Regroup;
 pub use resource_list::ResourceList;
 pub use settings::{AnswerMode, Settings};
 
@@ -30,8 +36,10 @@ pub trait Readable: Document + Sized {
 pub enum Error {
     #[error("the XML is not UTF-8")]
     Encoding,
-    #[error("the XML is nested too deeply")]
+    #[error("the XML is nested more than {} deep", element::MAX_DEPTH)]
     TooDeep,
+    #[error("the XML has more than {} elements", element::MAX_ELEMENTS)]
+    TooMany,
     #[error("the XML is not well formed: {0}")]
     Syntax(#[from] roxmltree::Error),
     #[error("the XML has no <{0}>")]

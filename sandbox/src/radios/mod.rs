@@ -51,12 +51,7 @@ pub async fn run(
         let Some(profile) = directory.profile(&UserId::new(town.uri(&unit.id)), server) else { continue };
         let (orders, inbox) = mpsc::unbounded_channel();
         radios.insert(unit.id.clone(), orders);
-        match Radio::new(profile, server, reporter.clone()) {
-            Ok(radio) => drop(tasks.spawn(radio.run(inbox))),
-            Err(error) => {
-                return drop(ready.send(Err(Error::Radio { unit: unit.name.clone(), cause: error.to_string() })));
-            }
-        }
+        tasks.spawn(Radio::new(profile, reporter.clone()).run(inbox));
     }
     let voices = Voices::new(options.dir, options.codec);
     let mut director = Director {

@@ -1,14 +1,13 @@
 //! One radio: a client that says what it is told to, as soon as it has the floor.
 
 use std::collections::{BTreeMap, VecDeque};
-use std::io;
-use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 
 use mcptt::{ClientId, GroupId, UserId, floor};
 use sip_agent::client::{Client, Config, Event};
-use sip_agent::net::{Driver, Sockets, sleep_until};
+use sip_agent::net::{Driver, sleep_until};
 use sip_agent::profile::Profile;
+use sip_agent::provision::Provision;
 use tokio::sync::mpsc;
 
 use super::voices::Packets;
@@ -52,13 +51,19 @@ enum State {
 }
 
 impl Radio {
-    pub fn new(profile: Profile, server: SocketAddr, reports: mpsc::UnboundedSender<Report>) -> io::Result<Self> {
-        let (sockets, user) = (Sockets::bind(SocketAddr::new(server.ip(), 0))?, profile.mcptt.id.clone());
-        let client_id = ClientId::from_random(rand::random());
-        let config =
-            Config { profile, client_id, local: sockets.local(), server, watch_link: false, seed: rand::random() };
-        let driver = Driver::new(Client::new(Instant::now(), config), sockets);
-        Ok(Self { driver, user, reports, orders: VecDeque::new(), state: State::Offline, talkers: BTreeMap::new() })
+    pub fn new(profile: Profile, reports: mpsc::UnboundedSender<Report>) -> Self {
+        let (provision, client_id) = (Provision::of(&profile), ClientId::from_random(rand::random()));
+        let user = provision.user.clone();
+        let config = Config {
+            profile: profile.clone(),
+            provision,
+            client_id,
+            aka_sequence: 0,
+            watch_link: false,
+            seed: rand::random(),
+        };
+        let driver = Driver::client(Client::new(Instant::now(), config), &profile);
+        Self { driver, user, reports, orders: VecDeque::new(), state: State::Offline, talkers: BTreeMap::new() }
     }
 
     pub async fn run(mut self, mut orders: mpsc::UnboundedReceiver<Order>) {

@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 
 use mcptt::GroupId;
-use mcptt::xml::{AffiliationStatus, Affiliations, Info, Presence};
+use mcptt::xml::{Info, Presence};
 use sip_agent::service::{FOREVER, Refusal};
-use sip_agent::sip::{Incoming, Method, Part, Request, Response};
+use sip_agent::sip::{Incoming, Request, Response};
 
-use super::{Answered, DeviceId, Sent, System};
+use super::subscriptions::News;
+use super::{Answered, DeviceId, System};
 
 impl System {
     /// 9.2.2.2.3. A group that the user is no member of is left out of the notification.
@@ -28,33 +29,11 @@ impl System {
         Ok(())
     }
 
-    /// 9.2.2.2.4.
-    pub(super) fn on_subscribe(&mut self, id: DeviceId, incoming: &Incoming) -> Answered {
-        let request = &incoming.request;
-        let seconds = self.check_own(id, request)?;
-        let response = request.response(200).with("Expires", seconds.to_string()).with("Contact", self.contact());
-        let device = self.devices.get_mut(&id).expect("the sender is registered");
-        if request.headers.tag("To").is_none() {
-            device.subscription = Some(self.endpoint.accept(self.now, incoming, response));
-            // It has been out of touch, and may not know which calls it is missing.
-            for call in self.calls.values_mut().filter(|call| call.absent.contains_key(&id)) {
-                call.absent.remove(&id);
-                call.invite_at = Some(self.now);
-            }
-        } else if device.subscription.as_ref().is_some_and(|dialog| dialog.owns(request)) {
-            self.respond(incoming, response);
-        } else {
-            return Err(request.response(481));
-        }
-        self.notify(id, None, seconds > 0);
-        Ok(())
-    }
-
     /// Replaces a device's groups, takes it out of the calls of those that it has lost, and tells it.
     pub(super) fn affiliate(&mut self, id: DeviceId, groups: BTreeSet<GroupId>, publication: Option<String>) {
         let Some(device) = self.devices.get_mut(&id) else { return };
         let before = std::mem::replace(&mut device.affiliations, groups.clone());
-        self.notify(id, publication, true);
+        self.notify(id, News::Affiliations(publication.as_deref()));
         for group in before.symmetric_difference(&groups) {
             let Some(call) = self.calls.get_mut(group) else { continue };
             call.absent.remove(&id);
@@ -66,23 +45,8 @@ impl System {
         }
     }
 
-    fn notify(&mut self, id: DeviceId, publication: Option<String>, lasting: bool) {
-        let contact = self.contact();
-        let Some(device) = self.devices.get_mut(&id) else { return };
-        let Some(dialog) = &mut device.subscription else { return };
-        let groups =
-            || device.affiliations.iter().map(|group| (group.clone(), Some(AffiliationStatus::Affiliated))).collect();
-        let clients =
-            device.client.iter().map(|client| Affiliations { client: client.clone(), groups: groups() }).collect();
-        let presence = Presence { user: device.user.clone(), clients, publication };
-        let state = if lasting { format!("active;expires={FOREVER}") } else { "terminated;reason=timeout".into() };
-        let request = dialog.request(Method::Notify).with("Event", "presence").with("Subscription-State", state);
-        device.subscription.take_if(|_| !lasting);
-        self.send(id, request.with("Contact", contact).with_body(Part::xml(&presence).into()), Sent::Notify);
-    }
-
     /// A request must be about its sender, and last for ever or not at all. Returns its Expires.
-    fn check_own(&self, id: DeviceId, request: &Request) -> Result<u32, Response> {
+    pub(super) fn check_own(&self, id: DeviceId, request: &Request) -> Result<u32, Response> {
         let device = &self.devices[&id];
         let about = request.content().xml::<Info>().and_then(|info| info.request_uri);
         match request.headers.seconds("Expires") {
@@ -92,9 +56,5 @@ impl System {
             Some(FOREVER) => Ok(FOREVER),
             _ => Err(request.response(423).with("Min-Expires", FOREVER.to_string())),
         }
-    }
-
-    fn contact(&self) -> String {
-        format!("<sip:{}>", self.config.sip)
     }
 }

@@ -95,7 +95,12 @@ impl System {
         let negotiated = session.options().negotiated();
         // We choose the SSRC that a talker sends with (TS 24.380 6.3.4.4.2), and may have told it in the answer.
         let audio_ssrc = Some(Ssrc(session.options().ssrc.unwrap_or_else(|| self.endpoint.random())));
-        let member = Member { user: device.user.clone(), negotiated, receive_only: false, audio_ssrc };
+        let member = Member {
+            user: device.user.clone(),
+            negotiated,
+            receive_only: self.directory.accounts[&device.user].listen_only.contains(group),
+            audio_ssrc,
+        };
         call.floor.join(self.now, id, member, implicit_request);
         let (group, held) = (group.clone(), held.take());
         self.flush_floor(&group);
@@ -204,7 +209,7 @@ impl System {
             calling_group: Some(group.clone()),
             ..Info::default()
         };
-        let invite = self.endpoint.new_request(Method::Invite, &device.contact, service, device.user.as_str(), &[]);
+        let invite = self.endpoint.new_request(Method::Invite, &device.target, service, device.user.as_str(), &[]);
         let invite = with_accept_contact(SessionTimer::offer(invite))
             .with("Contact", call.contact())
             .with("Supported", "tdialog, norefersub")

@@ -93,7 +93,7 @@ impl System {
 
     /// Media goes only to the host that registered, so the relay cannot be turned on anybody else.
     pub(super) fn is_at_device(&self, device: DeviceId, description: &Description) -> bool {
-        let host = self.devices.get(&device).map(|device| device.flow.peer.ip());
+        let host = self.devices.get(&device).map(|device| device.host);
         [description.audio, description.floor].iter().all(|address| Some(address.ip()) == host)
     }
 

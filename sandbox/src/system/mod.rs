@@ -7,12 +7,14 @@ mod legs;
 mod media;
 mod originating;
 mod registrar;
+mod subscriptions;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::net::SocketAddr;
+use std::sync::Arc;
 use std::time::Instant;
 
-use mcptt::{GroupId, Ssrc};
+use mcptt::{GroupId, Ssrc, UserId};
 use serde::Deserialize;
 use sip_agent::io::{Channel, Input, Machine, Output, Ports};
 use sip_agent::sdp::Codec;
@@ -23,6 +25,8 @@ use crate::directory::Directory;
 use calls::Call;
 use legs::Leg;
 use registrar::Device;
+pub use subscriptions::Documents;
+use subscriptions::News;
 
 const ALLOW: &str = "REGISTER, PUBLISH, SUBSCRIBE, INVITE, ACK, CANCEL, BYE, UPDATE, REFER, OPTIONS";
 
@@ -30,6 +34,7 @@ pub struct System {
     /// The time of the input in hand.
     now: Instant,
     directory: Directory,
+    documents: Documents,
     config: Config,
     queueing: bool,
     ssrc: Ssrc,
@@ -47,15 +52,21 @@ pub struct System {
     outputs: VecDeque<Output>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Config {
     pub sip: SocketAddr,
     pub ports: Ports,
     /// The relay does not transcode, so everybody uses this.
     pub codec: Codec,
     pub pre_established: bool,
+    /// SIP cores that register users for us, and are believed when they say who sent a request (TS 24.379 7.3.2).
+    pub proxies: Vec<SocketAddr>,
+    pub verify_token: Arc<VerifyToken>,
     pub seed: [u8; 32],
 }
+
+/// Whose token this is, if the identity server issued it and it has not expired.
+pub type VerifyToken = dyn Fn(&str) -> Option<UserId> + Send + Sync;
 
 /// What a trainer or a test can make the system do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -65,6 +76,8 @@ pub enum Command {
     ReleaseSessions,
     /// Modifies every session. With no queue, a request for a taken floor is denied.
     Queueing { on: bool },
+    /// Removes every desk's registration, and tells it so. It registers again by itself.
+    Deregister,
 }
 
 /// One registration. A user may have several.
@@ -92,6 +105,7 @@ impl System {
         Self {
             now,
             directory,
+            documents: Documents::default(),
             config,
             queueing: true,
             ssrc: Ssrc(endpoint.random()),
@@ -113,10 +127,40 @@ impl System {
                 let standing = system.find_legs(|leg| leg.standing.is_some());
                 standing.into_iter().for_each(|leg| system.close_leg(leg, true));
             }
+            Command::Deregister => {
+                for id in system.find_devices(|device| system.directory.accounts[&device.user].is_desk) {
+                    system.notify(id, News::Deregistered);
+                    system.forget(id);
+                }
+            }
             Command::Queueing { on } => {
                 system.queueing = on;
                 system.find_legs(|_| true).into_iter().for_each(|leg| system.modify(leg));
             }
+        });
+    }
+
+    /// Whoever is no longer a user or a member is taken out at once.
+    pub fn set_directory(&mut self, now: Instant, directory: Directory) {
+        self.act(now, |system| {
+            let gone = system.find_devices(|device| !directory.accounts.contains_key(&device.user));
+            gone.into_iter().for_each(|id| system.forget(id));
+            system.directory = directory;
+            for id in system.find_devices(|_| true) {
+                let (device, mut kept) = (&system.devices[&id], system.devices[&id].affiliations.clone());
+                kept.retain(|group| system.directory.accounts[&device.user].groups.contains(group));
+                if kept != device.affiliations {
+                    system.affiliate(id, kept, None);
+                }
+            }
+        });
+    }
+
+    /// Notifies those who subscribe to a document that has changed.
+    pub fn set_documents(&mut self, now: Instant, documents: Documents) {
+        let before = std::mem::replace(&mut self.documents, documents);
+        self.act(now, |system| {
+            system.find_devices(|_| true).into_iter().for_each(|id| system.notify(id, News::Documents(&before)))
         });
     }
 
@@ -149,9 +193,9 @@ impl System {
     fn on_request(&mut self, incoming: &Incoming) {
         let request = &incoming.request;
         let event = |name| request.headers.has("Event", name);
-        let answered = match (request.method(), self.sender(incoming)) {
+        let answered = match (request.method(), self.meet_sender(incoming)) {
             (Some(Method::Register), _) => self.on_register(incoming),
-            (Some(Method::Subscribe), Some(device)) if event("presence") => self.on_subscribe(device, incoming),
+            (Some(Method::Subscribe), Some(device)) => self.on_subscribe(device, incoming),
             _ if request.headers.tag("To").is_some() => self.on_request_in_session(incoming),
             (_, None) => Err(request.response(403)),
             (Some(Method::Publish), Some(device)) if event("poc-settings") => self.on_settings(device, incoming),
@@ -159,7 +203,7 @@ impl System {
                 Err(self.refuse(request, Refusal::UNKNOWN_USER))
             }
             (Some(Method::Publish), Some(device)) if event("presence") => self.on_affiliate(device, incoming),
-            (Some(Method::Publish | Method::Subscribe), _) => Err(request.response(489)),
+            (Some(Method::Publish), _) => Err(request.response(489)),
             (Some(Method::Invite), Some(device)) => self.on_invite(device, incoming),
             (Some(Method::Refer), Some(device)) => self.on_refer(device, incoming),
             (Some(Method::Options), _) => Err(request.response(200).with("Allow", ALLOW)),
@@ -209,15 +253,14 @@ impl Machine for System {
                 self.relay(&datagram);
             }
             Input::Media(datagram) => self.act(now, |system| system.on_control(&datagram)),
-            Input::Ports(_) => {}
+            Input::Ports(_) | Input::Located(_) => {}
         }
     }
 
     fn handle_timeout(&mut self, now: Instant) {
         self.act(now, |system| {
             system.endpoint.handle_timeout(now);
-            let expired = system.devices.iter().filter(|(_, device)| device.expires <= now).map(|(id, _)| *id);
-            expired.collect::<Vec<_>>().into_iter().for_each(|device| system.forget(device));
+            system.find_devices(|device| device.expires <= now).into_iter().for_each(|device| system.forget(device));
             system.time_legs();
             system.calls.values_mut().for_each(|call| call.floor.handle_timeout(now));
         });

@@ -12,7 +12,7 @@ use crate::world::{FRAME, World, group, seconds, user};
 
 fn both_ways(test: impl Fn(World, CallState)) {
     for pre_established in [true, false] {
-        test(World::pair(pre_established), CallState::Active { pre_established, codec: Codec::Opus });
+        test(World::pair(pre_established), CallState::Active { pre_established, codec: Codec::Opus, urgency: None });
     }
 }
 
@@ -168,7 +168,7 @@ fn a_group_beyond_the_limit_says_so_and_is_heard_when_there_is_room() {
 #[test]
 fn a_refused_call_gives_the_systems_reason() {
     both_ways(|mut world, _| {
-        let desk = world.sign_in("supervisor", |profile| profile.groups[0].kind = GroupKind::Chat);
+        let desk = world.sign_in("supervisor", |profile| profile.groups[0].kind = Some(GroupKind::Chat));
         let fire = group("fire-dispatch");
         assert!(
             matches!(world.desks[desk].call(&fire), CallState::Unheard(fault) if fault.refused().unwrap().code == Some(117))

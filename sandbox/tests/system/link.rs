@@ -1,6 +1,7 @@
 //! Signing in and off, affiliation, and recovery.
 
 use mcptt::GroupId;
+use sandbox::Command;
 use sip_agent::Secret;
 use sip_agent::client::AffiliationState::{Affiliated, Affiliating, Deaffiliating, NotAffiliated};
 use sip_agent::client::{Cause, Event, Step};
@@ -24,7 +25,7 @@ fn the_token_goes_in_the_one_request_that_the_profile_names() {
 #[test]
 fn a_wrong_secret_names_its_step_and_is_tried_ever_less_often() {
     let password: fn(&mut Profile) = |profile| profile.sip.password = Some(Secret::new("wrong"));
-    let token: fn(&mut Profile) = |profile| profile.mcptt.access_token = Secret::new("wrong");
+    let token: fn(&mut Profile) = |profile| profile.mcptt.access_token = Some(Secret::new("wrong"));
     for (spoil, step) in [(password, Step::Registration), (token, Step::Authorisation)] {
         let mut world = World::new(0, |_| {});
         world.add("dispatcher-1", spoil);
@@ -60,7 +61,14 @@ fn when_no_notification_follows_a_publish_the_client_asks() {
     let mut world = World::new(0, |_| {});
     world.block = Box::new(|packet| packet.bytes.starts_with(b"NOTIFY") && packet.has("p-id"));
     world.sign_in("dispatcher-1", |_| {});
-    assert_eq!(world.count("SUBSCRIBE"), 2);
+    assert_eq!(
+        world
+            .requests
+            .iter()
+            .filter(|sent| sent.method_name == "SUBSCRIBE" && sent.headers.has("Event", "presence"))
+            .count(),
+        2
+    );
 }
 
 #[test]
@@ -122,7 +130,10 @@ fn logging_off_ends_the_sessions_the_affiliations_and_the_registration() {
     let ended: Vec<_> = ended
         .map(|request| format!("{} {}", request.method_name, request.headers.get("Event").unwrap_or("-")))
         .collect();
-    assert_eq!(ended, ["PUBLISH presence", "SUBSCRIBE presence", "PUBLISH poc-settings", "REGISTER -", "REGISTER -"]);
+    assert_eq!(
+        ended,
+        ["PUBLISH presence", "SUBSCRIBE presence", "SUBSCRIBE reg", "PUBLISH poc-settings", "REGISTER -", "REGISTER -"]
+    );
     assert_eq!((world.count("BYE"), world.desks[1].sessions()), (12, 0));
 
     world.desks[0].client.log_off(world.now);
@@ -170,10 +181,59 @@ fn a_short_publication_is_refreshed_even_after_a_refresh_has_failed() {
 #[test]
 fn a_desk_that_was_never_authorised_still_takes_its_registration_away() {
     let mut world = World::new(0, |_| {});
-    world.add("dispatcher-1", |profile| profile.mcptt.access_token = Secret::new("wrong"));
+    world.add("dispatcher-1", |profile| profile.mcptt.access_token = Some(Secret::new("wrong")));
     world.until(seconds(1), |world| world.desks[0].link().is_some());
     world.desks[0].client.log_off(world.now);
     world.until(seconds(1), |world| world.desks[0].events.contains(&Event::LoggedOff));
     let last = world.requests.last().unwrap();
     assert_eq!((&*last.method_name, last.headers.seconds("Expires")), ("REGISTER", Some(0)));
+}
+
+#[test]
+fn a_dead_server_is_passed_over_for_the_next() {
+    let mut world = World::pair(true);
+    let desk = world.add("supervisor", |_| {});
+    world.desks[desk].servers.insert(0, "127.0.0.99:5060".parse().unwrap());
+    world.until(seconds(3), |world| world.desks[desk].is_online());
+    assert_eq!(world.burst(0, &group("roads"))[desk], 10);
+}
+
+#[test]
+fn a_desk_whose_address_changes_rejoins_its_calls_from_the_new_one() {
+    let (mut world, fire) = (World::pair(true), group("fire-dispatch"));
+    world.burst(0, &fire);
+    world.desks[1].machine = [127, 0, 0, 50].into();
+    world.block = Box::new(|packet| packet.is_with(1));
+    world.run(seconds(6));
+    assert_eq!([world.burst(0, &fire), world.burst(1, &fire)], [[0, 10], [10, 0]]);
+}
+
+#[test]
+fn a_desk_that_is_deregistered_or_has_slept_is_back_within_a_second() {
+    for slept in [false, true] {
+        let mut world = World::pair(true);
+        world.desks[0].events.clear();
+        if slept {
+            world.desks[0].client.wake(world.now)
+        } else {
+            world.system.handle_command(world.now, Command::Deregister)
+        }
+        world.run(seconds(1));
+        let cause = world.desks[0]
+            .last(|event| if let Event::Offline(fault) = event { Some(fault.cause.clone()) } else { None });
+        assert_eq!(cause, Some(if slept { Cause::Suspended } else { Cause::Deregistered { for_good: false } }));
+        assert_eq!(world.burst(1, &group("mutual-aid")), [10, 0]);
+    }
+}
+
+#[test]
+fn a_server_that_says_when_to_come_back_is_left_alone_until_then() {
+    let mut world = World::new(0, |_| {});
+    world.rewrite = |response| Response { status: 503, ..response }.with("Retry-After", "20 (upgrade)");
+    world.add("dispatcher-1", |_| {});
+    world.run(seconds(1));
+    world.rewrite = |response| response;
+    world.run(seconds(18));
+    assert_eq!(world.count("REGISTER"), 1);
+    world.until(seconds(2), |world| world.desks[0].is_online());
 }

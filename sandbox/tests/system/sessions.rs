@@ -31,7 +31,10 @@ fn calls_beyond_the_cap_are_on_demand() {
         [("fire-dispatch", 0, true), ("fireground-1", 0, false), ("fire-command", desk, false)]
     {
         assert_eq!(world.burst(talker, &group(name))[desk - talker], 10);
-        assert_eq!(world.desks[desk].call(&group(name)), CallState::Active { pre_established, codec: Codec::Opus });
+        assert_eq!(
+            world.desks[desk].call(&group(name)),
+            CallState::Active { pre_established, codec: Codec::Opus, urgency: None }
+        );
     }
 }
 
@@ -57,7 +60,10 @@ fn sessions_that_the_system_releases_are_refilled_and_their_calls_go_on() {
         [[10, 10, 0], [10, 10, 0]]
     );
     world.burst(on_demand, &group("roads"));
-    assert_eq!(world.desks[0].call(&group("roads")), CallState::Active { pre_established: true, codec: Codec::Opus });
+    assert_eq!(
+        world.desks[0].call(&group("roads")),
+        CallState::Active { pre_established: true, codec: Codec::Opus, urgency: None }
+    );
 }
 
 #[test]

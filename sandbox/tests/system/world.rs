@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::net::{IpAddr, SocketAddr};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use mcptt::{ClientId, GroupId, UserId, floor};
@@ -11,8 +12,9 @@ use sandbox::directory::{Directory, Secrets};
 use sandbox::system::{self, System};
 use sandbox::town::Town;
 use sip_agent::client::{self, AffiliationState, CallState, Client, Event};
-use sip_agent::io::{Channel, Datagram, Flow, Input, Machine, Output, Ports};
+use sip_agent::io::{Channel, Datagram, Flow, Input, Machine, Output, Ports, Way};
 use sip_agent::profile::Profile;
+use sip_agent::provision::Provision;
 use sip_agent::sdp::Codec;
 use sip_agent::sip::{Message, Request, Response, parse};
 
@@ -34,7 +36,7 @@ pub struct World {
     pub rewrite: fn(Response) -> Response,
     /// Every SIP request that a desk has sent.
     pub requests: Vec<Request>,
-    directory: Directory,
+    pub directory: Directory,
     config: system::Config,
     flying: BTreeMap<(Instant, u64), Packet>,
     sent: u64,
@@ -45,6 +47,11 @@ pub struct Desk {
     pub events: Vec<Event>,
     pub ports: BTreeSet<Ports>,
     pub has_ports: bool,
+    /// The address of its sockets, and of its machine.
+    host: IpAddr,
+    pub machine: IpAddr,
+    /// It is told of these in turn.
+    pub servers: Vec<SocketAddr>,
     opened: u16,
 }
 
@@ -76,13 +83,22 @@ impl World {
     pub fn new(seed: u64, amend: impl FnOnce(&mut system::Config)) -> Self {
         let (now, mut rng) = (Instant::now(), StdRng::seed_from_u64(seed));
         let sip = SocketAddr::new(host(0), SIP_PORT);
-        let mut config =
-            system::Config { sip, ports: SERVER_PORTS, codec: Codec::Opus, pre_established: true, seed: rng.random() };
+        let mut config = system::Config {
+            sip,
+            ports: SERVER_PORTS,
+            codec: Codec::Opus,
+            pre_established: true,
+            proxies: Vec::new(),
+            verify_token: Arc::new(|token| {
+                token.strip_prefix("issued to ").map(|rest| user(rest.split(' ').next().unwrap()))
+            }),
+            seed: rng.random(),
+        };
         amend(&mut config);
         let directory = Directory::new(&Town::built_in(), |_| Secrets::fresh());
         Self {
             now,
-            system: System::new(now, directory.clone(), config),
+            system: System::new(now, directory.clone(), config.clone()),
             desks: Vec::new(),
             rng,
             loss: 0.0,
@@ -110,9 +126,9 @@ impl World {
         amend(&mut profile);
         let config = client::Config {
             client_id: ClientId::new(format!("urn:test:{id}")),
+            provision: Provision::of(&profile),
             profile,
-            local: SocketAddr::new(host(self.desks.len() + 1), SIP_PORT),
-            server: self.config.sip,
+            aka_sequence: 0,
             watch_link: true,
             seed: self.rng.random(),
         };
@@ -121,6 +137,9 @@ impl World {
             events: Vec::new(),
             ports: BTreeSet::new(),
             has_ports: true,
+            host: host(self.desks.len() + 1),
+            machine: host(self.desks.len() + 1),
+            servers: vec![self.config.sip],
             opened: 0,
         });
         self.desks.len() - 1
@@ -134,7 +153,7 @@ impl World {
 
     pub fn restart_system(&mut self) {
         self.config.seed = self.rng.random();
-        self.system = System::new(self.now, self.directory.clone(), self.config);
+        self.system = System::new(self.now, self.directory.clone(), self.config.clone());
     }
 
     pub fn press(&mut self, desk: usize, group: &GroupId, down: bool) {
@@ -208,17 +227,14 @@ impl World {
     }
 
     fn deliver(&mut self, Packet { from, to, bytes }: Packet) {
-        let (machine, ports): (&mut dyn Machine, _) =
-            match (1..=self.desks.len()).find(|&number| host(number) == to.ip()) {
-                Some(number) => {
-                    let desk = &mut self.desks[number - 1];
-                    (
-                        &mut desk.client,
-                        desk.ports.iter().copied().find(|ports| [ports.audio, ports.floor].contains(&to.port())),
-                    )
-                }
-                None => (&mut self.system, Some(SERVER_PORTS)),
-            };
+        let (machine, ports): (&mut dyn Machine, _) = match self.desks.iter_mut().find(|desk| desk.host == to.ip()) {
+            Some(desk) => (
+                &mut desk.client,
+                desk.ports.iter().copied().find(|ports| [ports.audio, ports.floor].contains(&to.port())),
+            ),
+            None if to.ip() == host(0) => (&mut self.system, Some(SERVER_PORTS)),
+            None => return,
+        };
         if to.port() == SIP_PORT {
             machine
                 .handle_input(self.now, Input::Sip { flow: Flow { transport: Default::default(), peer: from }, bytes });
@@ -229,8 +245,9 @@ impl World {
     }
 
     fn flush(&mut self) {
-        let mut outputs: Vec<_> = std::iter::from_fn(|| self.system.poll_output()).map(|output| (0, output)).collect();
-        for (desk, number) in self.desks.iter_mut().zip(1..) {
+        let mut outputs: Vec<_> =
+            std::iter::from_fn(|| self.system.poll_output()).map(|output| (host(0), output)).collect();
+        for desk in &mut self.desks {
             while let Some(output) = desk.client.poll_output() {
                 match output {
                     Output::OpenPorts if !desk.has_ports => {
@@ -243,12 +260,21 @@ impl World {
                         desk.client.handle_input(self.now, Input::Ports(Ok(ports)));
                     }
                     Output::ClosePorts(ports) => assert!(desk.ports.remove(&ports)),
-                    other => outputs.push((number, other)),
+                    Output::Locate => {
+                        let flow = Flow { transport: Default::default(), peer: desk.servers[0] };
+                        desk.servers.rotate_left(1);
+                        desk.host = desk.machine;
+                        desk.client.handle_input(
+                            self.now,
+                            Input::Located(Ok(Way { local: SocketAddr::new(desk.host, SIP_PORT), flow })),
+                        );
+                    }
+                    other => outputs.push((desk.host, other)),
                 }
             }
             desk.events.extend(std::iter::from_fn(|| desk.client.poll_event()));
         }
-        for (number, output) in outputs {
+        for (from, output) in outputs {
             let (port, to, mut bytes) = match output {
                 Output::Sip { flow, bytes } => (SIP_PORT, flow.peer, bytes),
                 Output::Media(Datagram { ports, channel: Channel::Audio, peer, bytes }) => (ports.audio, peer, bytes),
@@ -256,11 +282,11 @@ impl World {
                 _ => continue,
             };
             match parse::datagram(&bytes) {
-                Ok(Message::Request(request)) if number > 0 => self.requests.push(request),
-                Ok(Message::Response(response)) if number == 0 => bytes = (self.rewrite)(response).to_bytes(),
+                Ok(Message::Request(request)) if from != host(0) => self.requests.push(request),
+                Ok(Message::Response(response)) if from == host(0) => bytes = (self.rewrite)(response).to_bytes(),
                 _ => {}
             }
-            self.transmit(Packet { from: SocketAddr::new(host(number), port), to, bytes });
+            self.transmit(Packet { from: SocketAddr::new(from, port), to, bytes });
         }
     }
 

@@ -4,17 +4,19 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 use mcptt::GroupId;
-use mcptt::xml::{AffiliationStatus, Affiliations, ClientFilter, Document, Info, Presence};
+use mcptt::xml::{AffiliationStatus, Affiliations, ClientFilter, Document, Info, Presence, UnprefixedPresence};
 
 use super::agent::{Agent, Purpose};
 use super::publication::Publication;
-use super::subscription::Subscription;
+use super::subscription::{Subscription, Topic};
 use super::{AffiliationState, Cause, Event, Fault, Step};
-use crate::sip::{Body, Failure, Incoming, Part, Request, Response};
+use crate::sip::{Body, Failure, Incoming, Method, Part, Request, Response};
 
 /// Some servers notify nothing after a PUBLISH, so after this long we ask.
 const ASK_AFTER: Duration = Duration::from_secs(1);
 const GIVE_UP_AFTER: Duration = Duration::from_secs(10);
+/// A server may drop affiliations without a word, so we ask for them again this often.
+const AUDIT: Duration = Duration::from_secs(30);
 const RETRY: Duration = Duration::from_secs(30);
 
 pub struct Affiliation {
@@ -47,17 +49,26 @@ enum Stage {
 }
 
 impl Affiliation {
-    pub fn new(agent: &Agent) -> Self {
-        let groups = &agent.profile.groups;
+    pub fn new() -> Self {
         Self {
-            wanted: groups.iter().filter(|group| group.monitor).map(|group| group.id.clone()).collect(),
+            wanted: BTreeSet::new(),
             known: BTreeMap::new(),
-            shown: groups.iter().map(|group| (group.id.clone(), AffiliationState::NotAffiliated(None))).collect(),
+            shown: BTreeMap::new(),
             subscription: None,
             publication: Publication::new("presence"),
             id: String::new(),
             stale: true,
             stage: Stage::Idle,
+        }
+    }
+
+    pub fn follow_provision(&mut self, agent: &Agent) {
+        let groups = &agent.provision.groups;
+        let wanted = groups.iter().filter(|group| group.monitor).map(|group| group.id.clone()).collect();
+        self.stale |= self.wanted != wanted;
+        self.wanted = wanted;
+        for group in groups {
+            self.shown.entry(group.id.clone()).or_insert(AffiliationState::NotAffiliated(None));
         }
     }
 
@@ -83,12 +94,19 @@ impl Affiliation {
     }
 
     pub fn start(&mut self, agent: &mut Agent) {
-        self.subscription = Some(Subscription::new(agent.now, "presence", Presence::MEDIA_TYPE));
+        let topic = Topic {
+            event: "presence",
+            accept: Presence::MEDIA_TYPE,
+            expires: agent.forever(),
+            audit: AUDIT,
+            retry: RETRY,
+        };
+        self.subscription = Some(Subscription::new(agent.now, topic));
     }
 
     /// The link is down, so nothing that we were told can be trusted.
     pub fn reset(&mut self, agent: &mut Agent) {
-        if let Some(mut subscription) = self.subscription.take() {
+        if let Some(subscription) = self.subscription.take() {
             subscription.end(agent);
         }
         self.known.clear();
@@ -106,7 +124,7 @@ impl Affiliation {
 
     /// The server may no longer have what it told us.
     pub fn audit(&mut self, now: Instant) {
-        self.subscription.iter_mut().for_each(|subscription| subscription.due_at = Some(now));
+        self.subscription.iter_mut().for_each(|subscription| subscription.renew(now));
     }
 
     pub fn handle_subscribed(&mut self, agent: &mut Agent, request: &Request, result: &Result<Response, Failure>) {
@@ -136,7 +154,7 @@ impl Affiliation {
         agent.respond(incoming, request.response(if fresh.is_some() { 200 } else { 481 }));
         let Some(presence) = request.content().xml::<Presence>().filter(|_| fresh == Some(true)) else { return };
         // Some servers name the tuple after the user.
-        let names = [agent.client_id.as_str(), agent.profile.mcptt.id.as_str()];
+        let names = [agent.client_id.as_str(), agent.provision.user.as_str()];
         let ours = names.iter().find_map(|name| presence.clients.iter().find(|tuple| tuple.client.as_str() == *name));
         let groups = ours.iter().flat_map(|tuple| &tuple.groups);
         self.known = groups.map(|(id, status)| (id.clone(), status.unwrap_or(AffiliationStatus::Affiliated))).collect();
@@ -171,9 +189,9 @@ impl Affiliation {
             self.stale = true;
         }
         if let Some(subscription) = &mut self.subscription {
-            if agent.is_due(subscription.due_at) && !subscription.is_pending() {
+            if let Some(request) = subscription.poll_request(agent, |agent| agent.service_request(Method::Subscribe)) {
                 let parts = vec![Part::xml(&target(agent)), Part::xml(&ClientFilter(agent.client_id.clone()))];
-                subscription.send(agent, Body(parts), Purpose::Subscribe);
+                agent.send(request.with_body(Body(parts)), Purpose::Subscribe);
             }
             // Some servers want the SUBSCRIBE first.
             if self.stale && may_publish && !subscription.is_pending() && !matches!(self.stage, Stage::Publishing) {
@@ -191,24 +209,29 @@ impl Affiliation {
             Stage::Confirming { since, asked } => Some(since + if asked { GIVE_UP_AFTER } else { ASK_AFTER }),
             _ => None,
         };
-        let subscribing = subscription.due_at.filter(|_| !subscription.is_pending());
-        [confirming, subscribing, self.retry_at(), self.publication.refresh_at].into_iter().flatten().min()
+        [confirming, subscription.poll_timeout(), self.retry_at(), self.publication.refresh_at]
+            .into_iter()
+            .flatten()
+            .min()
     }
 
     fn publish(&mut self, agent: &mut Agent) -> Request {
         self.id = agent.endpoint.token();
         let groups = self.wanted.iter().map(|group| (group.clone(), None)).collect();
         let presence = Presence {
-            user: agent.profile.mcptt.id.clone(),
+            user: agent.provision.user.clone(),
             clients: vec![Affiliations { client: agent.client_id.clone(), groups }],
             publication: Some(self.id.clone()),
         };
-        let body = Body(vec![Part::xml(&target(agent)), Part::xml(&presence)]);
+        let unprefixed = agent.profile.compatibility.unprefixed_affiliation;
+        let presence = if unprefixed { Part::xml(&UnprefixedPresence(presence)) } else { Part::xml(&presence) };
+        let body = Body(vec![Part::xml(&target(agent)), presence]);
         self.publication.request(agent, !self.wanted.is_empty()).with_body(body)
     }
 
     fn settle(&mut self, agent: &Agent, cause: Cause) {
-        self.stage = Stage::Settled { fault: Step::Affiliation.fault(cause), retry_at: agent.now + RETRY };
+        let fault = Step::Affiliation.fault(cause);
+        self.stage = Stage::Settled { retry_at: agent.retry_time(&fault).unwrap_or(agent.now + RETRY), fault };
     }
 
     fn lacks_nothing(&self) -> bool {
@@ -244,5 +267,5 @@ impl Affiliation {
 
 /// Says whose affiliations a request is about.
 fn target(agent: &Agent) -> Info {
-    Info { request_uri: Some(agent.profile.mcptt.id.to_string()), ..Info::default() }
+    Info { request_uri: Some(agent.provision.user.to_string()), ..Info::default() }
 }

@@ -4,24 +4,40 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use mcptt::ClientId;
+use mcptt::xml::Info;
 
-use super::Event;
-use crate::io::{Flow, Output, Ports};
+use super::{Event, Fault};
+use crate::io::{Flow, Output, Ports, Transport};
 use crate::profile::Profile;
-use crate::service::{FEATURE_TAGS, ICSI};
+use crate::provision::Provision;
+use crate::service::{FEATURE_TAGS, FOREVER, ICSI};
 use crate::sip::{Endpoint, Incoming, Method, Request, Response, Uri};
 
 pub struct Agent {
     /// The time of the input in hand.
     pub now: Instant,
     pub profile: Profile,
+    pub provision: Provision,
     pub client_id: ClientId,
     pub endpoint: Endpoint<Purpose>,
-    pub flow: Flow,
-    /// The Service-Route of our registration (RFC 3608).
-    pub routes: Vec<String>,
+    /// `None` until a server has been located.
+    pub flow: Option<Flow>,
+    pub granted: Granted,
     pub outputs: VecDeque<Output>,
     pub events: VecDeque<Event>,
+}
+
+/// What the registration gave us for all other requests.
+#[derive(Default)]
+pub struct Granted {
+    /// The outbound proxy, and then the Service-Route (RFC 3608, TS 24.229 5.1.2A.1.1).
+    pub routes: Vec<String>,
+    /// The default public user identity, where the one that we registered is barred.
+    pub identity: Option<String>,
+    /// A contact that reaches us from anywhere (RFC 5627).
+    pub gruu: Option<String>,
+    /// The server's security mechanisms, which every request repeats (RFC 3329 2.3.1).
+    pub security: Vec<String>,
 }
 
 /// What a request was for.
@@ -34,6 +50,8 @@ pub enum Purpose {
     },
     Subscribe,
     Affiliate,
+    /// The subscription to our registration, or to some documents.
+    Watch,
     /// The INVITE that sets up the session on these ports.
     Invite(Ports),
     Renew(Ports),
@@ -43,29 +61,63 @@ pub enum Purpose {
 }
 
 impl Agent {
-    /// A request for the MCPTT service, outside any dialog.
+    /// A request outside any dialog.
+    pub fn plain_request(&mut self, method: Method, target: &str) -> Request {
+        let (from, to) = (self.identity().to_owned(), Uri::parse(target).map_or(target, |uri| uri.bare));
+        self.endpoint
+            .new_request(method, target, &from, to, &self.granted.routes)
+            .with("P-Preferred-Identity", format!("<{from}>"))
+    }
+
+    /// The same, for the MCPTT service.
     pub fn request(&mut self, method: Method, target: &str) -> Request {
-        let to = Uri::parse(target).map_or(target, |uri| uri.bare);
-        let request = self.endpoint.new_request(method, target, &self.profile.sip.user, to, &self.routes);
-        request.with("P-Preferred-Identity", format!("<{}>", self.profile.sip.user)).with("P-Preferred-Service", ICSI)
+        self.plain_request(method, target).with("P-Preferred-Service", ICSI)
     }
 
-    /// As [`request`](Self::request), to the participating function.
+    /// The same, to the participating function.
     pub fn service_request(&mut self, method: Method) -> Request {
-        self.request(method, &self.profile.mcptt.service.clone())
+        self.request(method, &self.service())
     }
 
+    pub fn service(&self) -> String {
+        self.provision.service.clone().unwrap_or_default()
+    }
+
+    pub fn identity(&self) -> &str {
+        self.granted.identity.as_ref().unwrap_or(&self.profile.sip.user)
+    }
+
+    /// The address that we register.
     pub fn contact_uri(&self) -> String {
         let user = Uri::parse(&self.profile.sip.user).and_then(|uri| uri.user).unwrap_or("console");
-        format!("sip:{user}@{};transport={}", self.endpoint.local(), self.flow.transport.name())
+        let transport = self.flow.map_or(Transport::Udp, |flow| flow.transport);
+        format!("sip:{user}@{};transport={}", self.endpoint.local(), transport.name())
     }
 
     pub fn contact(&self) -> String {
-        format!("<{}>{FEATURE_TAGS}", self.contact_uri())
+        format!("<{}>{FEATURE_TAGS}", self.granted.gruu.clone().unwrap_or_else(|| self.contact_uri()))
     }
 
-    pub fn send(&mut self, request: Request, purpose: impl Into<Option<Purpose>>) {
-        self.endpoint.send(self.now, request, self.flow, purpose.into());
+    /// The body that proves who the user is.
+    pub fn token(&self) -> Info {
+        Info {
+            access_token: self.provision.access_token.as_ref().map(|token| token.reveal().trim().into()),
+            ..Info::default()
+        }
+    }
+
+    /// The Expires of what is to last.
+    pub fn forever(&self) -> u32 {
+        self.profile.compatibility.expires.unwrap_or(FOREVER)
+    }
+
+    pub fn send(&mut self, mut request: Request, purpose: impl Into<Option<Purpose>>) {
+        let Some(flow) = self.flow else { return };
+        if self.profile.sip.security_agreement {
+            request = request.with("Require", "sec-agree").with("Proxy-Require", "sec-agree");
+            request = self.granted.security.iter().fold(request, |request, line| request.with("Security-Verify", line));
+        }
+        self.endpoint.send(self.now, request, flow, purpose.into());
     }
 
     pub fn respond(&mut self, incoming: &Incoming, response: Response) {
@@ -81,6 +133,11 @@ impl Agent {
     pub fn back_off(&mut self, failures: u32, limit: Duration) -> Instant {
         let wait = Duration::from_millis(500).saturating_mul(1 << failures.min(16)).min(limit);
         self.now + wait - (wait / 2).mul_f64(f64::from(self.endpoint.random()) / f64::from(u32::MAX))
+    }
+
+    /// When the server has said to try again.
+    pub fn retry_time(&self, fault: &Fault) -> Option<Instant> {
+        Some(self.now + fault.refused()?.retry_after?)
     }
 
     pub fn is_due(&self, deadline: Option<Instant>) -> bool {

@@ -3,11 +3,13 @@
 use std::time::Duration;
 
 use mcptt::mcpc::DisconnectCause;
+use mcptt::xml::{Change, Regroup};
 use mcptt::{GroupId, Ssrc, UserId, floor};
 
+use crate::io::Breakage;
 use crate::sdp::Codec;
 use crate::service;
-use crate::sip::{Failure, Response};
+use crate::sip::{Failure, Response, field};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Event {
@@ -17,6 +19,17 @@ pub enum Event {
     Offline(Fault),
     LoggedOff,
     RoundTrip(Duration),
+    /// AKA has accepted this sequence number. Keep it for the next run.
+    Sequence(u64),
+    /// These may differ from what we hold. One with no current tag is to be fetched in any case.
+    DocumentsChanged(Vec<Change>),
+    /// A user's emergency alert, or its cancellation.
+    Alert {
+        group: Option<GroupId>,
+        user: Option<UserId>,
+        raised: bool,
+    },
+    Regroup(Regroup),
     Affiliation {
         group: GroupId,
         state: AffiliationState,
@@ -62,10 +75,17 @@ pub enum CallState {
     Active {
         pre_established: bool,
         codec: Codec,
+        urgency: Option<Urgency>,
     },
     Left,
     /// A call runs, or may, and we are not in it.
     Unheard(Fault),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Urgency {
+    Emergency,
+    ImminentPeril,
 }
 
 /// One RTP packet.
@@ -98,8 +118,18 @@ pub enum Step {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Cause {
     NoAnswer,
-    /// The operating system's words.
-    Transport(String),
+    Transport(Breakage),
+    /// The server does not agree on TLS as RFC 3329 has it.
+    NoAgreement,
+    /// The server's AKA challenge was not made with our key.
+    ForgedChallenge,
+    /// The registrar has removed us, and with `for_good` does not want us back.
+    Deregistered {
+        for_good: bool,
+    },
+    Suspended,
+    /// The user or the service is another now, or there is no token any more.
+    Reconfigured,
     Refused(Refused),
     /// The system answered, and left the group out.
     Omitted,
@@ -118,6 +148,8 @@ pub struct Refused {
     pub warning: Option<String>,
     /// The number in the warning (TS 24.379 4.4).
     pub code: Option<u16>,
+    /// RFC 3261 20.33.
+    pub retry_after: Option<Duration>,
 }
 
 impl Step {
@@ -134,6 +166,7 @@ impl Step {
                 reason: response.reason.clone(),
                 warning: response.warning(),
                 code: service::warning_code(response),
+                retry_after: retry_after(response),
             }),
             Err(Failure::Timeout) => Cause::NoAnswer,
             Err(Failure::Transport(cause)) => Cause::Transport(cause.clone()),
@@ -149,4 +182,17 @@ impl Fault {
     pub(super) fn has_status(&self, statuses: &[u16]) -> bool {
         self.refused().is_some_and(|refused| statuses.contains(&refused.status))
     }
+}
+
+impl Refused {
+    /// Whether asking again soon would get the same answer.
+    pub(super) fn is_lasting(&self) -> bool {
+        !matches!(self.status, 408 | 480 | 486 | 500 | 502..=504)
+    }
+}
+
+/// A desk that waited longer than an hour would be of no use.
+fn retry_after(response: &Response) -> Option<Duration> {
+    let seconds = response.headers.get("Retry-After")?.split(|c: char| !c.is_ascii_digit()).next()?;
+    Some(Duration::from_secs(field::seconds(seconds)?.clamp(1, 3600).into()))
 }

@@ -3,12 +3,12 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use mcptt::floor::{self, Participant, ParticipantConfig};
+use mcptt::floor::{self, Participant};
 use mcptt::{GroupId, Ssrc, control, mcpc};
 
 use super::agent::Agent;
 use super::speech::Sender;
-use super::{Event, Speech};
+use super::{Event, Speech, Urgency};
 use crate::io::{Channel, Datagram, Output, Ports};
 use crate::session::Session;
 use crate::sip::Method;
@@ -42,6 +42,7 @@ pub struct Call {
     /// The MCPTT session identity, by which the call is left and rejoined.
     pub identity: Option<String>,
     pub phase: Phase,
+    pub urgency: Option<Urgency>,
     /// The server has only accepted our REFER, and may yet refuse the call by a Disconnect (TS 24.380 9.3.2.4.11).
     pub tentative: bool,
     /// It took the place of another call of the group, which the server may have meant to keep.
@@ -68,7 +69,7 @@ impl Leg {
             session: None,
             control: pre_established.then(|| mcpc::Client::new(ssrc)),
             call: None,
-            priority: agent.profile.mcptt.priority,
+            priority: agent.provision.priority,
             suspect: false,
             ssrc,
             keep_alive_at: agent.now,
@@ -87,7 +88,7 @@ impl Leg {
     }
 
     pub fn begin_call(&mut self, agent: &mut Agent, serial: u64, group: GroupId, implicit: bool) -> &mut Call {
-        let floor = Participant::new(ParticipantConfig::default(), agent.profile.mcptt.id.clone(), self.ssrc);
+        let floor = Participant::new(agent.provision.floor.clone(), agent.provision.user.clone(), self.ssrc);
         let sender = Sender::new(agent.now, agent.endpoint.random() as u16, agent.endpoint.random());
         let phase = Phase::Starting { implicit };
         self.call.insert(Call {
@@ -95,6 +96,7 @@ impl Leg {
             group,
             identity: None,
             phase,
+            urgency: None,
             tentative: false,
             replaced: false,
             floor,

@@ -1,60 +1,64 @@
 //! The MCPTT client (TS 24.379), as a [`Machine`].
 //!
-//! Its owner says what it wants: which groups to monitor, where the talk key is down. The client registers, gets
-//! authorised, affiliates and keeps sessions and calls to match, and starts again by itself after any failure.
-//! After each call to it, take every output and every [`Event`].
+//! Its owner says what it wants: which groups to monitor, where the talk key is down. The client finds a server,
+//! registers, gets authorised, affiliates and keeps sessions and calls to match, and starts again by itself after any
+//! failure. After each call to it, take every output and every [`Event`].
 
 mod affiliation;
 mod agent;
 mod calls;
+mod dispatch;
 mod event;
 mod leg;
 mod link;
+mod notices;
 mod publication;
 mod registration;
 mod speech;
 mod subscription;
+mod watches;
 
 use std::collections::VecDeque;
-use std::net::SocketAddr;
+use std::net::{Ipv4Addr, SocketAddr};
 use std::time::{Duration, Instant};
 
 use mcptt::{ClientId, GroupId};
 
-pub use event::{AffiliationState, CallState, Cause, Event, Fault, Refused, Speech, Step};
+pub use event::{AffiliationState, CallState, Cause, Event, Fault, Refused, Speech, Step, Urgency};
+pub use registration::instance_id;
 
-use crate::io::{Channel, Flow, Input, Machine, Output, Transport};
+use crate::io::{Channel, Input, Machine, Output, Transport};
 use crate::profile::{Profile, short_name};
-use crate::sdp::Payload;
-use crate::service::Refusal;
-use crate::session::ALLOW;
-use crate::sip::digest::Credentials;
-use crate::sip::{self, Endpoint, Failure, Incoming, Method, Request, Response};
+use crate::provision::Provision;
+use crate::sdp::{Codec, Payload};
+use crate::sip::{Endpoint, Login};
 use affiliation::Affiliation;
-use agent::{Agent, Purpose};
+use agent::{Agent, Granted};
 use calls::Calls;
-use link::{Change, Link};
-
-/// How long slow sessions may hold up affiliation and [`Event::Online`].
-const PATIENCE: Duration = Duration::from_secs(2);
+use link::Link;
+use watches::Watches;
 
 pub struct Client {
     agent: Agent,
     link: Link,
+    watches: Watches,
     affiliation: Affiliation,
     calls: Calls,
+    /// Until then, slow sessions may hold up affiliation and [`Event::Online`].
     patient_until: Option<Instant>,
-    /// What the owner was last told of the link.
+    /// What the owner was last told of the link, and of AKA's sequence number.
     shown: Option<Result<(), Fault>>,
+    sequence: u64,
     /// No timer is earlier than this. Speech is too frequent to work it out afresh for each packet.
     deadline: Option<Instant>,
 }
 
 pub struct Config {
     pub profile: Profile,
+    pub provision: Provision,
     pub client_id: ClientId,
-    pub local: SocketAddr,
-    pub server: SocketAddr,
+    /// The last [`Event::Sequence`].
+    pub aka_sequence: u64,
     /// Pings the server, and so notices within five seconds when it is gone.
     pub watch_link: bool,
     pub seed: [u8; 32],
@@ -62,28 +66,71 @@ pub struct Config {
 
 impl Client {
     pub fn new(now: Instant, config: Config) -> Self {
-        let Config { profile, client_id, local, server, watch_link, seed } = config;
+        let Config { profile, provision, client_id, aka_sequence: sequence, watch_link, seed } = config;
         let username = profile.sip.username.clone().unwrap_or_else(|| short_name(&profile.sip.user));
-        let credentials = profile.sip.password.clone().map(|password| Credentials { username, password });
+        let (password, usim) =
+            (profile.sip.password.clone(), profile.sip.aka.as_ref().and_then(|aka| aka.usim(sequence)));
+        let login = (password.is_some() || usim.is_some()).then(|| Login::new(username, password, usim));
         let mut agent = Agent {
             now,
-            flow: Flow { transport: profile.sip.transport, peer: server },
             profile,
+            provision,
             client_id,
-            endpoint: Endpoint::new(local, credentials, seed),
-            routes: Vec::new(),
+            endpoint: Endpoint::new(SocketAddr::new(Ipv4Addr::UNSPECIFIED.into(), 0), login, seed),
+            flow: None,
+            granted: Granted::default(),
             outputs: VecDeque::new(),
             events: VecDeque::new(),
         };
-        let (link, affiliation, calls) =
-            (Link::new(&mut agent, watch_link), Affiliation::new(&agent), Calls::new(&agent, watch_link));
-        Self { agent, link, affiliation, calls, patient_until: None, shown: None, deadline: Some(now) }
+        let (link, calls) = (Link::new(&mut agent, watch_link), Calls::new(&agent, watch_link));
+        let (watches, affiliation) = (Watches::default(), Affiliation::new());
+        let mut client = Self {
+            agent,
+            link,
+            watches,
+            affiliation,
+            calls,
+            patient_until: None,
+            shown: None,
+            sequence,
+            deadline: None,
+        };
+        client.act(now, Self::follow_provision);
+        client
     }
 
-    /// Affiliates to one of the profile's groups, or de-affiliates.
-    pub fn monitor(&mut self, now: Instant, group: &GroupId, on: bool) {
-        if self.calls.has_group(group) && !self.link.is_leaving() {
-            self.act(now, |client| client.affiliation.want(group, on));
+    pub fn provision(&self) -> &Provision {
+        &self.agent.provision
+    }
+
+    /// Takes effect at once, and without a break unless the user or the service is another.
+    pub fn configure(&mut self, now: Instant, provision: Provision) {
+        if self.link.is_leaving() {
+            return;
+        }
+        self.act(now, |client| {
+            let old = std::mem::replace(&mut client.agent.provision, provision);
+            let new = &client.agent.provision;
+            let is_another = (&old.user, &old.service) != (&new.user, &new.service) || !new.is_usable();
+            let is_renewed = (&old.access_token, old.profile_index) != (&new.access_token, new.profile_index);
+            if is_another {
+                client.calls.log_off(&mut client.agent);
+                client.lose_link(Cause::Reconfigured);
+            }
+            if is_another || is_renewed {
+                client.link.reauthorise(&mut client.agent);
+                client.watches.reauthorise(now);
+            }
+            client.follow_provision();
+        });
+    }
+
+    /// Affiliates to one of the provision's groups, or de-affiliates. Asking again for one that we lack tries at once.
+    pub fn monitor(&mut self, now: Instant, id: &GroupId, on: bool) {
+        let Some(group) = self.agent.provision.groups.iter_mut().find(|group| group.id == *id) else { return };
+        group.monitor = on;
+        if !self.link.is_leaving() {
+            self.act(now, |client| client.affiliation.want(id, on));
         }
     }
 
@@ -99,12 +146,22 @@ impl Client {
 
     /// Modifies every session to ask for this floor priority.
     pub fn set_priority(&mut self, now: Instant, priority: u8) {
-        self.act(now, |client| client.agent.profile.mcptt.priority = Some(priority));
+        self.act(now, |client| client.agent.provision.priority = Some(priority));
+    }
+
+    /// The machine has slept, and our clock with it. Whatever the server held for us may have run out.
+    pub fn wake(&mut self, now: Instant) {
+        self.act(now, |client| client.lose_link(Cause::Suspended));
     }
 
     /// How to encode speech for the group's call, if we are in it.
     pub fn payload(&self, group: &GroupId) -> Option<&Payload> {
         self.calls.payload(group)
+    }
+
+    /// The codec that a session has agreed on, or else why the last pre-established session was not had.
+    pub fn media(&self) -> Result<Codec, Option<&Fault>> {
+        self.calls.any_payload().map(|payload| payload.codec).ok_or(self.calls.pool.fault.as_ref())
     }
 
     /// Sends one RTP payload that lasts `length`, and returns it as sent. `None` unless we hold the floor.
@@ -118,6 +175,7 @@ impl Client {
         self.act(now, |client| {
             client.calls.log_off(&mut client.agent);
             client.affiliation.log_off(&mut client.agent);
+            client.watches.reset(&mut client.agent);
             client.link.log_off(&mut client.agent);
         });
     }
@@ -135,83 +193,30 @@ impl Client {
         self.reconcile();
     }
 
+    fn follow_provision(&mut self) {
+        self.affiliation.follow_provision(&self.agent);
+        self.calls.follow_provision(&self.agent);
+    }
+
     fn reconcile(&mut self) {
         let (agent, authorised) = (&mut self.agent, self.link.is_authorised());
+        if let Some(sequence) =
+            agent.endpoint.login().and_then(Login::sequence).filter(|&number| number != self.sequence)
+        {
+            self.sequence = sequence;
+            agent.tell(Event::Sequence(sequence));
+        }
         self.patient_until.take_if(|until| *until <= agent.now);
+        self.watches.reconcile(agent);
         self.calls.reconcile(agent, &self.affiliation, authorised);
         let settled = self.patient_until.is_none() || self.calls.is_settled();
         self.affiliation.reconcile(agent, settled);
         if let Some(outcome) = self.affiliation.outcome().filter(|_| authorised && settled) {
             self.show(outcome);
         }
-        let timers = [self.link.poll_timeout(), self.affiliation.poll_timeout(), self.calls.poll_timeout()];
-        self.deadline = timers.into_iter().chain([self.patient_until]).flatten().min();
-    }
-
-    fn on_sip(&mut self, event: sip::Event<Purpose>) {
-        let agent = &mut self.agent;
-        match event {
-            sip::Event::Request(incoming) => self.on_request(&incoming),
-            sip::Event::Ack(ack) => self.calls.handle_ack(agent, ack.headers.call_id(), Some(&ack)),
-            sip::Event::NoAck { call_id } => self.calls.handle_ack(agent, &call_id, None),
-            sip::Event::Outcome { purpose, request, result } => self.on_outcome(purpose, &request, &result),
-        }
-    }
-
-    fn on_outcome(&mut self, purpose: Purpose, request: &Request, result: &Result<Response, Failure>) {
-        let agent = &mut self.agent;
-        match purpose {
-            Purpose::Register | Purpose::Settings | Purpose::Ping { .. } => {
-                let change = self.link.handle_outcome(agent, purpose, request, result);
-                return self.on_link(change);
-            }
-            Purpose::Subscribe => self.affiliation.handle_subscribed(agent, request, result),
-            Purpose::Affiliate => self.affiliation.handle_published(agent, request, result),
-            Purpose::Invite(ports) => self.calls.handle_invited(agent, ports, request, result),
-            Purpose::Renew(ports) => self.calls.handle_renewed(agent, ports, result),
-            Purpose::Refer(ports, serial) => self.calls.handle_referred(agent, ports, serial, result),
-            Purpose::Probe(ports) if self.calls.handle_probed(agent, ports, result) => {
-                self.affiliation.audit(agent.now)
-            }
-            Purpose::Probe(_) => {}
-        }
-        // Any refusal may be the first sign that the server has forgotten us, or an affiliation.
-        let Err(Fault { cause: Cause::Refused(refused), .. }) = Step::Link.check(result) else { return };
-        if refused.code == Some(Refusal::UNKNOWN_USER.warning) || (purpose, refused.status) == (Purpose::Subscribe, 481)
-        {
-            let change = self.link.handle_loss(agent, Cause::Refused(refused));
-            self.on_link(change);
-        } else if refused.code == Some(Refusal::NOT_AFFILIATED.warning) {
-            self.affiliation.audit(agent.now);
-        }
-    }
-
-    fn on_request(&mut self, incoming: &Incoming) {
-        let (agent, request) = (&mut self.agent, &incoming.request);
-        match request.method() {
-            Some(Method::Notify) => self.affiliation.handle_notify(agent, incoming),
-            _ if request.headers.tag("To").is_some() => self.calls.handle_request(agent, incoming),
-            Some(Method::Invite) if self.link.is_leaving() => agent.respond(incoming, request.response(480)),
-            Some(Method::Invite) => self.calls.handle_invite(agent, incoming),
-            Some(Method::Options) => agent.respond(incoming, request.response(200).with("Allow", ALLOW)),
-            Some(Method::Bye | Method::Update) => agent.respond(incoming, request.response(481)),
-            _ => agent.respond(incoming, request.response(405).with("Allow", ALLOW)),
-        }
-    }
-
-    fn on_link(&mut self, change: Option<Change>) {
-        match change {
-            Some(Change::Up) => {
-                self.patient_until = Some(self.agent.now + PATIENCE);
-                self.affiliation.start(&mut self.agent);
-            }
-            Some(Change::Down(fault)) => {
-                self.show(Err(fault));
-                self.calls.suspend(&mut self.agent);
-                self.affiliation.reset(&mut self.agent);
-            }
-            None => {}
-        }
+        let link = [self.link.poll_timeout(&self.agent), self.watches.poll_timeout(), self.patient_until];
+        self.deadline =
+            link.into_iter().chain([self.affiliation.poll_timeout(), self.calls.poll_timeout()]).flatten().min();
     }
 
     fn show(&mut self, link: Result<(), Fault>) {
@@ -227,16 +232,25 @@ impl Machine for Client {
         let server = self.agent.flow;
         match input {
             // Anyone else could make the desk hear, or stop hearing, what they like.
-            Input::Sip { flow, .. } if flow.peer.ip() != server.peer.ip() => {
+            Input::Sip { flow, .. } if server.is_none_or(|server| flow.peer.ip() != server.peer.ip()) => {
                 tracing::debug!("dropped SIP from {}, which is not our server", flow.peer);
             }
-            Input::Sip { flow, bytes } => self.act(now, |client| client.agent.endpoint.handle_bytes(now, flow, &bytes)),
+            Input::Sip { flow, bytes } => self.act(now, |client| {
+                client.link.handle_activity(now);
+                client.agent.endpoint.handle_bytes(now, flow, &bytes);
+            }),
             Input::Failed { flow, cause } => self.act(now, |client| {
                 client.agent.endpoint.handle_failure(now, flow, &cause);
-                if flow == server && flow.transport == Transport::Tcp {
-                    let change = client.link.handle_loss(&mut client.agent, Cause::Transport(cause));
-                    client.on_link(change);
+                if Some(flow) == server && flow.transport != Transport::Udp {
+                    client.lose_link(Cause::Transport(cause));
                 }
+            }),
+            Input::Located(way) => self.act(now, |client| {
+                let before = client.agent.flow;
+                let change = client.link.handle_located(&mut client.agent, way);
+                // Another server's fault is news, even if it is the same.
+                client.shown.take_if(|_| before != client.agent.flow);
+                client.on_link(change);
             }),
             Input::Media(datagram) if datagram.channel == Channel::Audio => {
                 self.agent.now = now;

@@ -1,11 +1,14 @@
-//! The REGISTER request and its answer (RFC 3261 10.2, TS 24.379 7.2.1, 7.2.1AA).
+//! The REGISTER request and its answer (RFC 3261 10.2, TS 24.229 5.1.1.2, TS 24.379 7.2.1, 7.2.1AA).
 
 use std::time::Instant;
 
+use mcptt::ClientId;
 use mcptt::xml::Info;
+use sha2::{Digest, Sha256};
 
-use super::agent::{Agent, Purpose, refresh_time};
+use super::agent::{Agent, Granted, Purpose, refresh_time};
 use crate::profile::AuthoriseBy;
+use crate::service::FEATURE_TAGS;
 use crate::sip::field::Address;
 use crate::sip::{Method, Part, Request, Response, Uri};
 
@@ -21,6 +24,13 @@ pub struct Registration {
     pub refresh_at: Option<Instant>,
 }
 
+/// What names this desk to a registrar (RFC 5626 4.1) and to a configuration server. It lasts as the client ID does,
+/// and does not give that away.
+pub fn instance_id(client: &ClientId) -> String {
+    let hash = Sha256::digest(client.as_str());
+    ClientId::from_random(std::array::from_fn(|place| hash[place])).to_string()
+}
+
 impl Registration {
     pub fn new(agent: &mut Agent) -> Self {
         Self { call_id: agent.endpoint.token(), cseq: 0, bound: false, refresh_at: None }
@@ -33,14 +43,23 @@ impl Registration {
 
     /// Registers or refreshes, or with `keep` false removes the registration.
     pub fn send(&mut self, agent: &mut Agent, keep: bool) {
-        let user = agent.profile.sip.user.clone();
-        let domain = user.split_once('@').map_or_else(|| user.clone(), |(_, host)| format!("sip:{host}"));
-        let mut request = agent.endpoint.new_request(Method::Register, &domain, &user, &user, &[]);
+        let (user, domain) = (agent.profile.sip.user.clone(), agent.profile.sip.domain().to_owned());
+        let (target, proxy) = (format!("sip:{domain}"), Vec::from_iter(outbound_proxy(agent)));
+        let mut request = agent.endpoint.new_request(Method::Register, &target, &user, &user, &proxy);
         (self.cseq, self.refresh_at) = (self.cseq + 1, None);
         request.headers.set("Call-ID", &self.call_id);
         request.headers.set("CSeq", format!("{} REGISTER", self.cseq));
-        request = request.with("Contact", agent.contact()).with("Expires", if keep { ASKED } else { 0 }.to_string());
-        request = request.with("Supported", "path, timer");
+        let instance = instance_id(&agent.client_id);
+        request = request
+            .with("Contact", format!("<{}>{FEATURE_TAGS};audio;+sip.instance=\"<{instance}>\"", agent.contact_uri()))
+            .with("Expires", if keep { ASKED } else { 0 }.to_string())
+            .with("Supported", "path, gruu, timer");
+        if let Some(login) = agent.endpoint.login() {
+            request = request.with("Authorization", login.introduction(&domain, &target));
+        }
+        if agent.profile.sip.security_agreement {
+            request = request.with("Security-Client", "tls");
+        }
         if keep && agent.profile.mcptt.authorise_by == AuthoriseBy::Register {
             request = request.with_body(Part::xml(&credentials(agent)).into());
         }
@@ -52,20 +71,39 @@ impl Registration {
         self.cseq = self.cseq.max(request.headers.cseq().map_or(0, |cseq| cseq.number));
     }
 
-    pub fn handle_success(&mut self, agent: &mut Agent, response: &Response) {
-        let contact = agent.contact_uri();
-        let bare = |uri| Uri::parse(uri).map(|uri| uri.bare);
-        let mut bindings = response.headers.list("Contact").filter_map(Address::parse);
-        let ours = bindings.find(|binding| bare(binding.uri) == bare(&contact));
-        let granted =
-            ours.and_then(|binding| binding.params.seconds("expires")).or(response.headers.seconds("Expires"));
-        (self.bound, self.refresh_at) = (true, Some(refresh_time(agent.now, granted.unwrap_or(ASSUMED))));
-        agent.routes = response.headers.list("Service-Route").map(String::from).collect();
+    pub fn handle_success(&mut self, agent: &mut Agent, request: &Request, response: &Response) {
+        let addresses = |name| response.headers.list(name).filter_map(Address::parse);
+        let ours = addresses("Contact").find(|binding| is_ours(agent, binding.uri));
+        let granted = ours.as_ref().and_then(|binding| binding.params.seconds("expires"));
+        let granted = granted.or(response.headers.seconds("Expires")).unwrap_or(ASSUMED);
+        (self.bound, self.refresh_at) = (true, Some(refresh_time(agent.now, granted)));
+
+        let is_barred = addresses("P-Associated-URI").all(|address| address.uri != agent.profile.sip.user);
+        let is_sip = |uri: &String| Uri::parse(uri).is_some();
+        let service_route = response.headers.list("Service-Route").map(String::from);
+        agent.granted = Granted {
+            routes: outbound_proxy(agent).into_iter().chain(service_route).collect(),
+            identity: addresses("P-Associated-URI")
+                .map(|address| address.uri.into())
+                .find(is_sip)
+                .filter(|_| is_barred),
+            gruu: ours.and_then(|binding| binding.params.get("pub-gruu")).map(String::from).filter(is_sip),
+            security: request.headers.lines("Security-Verify").map(String::from).collect(),
+        };
     }
 }
 
 /// The body that asks for service authorisation.
 pub fn credentials(agent: &Agent) -> Info {
-    let access_token = Some(agent.profile.mcptt.access_token.reveal().trim().into());
-    Info { access_token, client: Some(agent.client_id.clone()), ..Info::default() }
+    Info { client: Some(agent.client_id.clone()), ..agent.token() }
+}
+
+/// Whether a contact that the registrar lists is the one that we registered.
+pub fn is_ours(agent: &Agent, contact: &str) -> bool {
+    Uri::parse(contact).map(|uri| uri.bare) == Uri::parse(&agent.contact_uri()).map(|uri| uri.bare)
+}
+
+fn outbound_proxy(agent: &Agent) -> Option<String> {
+    let flow = agent.flow.filter(|_| !agent.profile.sip.proxies.is_empty())?;
+    Some(format!("<sip:{};transport={};lr>", flow.peer, flow.transport.name()))
 }

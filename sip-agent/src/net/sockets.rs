@@ -9,7 +9,7 @@ use tokio::task::JoinSet;
 
 use super::media::{MediaPair, Udp};
 use super::stream::Streams;
-use crate::io::{Flow, Input, Output, Ports, Transport};
+use crate::io::{Breakage, Flow, Input, Output, Ports, Transport};
 
 const QUEUE: usize = 1024;
 /// How often to look for a port that suits.
@@ -74,11 +74,12 @@ impl Sockets {
             Output::Sip { flow, bytes } => {
                 let sent = match flow.transport {
                     Transport::Udp => self.udp.send(&bytes, flow.peer),
-                    Transport::Tcp => self.streams.send(flow.peer, bytes),
+                    Transport::Tcp | Transport::Tls => self.streams.send(flow.peer, bytes),
                 };
-                return sent.err().map(|error| Input::Failed { flow, cause: error.to_string() });
+                return sent.err().map(|error| Input::Failed { flow, cause: Breakage::Connection(error.to_string()) });
             }
             Output::OpenPorts => return Some(Input::Ports(self.open_ports(None).map_err(|error| error.to_string()))),
+            Output::Locate => {}
             Output::Disconnect(peer) => self.streams.close(peer),
             Output::Media(datagram) => self.media.get(&datagram.ports)?.send(&datagram),
             Output::ClosePorts(ports) => drop(self.media.remove(&ports)),

@@ -10,7 +10,7 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 
-use crate::io::{Flow, Input, Transport};
+use crate::io::{Breakage, Flow, Input, Transport};
 
 /// Short enough that a request can still go by UDP when a firewall swallows the connection.
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
@@ -98,6 +98,6 @@ async fn serve(
     };
     if let Err(error) = exchange.await {
         queue.close();
-        drop(inputs.send(Input::Failed { flow, cause: error.to_string() }).await);
+        drop(inputs.send(Input::Failed { flow, cause: Breakage::Connection(error.to_string()) }).await);
     }
 }

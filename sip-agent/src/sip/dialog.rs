@@ -63,6 +63,11 @@ impl Dialog {
         format!("{};local-tag={};remote-tag={}", self.call_id, self.remote.tag, self.local.tag)
     }
 
+    /// For a last word to the peer when a proxy on the dialog's route has gone.
+    pub fn reroute(&mut self, routes: &[String]) {
+        self.routes = routes.to_vec();
+    }
+
     pub fn request(&mut self, method: Method) -> Request {
         self.local_cseq += 1;
         routed(method, &self.target, &self.routes)

@@ -7,12 +7,6 @@ use super::Request;
 use super::field::{Params, quote};
 use crate::Secret;
 
-#[derive(Clone, Debug)]
-pub struct Credentials {
-    pub username: String,
-    pub password: Secret,
-}
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Challenge {
     pub realm: String,
@@ -39,22 +33,20 @@ impl Challenge {
     }
 
     /// The value of an Authorization header, or `None` if we lack the algorithm.
-    pub fn answer(&self, credentials: &Credentials, request: &Request, cnonce: &str) -> Option<String> {
-        self.answer_as(1, credentials, request, cnonce)
-    }
-
-    /// Our earlier answer with the next nonce count, for a request that is sent anew (RFC 7616 3.4).
-    pub fn answer_again(earlier: &str, credentials: &Credentials, request: &Request, cnonce: &str) -> Option<String> {
-        let count = parameters(earlier)?.raw("nc").and_then(|count| u32::from_str_radix(count, 16).ok());
-        Self::parse(earlier)?.answer_as(count?.checked_add(1)?, credentials, request, cnonce)
-    }
-
-    fn answer_as(&self, count: u32, credentials: &Credentials, request: &Request, cnonce: &str) -> Option<String> {
+    pub fn answer(
+        &self,
+        username: &str,
+        password: &[u8],
+        count: u32,
+        request: &Request,
+        cnonce: &str,
+    ) -> Option<String> {
         let qop = ["auth", "auth-int"].into_iter().find(|qop| self.qop.iter().any(|offered| offered == qop));
         let count = format!("{count:08x}");
         let protection = qop.map(|qop| Protection { qop, count: &count, cnonce });
-        let response = self.response(credentials, request, &request.uri, protection)?;
-        let quoted = [("username", &credentials.username), ("realm", &self.realm), ("nonce", &self.nonce)]
+        let response = self.response((username, password), request, &request.uri, protection)?;
+        let username = username.to_owned();
+        let quoted = [("username", &username), ("realm", &self.realm), ("nonce", &self.nonce)]
             .into_iter()
             .chain([("uri", &request.uri), ("response", &response)])
             .chain(self.opaque.iter().map(|opaque| ("opaque", opaque)));
@@ -64,16 +56,22 @@ impl Challenge {
         Some(format!("Digest {}", fields.join(", ")))
     }
 
-    fn response(&self, who: &Credentials, request: &Request, uri: &str, qop: Option<Protection>) -> Option<String> {
+    fn response(
+        &self,
+        (username, password): (&str, &[u8]),
+        request: &Request,
+        uri: &str,
+        qop: Option<Protection>,
+    ) -> Option<String> {
         let algorithm = self.algorithm.to_ascii_uppercase();
         let hash: fn(&[u8]) -> String = match algorithm.strip_suffix("-SESS").unwrap_or(&algorithm) {
-            "MD5" => |data| hex::encode(Md5::digest(data)),
-            "SHA-256" => |data| hex::encode(Sha256::digest(data)),
+            "MD5" | "AKAV1-MD5" | "AKAV2-MD5" => |data| hex::encode(Md5::digest(data)),
+            "SHA-256" | "AKAV2-SHA-256" => |data| hex::encode(Sha256::digest(data)),
             "SHA-512-256" => |data| hex::encode(Sha512_256::digest(data)),
             _ => return None,
         };
         let join = |parts: &[&str]| hash(parts.join(":").as_bytes());
-        let mut secret = join(&[&who.username, &self.realm, who.password.reveal()]);
+        let mut secret = hash(&[username.as_bytes(), self.realm.as_bytes(), password].join(&b':'));
         if algorithm.ends_with("-SESS") {
             secret = join(&[&secret, &self.nonce, qop?.cnonce]);
         }
@@ -90,13 +88,14 @@ impl Challenge {
 
 /// Checks a request's Authorization header, and gives the challenge that it rightly answers.
 /// Whether that challenge was ours is the caller's question.
-pub fn verify(request: &Request, credentials: &Credentials) -> Option<Challenge> {
+pub fn verify(request: &Request, username: &str, password: &Secret) -> Option<Challenge> {
     let header = request.headers.get("Authorization")?;
     let (challenge, params) = (Challenge::parse(header)?, parameters(header)?);
     let (qop, cnonce) = (params.get("qop")?, params.get("cnonce")?);
     let protection = Protection { qop: &qop, count: params.raw("nc")?, cnonce: &cnonce };
-    let expected = challenge.response(credentials, request, &params.get("uri")?, Some(protection))?;
-    (params.get("username")? == credentials.username && Secret::new(expected).matches(&params.get("response")?))
+    let expected =
+        challenge.response((username, password.reveal().as_bytes()), request, &params.get("uri")?, Some(protection))?;
+    (params.get("username")? == username && Secret::new(expected).matches(&params.get("response")?))
         .then_some(challenge)
 }
 
@@ -107,7 +106,13 @@ struct Protection<'a> {
     cnonce: &'a str,
 }
 
-fn parameters(header: &str) -> Option<Params<'_>> {
+/// Whether an Authorization header tries a secret, and does not only name the user or report on a challenge.
+pub fn is_answer(header: &str) -> bool {
+    parameters(header)
+        .is_some_and(|params| !params.has("auts") && params.get("response").is_some_and(|text| !text.is_empty()))
+}
+
+pub(super) fn parameters(header: &str) -> Option<Params<'_>> {
     let (scheme, params) = header.split_once(char::is_whitespace)?;
     scheme.eq_ignore_ascii_case("Digest").then(|| Params::parse(params, ','))
 }

@@ -7,15 +7,14 @@ use std::time::Instant;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
-use super::digest::Credentials;
 use super::transaction::{ClientTransaction, ServerTransaction, routed};
-use super::{Dialog, Headers, Message, Method, Request, Response, parse, retry};
-use crate::io::{Flow, Output, Transport};
+use super::{Dialog, Headers, Login, Message, Method, Request, Response, parse, retry};
+use crate::io::{Breakage, Flow, Output, Transport};
 
 /// A longer request goes by TCP where the path's MTU is unknown (RFC 3261 18.1.1).
 const MAX_DATAGRAM: usize = 1300;
 /// The extensions that a request may require of us.
-const EXTENSIONS: [&str; 3] = ["timer", "norefersub", "tdialog"];
+const EXTENSIONS: [&str; 4] = ["timer", "norefersub", "tdialog", "sec-agree"];
 /// Bounds what a flood of requests can make us hold.
 const MAX_SERVER_TRANSACTIONS: usize = 20_000;
 
@@ -25,7 +24,7 @@ const MAX_SERVER_TRANSACTIONS: usize = 20_000;
 /// answers each [`Event::Request`] with [`respond`](Self::respond) before it gives the next input.
 pub struct Endpoint<T> {
     local: SocketAddr,
-    credentials: Option<Credentials>,
+    login: Option<Login>,
     rng: StdRng,
     clients: BTreeMap<Key, ClientTransaction<T>>,
     servers: BTreeMap<Key, ServerTransaction>,
@@ -64,18 +63,17 @@ pub struct Incoming {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Failure {
     Timeout,
-    /// The system's words for why nothing could be sent.
-    Transport(String),
+    Transport(Breakage),
 }
 
 /// What names a transaction, and its method (RFC 3261 17.1.3, 17.2.3).
 type Key = (String, String);
 
 impl<T> Endpoint<T> {
-    pub fn new(local: SocketAddr, credentials: Option<Credentials>, seed: [u8; 32]) -> Self {
+    pub fn new(local: SocketAddr, login: Option<Login>, seed: [u8; 32]) -> Self {
         Self {
             local,
-            credentials,
+            login,
             rng: StdRng::from_seed(seed),
             clients: BTreeMap::new(),
             servers: BTreeMap::new(),
@@ -89,6 +87,17 @@ impl<T> Endpoint<T> {
 
     pub fn local(&self) -> SocketAddr {
         self.local
+    }
+
+    /// We have moved to another address, where all connections are new.
+    pub fn set_local(&mut self, local: SocketAddr) {
+        if std::mem::replace(&mut self.local, local) != local {
+            self.streams.clear();
+        }
+    }
+
+    pub fn login(&self) -> Option<&Login> {
+        self.login.as_ref()
     }
 
     pub fn random(&mut self) -> u32 {
@@ -170,15 +179,19 @@ impl<T> Endpoint<T> {
                 Ok(None) => break drop(self.streams.insert(flow.peer, buffer)),
                 Err(error) => {
                     self.disconnect(flow.peer);
-                    break self.handle_failure(now, flow, &format!("it sent something that is not SIP: {error}"));
+                    break self.handle_failure(
+                        now,
+                        flow,
+                        &Breakage::Connection(format!("it sent something that is not SIP: {error}")),
+                    );
                 }
             }
         }
     }
 
     /// A flow could not be opened, or broke (RFC 3261 17.1.4).
-    pub fn handle_failure(&mut self, now: Instant, flow: Flow, cause: &str) {
-        if flow.transport == Transport::Tcp {
+    pub fn handle_failure(&mut self, now: Instant, flow: Flow, cause: &Breakage) {
+        if flow.transport != Transport::Udp {
             self.streams.remove(&flow.peer);
         }
         let broken: Vec<_> = self.clients.extract_if(.., |_, t| t.flow == flow && t.ack.is_none()).collect();
@@ -188,7 +201,7 @@ impl<T> Endpoint<T> {
                 let flow = Flow { transport: Transport::Udp, ..flow };
                 self.start(now, transaction.request, flow, transaction.purpose, transaction.attempts);
             } else {
-                self.tell(transaction.purpose, transaction.request, Err(Failure::Transport(cause.into())));
+                self.tell(transaction.purpose, transaction.request, Err(Failure::Transport(cause.clone())));
             }
         }
     }
@@ -276,7 +289,7 @@ impl<T> Endpoint<T> {
             }
         }
         let cnonce = self.token();
-        match retry::amend(&request, &response, self.credentials.as_ref(), &cnonce) {
+        match retry::amend(&request, &response, self.login.as_mut(), &cnonce) {
             Some(amended) if attempts < retry::MAX_ATTEMPTS => self.start(now, amended, flow, purpose, attempts + 1),
             _ => self.tell(purpose, request, Ok(response)),
         }

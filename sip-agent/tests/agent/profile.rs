@@ -16,10 +16,11 @@ fn read(text: &str) -> Result<Profile, String> {
 #[test]
 fn the_example_in_the_manual_is_a_profile() {
     let profile = read(example()).unwrap();
-    assert_eq!(profile.server(), Some(("sip.example.org", 5060)));
-    assert_eq!(profile.name_of(&mcptt::UserId::new("sip:engine-4@example.org")), "Engine 4");
-    assert_eq!(profile.name_of(&mcptt::UserId::new("sip:car-9@example.org")), "car-9");
-    assert!(!profile.training && profile.groups[0].monitor);
+    let provision = sip_agent::provision::Provision::of(&profile);
+    assert_eq!(profile.sip.servers(), ["sip.example.org:5060"]);
+    assert_eq!(provision.name_of(&mcptt::UserId::new("sip:engine-4@example.org")), "Engine 4");
+    assert_eq!(provision.name_of(&mcptt::UserId::new("sip:car-9@example.org")), "car-9");
+    assert!(!profile.training && provision.groups[0].monitor && provision.is_usable());
 }
 
 #[test]

@@ -3,9 +3,8 @@
 use std::time::{Duration, Instant};
 
 use sip_agent::Secret;
-use sip_agent::io::{Flow, Output, Transport};
-use sip_agent::sip::digest::Credentials;
-use sip_agent::sip::{Endpoint, Event, Failure, Message, Method, Request, Response, parse};
+use sip_agent::io::{Breakage, Flow, Output, Transport};
+use sip_agent::sip::{Endpoint, Event, Failure, Login, Message, Method, Request, Response, parse};
 
 /// An endpoint whose peer is played by the test. No packet leaves it.
 struct Bench {
@@ -17,14 +16,9 @@ struct Bench {
 
 impl Bench {
     fn new(transport: Transport) -> Self {
-        let credentials = Credentials { username: "desk".into(), password: Secret::new("secret") };
+        let login = Login::new("desk".into(), Some(Secret::new("secret")), None);
         let (now, flow) = (Instant::now(), Flow { transport, peer: "192.0.2.1:40000".parse().unwrap() });
-        Self {
-            endpoint: Endpoint::new("192.0.2.9:5060".parse().unwrap(), Some(credentials), [0; 32]),
-            start: now,
-            now,
-            flow,
-        }
+        Self { endpoint: Endpoint::new("192.0.2.9:5060".parse().unwrap(), Some(login), [0; 32]), start: now, now, flow }
     }
 
     fn send(&mut self, method: Method, amend: impl FnOnce(Request) -> Request) {
@@ -166,7 +160,7 @@ fn a_long_request_goes_by_tcp_and_falls_back_to_udp() {
     bench.send(Method::Publish, |request| request.with("Subject", "x".repeat(1300)));
     let (flow, _) = bench.sent().remove(0);
     assert_eq!(flow.transport, Transport::Tcp);
-    bench.endpoint.handle_failure(bench.now, flow, "refused");
+    bench.endpoint.handle_failure(bench.now, flow, &Breakage::Connection("refused".into()));
     assert_eq!(bench.sent().remove(0).0.transport, Transport::Udp);
 }
 
@@ -202,7 +196,9 @@ fn a_stream_that_is_not_sip_is_closed_and_its_requests_fail() {
     bench.sent();
     bench.endpoint.handle_bytes(bench.now, bench.flow, b"HTTP/1.1 400 Bad Request\r\n\r\n");
     assert!(matches!(bench.endpoint.poll_output(), Some(Output::Disconnect(_))));
-    assert!(matches!(bench.outcome(), Err(Failure::Transport(cause)) if cause.contains("not SIP")));
+    assert!(
+        matches!(bench.outcome(), Err(Failure::Transport(Breakage::Connection(cause))) if cause.contains("not SIP"))
+    );
 }
 
 #[test]
@@ -216,4 +212,21 @@ fn credentials_that_are_sent_again_have_the_next_nonce_count() {
     let third = bench.requests().remove(0);
     assert_eq!(third.headers.seconds("Expires"), Some(60));
     assert!(third.headers.get("Authorization").unwrap().contains("nc=00000002"));
+}
+
+#[test]
+fn no_challenge_is_answered_unless_the_server_agrees_on_tls() {
+    for (status, offered, verified) in
+        [(401, "ipsec-3gpp;q=0.2, tls;q=0.1", true), (494, "tls", true), (401, "ipsec-3gpp", false)]
+    {
+        let mut bench = Bench::new(Transport::Tls);
+        bench.send(Method::Register, |request| request.with("Security-Client", "tls"));
+        let refusal = bench.requests()[0].response(status).with("Security-Server", offered);
+        bench.answer(refusal.with("WWW-Authenticate", "Digest realm=\"r\", nonce=\"n\""));
+        let again = bench.requests().pop();
+        assert_eq!(
+            again.as_ref().map(|request| request.headers.get("Security-Verify")),
+            verified.then_some(Some(offered))
+        );
+    }
 }

@@ -73,6 +73,10 @@ impl Group {
         self.next_try = agent.back_off(self.failures, RETRY);
     }
 
+    pub fn wait_until(&mut self, told: Option<Instant>) {
+        self.next_try = told.unwrap_or(self.next_try);
+    }
+
     pub fn note_failure(&mut self, fault: Fault) {
         (self.failures, self.fault, self.on_demand) = (self.failures.saturating_add(1), Some(fault), false);
     }

@@ -44,19 +44,22 @@ enum End {
 
 impl Calls {
     pub fn new(agent: &Agent, watched: bool) -> Self {
-        let groups = agent.profile.groups.iter().map(|group| (group.id.clone(), Group::new(agent.now, group.kind)));
+        let probe_at = watched.then_some(agent.now);
         Self {
-            groups: groups.collect(),
+            groups: BTreeMap::new(),
             legs: BTreeMap::new(),
             pool: Pool::default(),
             serial: 0,
             next_try: None,
-            probe_at: watched.then_some(agent.now),
+            probe_at,
         }
     }
 
-    pub fn has_group(&self, id: &GroupId) -> bool {
-        self.groups.contains_key(id)
+    /// A group that has gone stays here, unmonitored.
+    pub fn follow_provision(&mut self, agent: &Agent) {
+        for group in &agent.provision.groups {
+            self.groups.entry(group.id.clone()).or_insert_with(|| Group::new(agent.now, group.kind)).kind = group.kind;
+        }
     }
 
     pub fn press(&mut self, agent: &mut Agent, id: &GroupId, down: bool) {
@@ -65,7 +68,7 @@ impl Calls {
         group.left &= !down;
         for ports in self.legs_of(id) {
             match self.legs.get_mut(&ports).and_then(|leg| leg.call.as_mut()) {
-                Some(call) if down => call.floor.press(agent.now, agent.profile.mcptt.priority.unwrap_or(0)),
+                Some(call) if down => call.floor.press(agent.now, agent.provision.priority.unwrap_or(0)),
                 Some(call) => call.floor.release(agent.now),
                 None => {}
             }
@@ -84,6 +87,10 @@ impl Calls {
     /// How to encode speech for the group's call.
     pub fn payload(&self, id: &GroupId) -> Option<&Payload> {
         Some(self.active_leg(id)?.session.as_ref()?.payload())
+    }
+
+    pub fn any_payload(&self) -> Option<&Payload> {
+        self.legs.values().find_map(|leg| Some(leg.session.as_ref()?.payload()))
     }
 
     pub fn send_speech(
@@ -174,7 +181,7 @@ impl Calls {
         let (Some(call), Some(session)) = (&mut leg.call, &leg.session) else { return };
         group.note_entry();
         if group.pressed {
-            call.floor.press(agent.now, agent.profile.mcptt.priority.unwrap_or(0));
+            call.floor.press(agent.now, agent.provision.priority.unwrap_or(0));
         }
         (call.phase, call.replaced) = (Phase::Active, older.is_some());
         call.floor.start(agent.now, start, session.options().negotiated());
@@ -213,7 +220,7 @@ impl Calls {
     /// The limit that keeps us from one more call.
     fn limit(&self, agent: &Agent) -> Option<u16> {
         let calls = || self.legs.values().filter(|leg| leg.call.is_some()).count();
-        agent.profile.mcptt.max_calls.filter(|&limit| calls() >= limit.into())
+        agent.provision.max_calls.filter(|&limit| calls() >= limit.into())
     }
 
     fn note_limit(&mut self, id: &GroupId, limit: u16) {
@@ -226,7 +233,7 @@ impl Calls {
             match (call.phase, &leg.session) {
                 (Phase::Active, Some(session)) => {
                     let (pre_established, codec) = (leg.control.is_some(), session.payload().codec);
-                    states.insert(&call.group, CallState::Active { pre_established, codec });
+                    states.insert(&call.group, CallState::Active { pre_established, codec, urgency: call.urgency });
                 }
                 (Phase::Starting { .. }, _) => _ = states.entry(&call.group).or_insert(CallState::Connecting),
                 _ => {}

@@ -130,6 +130,7 @@ impl Calls {
             agent.tell(Event::CallFailed { group: id.clone(), fault: fault.clone() });
         }
         (group.pressed, group.asked) = (false, false);
+        group.wait_until(agent.retry_time(&fault));
         group.note_failure(fault);
         self.next_try = self.next_try.into_iter().chain(group.next_try()).min();
     }
@@ -151,15 +152,20 @@ impl Calls {
         group.note_attempt(agent);
         // A server takes no implicit request from somebody who joins a running call (TS 24.380 14.3.5).
         let rejoined = group.missed.as_ref().and_then(|missed| Some(Uri::parse(missed.identity.as_deref()?)?.target));
-        let implicit = group.pressed && rejoined.is_none();
+        let is_bare = leg.session.is_some() && agent.profile.compatibility.refer_in_dialog;
+        let implicit = group.pressed && rejoined.is_none() && !is_bare;
         let call = leg.begin_call(agent, serial, id.clone(), implicit);
         call.identity = rejoined.map(String::from);
         if group.pressed {
-            call.floor.press(agent.now, agent.profile.mcptt.priority.unwrap_or(0));
+            call.floor.press(agent.now, agent.provision.priority.unwrap_or(0));
         }
         let (session_type, client) = (Some(group.kind.name().into()), Some(agent.client_id.clone()));
         let info = Info { session_type, client, ..Info::default() };
         if let Some(session) = &mut leg.session {
+            if is_bare {
+                let request = session.dialog.request(Method::Refer).with("Refer-To", format!("<{id}>"));
+                return agent.send(without_subscription(agent, request), Purpose::Refer(ports, serial));
+            }
             let request = call_by_refer(agent, session, id, rejoined, &info, implicit);
             return agent.send(request, Purpose::Refer(ports, serial));
         }
@@ -175,8 +181,13 @@ impl Calls {
 
 /// What every REFER has (10.1.2.2.2.1).
 fn refer(agent: &mut Agent, session: &Session) -> Request {
-    let request = agent.request(Method::Refer, session.dialog.target()).with("Contact", agent.contact());
-    request.with("Supported", "norefersub").with("Refer-Sub", "false").with("Target-Dialog", session.dialog.reference())
+    let request = agent.request(Method::Refer, session.dialog.target());
+    without_subscription(agent, request).with("Target-Dialog", session.dialog.reference())
+}
+
+/// RFC 4488.
+fn without_subscription(agent: &Agent, refer: Request) -> Request {
+    refer.with("Contact", agent.contact()).with("Supported", "norefersub").with("Refer-Sub", "false")
 }
 
 /// The URI that is referred to carries, in its headers, the INVITE that we would otherwise have sent.

@@ -3,9 +3,9 @@
 use std::time::{Duration, Instant};
 
 use super::{Calls, End};
-use crate::client::Fault;
 use crate::client::agent::{Agent, Purpose};
 use crate::client::leg::Leg;
+use crate::client::{Fault, Refused};
 use crate::io::{Output, Ports};
 use crate::sip::Method;
 
@@ -28,12 +28,19 @@ pub struct Pool {
     failures: u32,
     paused_until: Option<Instant>,
     short: bool,
+    /// Why the last session that we asked for was not had.
+    pub fault: Option<Fault>,
 }
 
 impl Pool {
     pub fn handle_ports(&mut self, now: Instant, ports: Result<Ports, String>) {
         self.opening = self.opening.saturating_sub(1);
         self.shortage = ports.map(|ports| self.spare.push(ports)).err().map(|cause| (cause, now + RETRY_PORTS));
+    }
+
+    /// They were at an address that we no longer have.
+    pub fn forget_ports(&mut self) {
+        (self.spare, self.shortage) = (Vec::new(), None);
     }
 
     /// An error with no cause means that ports are on their way.
@@ -44,7 +51,7 @@ impl Pool {
     pub(super) fn restock(&mut self, agent: &mut Agent) {
         self.paused_until.take_if(|until| *until <= agent.now);
         self.shortage.take_if(|(_, until)| *until <= agent.now);
-        while self.shortage.is_none() && self.spare.len() + self.opening < SPARE_PORTS {
+        while agent.flow.is_some() && self.shortage.is_none() && self.spare.len() + self.opening < SPARE_PORTS {
             self.opening += 1;
             agent.outputs.push_back(Output::OpenPorts);
         }
@@ -59,13 +66,14 @@ impl Pool {
     }
 
     pub(super) fn note_success(&mut self) {
-        (self.proven, self.failures) = (true, 0);
+        (self.proven, self.failures, self.fault) = (true, 0, None);
     }
 
     pub(super) fn note_failure(&mut self, agent: &mut Agent, fault: &Fault) {
-        let for_good =
-            fault.refused().is_some_and(|refused| !matches!(refused.status, 408 | 480 | 486 | 500 | 502..=504));
+        self.fault = Some(fault.clone());
+        let for_good = fault.refused().is_some_and(Refused::is_lasting);
         let again = if for_good { agent.now + RETRY_REFUSED } else { agent.back_off(self.failures, RETRY_FAILED) };
+        let again = agent.retry_time(fault).unwrap_or(again);
         (self.proven, self.failures, self.paused_until) = (false, self.failures.saturating_add(1), Some(again));
     }
 
@@ -98,8 +106,7 @@ impl Calls {
             && self.pool.spare.len() > 1
         {
             let Ok(ports) = self.pool.take_ports() else { break };
-            let settings = &agent.profile.mcptt;
-            let service = settings.pre_established_service.as_ref().unwrap_or(&settings.service).clone();
+            let service = agent.profile.mcptt.pre_established_service.clone().unwrap_or_else(|| agent.service());
             let invite = agent.request(Method::Invite, &service);
             let offer = super::sessions::offer(agent, ports, false);
             agent.send(super::sessions::initial(agent, invite).with_body(offer.part().into()), Purpose::Invite(ports));

@@ -131,6 +131,15 @@ impl Calls {
         self.pool.reset();
     }
 
+    /// The server can no longer reach these sessions: we have moved, or the proxy on their route has gone.
+    pub fn replace_sessions(&mut self, agent: &mut Agent) {
+        let sessions = self.legs.values_mut().filter_map(|leg| leg.session.as_mut());
+        sessions.for_each(|session| session.dialog.reroute(&agent.granted.routes));
+        for ports in self.find(|_| true) {
+            self.close(agent, ports, End::Dropped, true);
+        }
+    }
+
     pub fn log_off(&mut self, agent: &mut Agent) {
         for ports in self.find(|_| true) {
             self.close(agent, ports, End::Over, true);
@@ -139,7 +148,7 @@ impl Calls {
 
     /// Offers a changed priority, and finds out which sessions outlived a break in the link.
     pub(super) fn renew_sessions(&mut self, agent: &mut Agent) {
-        let priority = agent.profile.mcptt.priority;
+        let priority = agent.provision.priority;
         for leg in self.legs.values_mut() {
             let Some(session) = leg.session.as_mut().filter(|session| session.is_settled()) else { continue };
             let changed = std::mem::replace(&mut leg.priority, priority) != priority;
@@ -191,7 +200,7 @@ pub fn initial(agent: &Agent, invite: Request) -> Request {
 
 /// TS 24.380 14.2.
 pub fn offer(agent: &mut Agent, ports: Ports, implicit: bool) -> Description {
-    let priority = agent.profile.mcptt.priority;
+    let priority = agent.provision.priority;
     // No two of our sessions have the same ports.
     let floor_ssrc = Some(u32::from(ports.audio) << 16 | u32::from(ports.floor));
     let options = FloorOptions {

@@ -9,7 +9,7 @@ use super::{Calls, End, Missed, sessions};
 use crate::client::Event;
 use crate::client::agent::Agent;
 use crate::client::leg::{Call, Leg, Phase};
-use crate::client::{Cause, Step};
+use crate::client::{Cause, Step, Urgency};
 use crate::io::Ports;
 use crate::sdp::Description;
 use crate::service::Refusal;
@@ -21,6 +21,7 @@ struct Invitation {
     group: Option<GroupId>,
     caller: Option<UserId>,
     identity: Option<String>,
+    urgency: Option<Urgency>,
 }
 
 #[derive(Clone, Copy)]
@@ -31,7 +32,7 @@ enum Refuse {
 
 impl Calls {
     pub fn handle_invite(&mut self, agent: &mut Agent, incoming: &Incoming) {
-        let (request, invitation) = (&incoming.request, Invitation::of(&incoming.request));
+        let (request, invitation) = (&incoming.request, Invitation::of(agent, &incoming.request));
         let id = match self.admit(agent, &invitation) {
             Ok(id) => id,
             Err(refuse) => return agent.respond(incoming, refuse.response(agent, request)),
@@ -52,7 +53,7 @@ impl Calls {
                 leg.session =
                     Some(Session::accept(agent.now, &mut agent.endpoint, incoming, response, [offer, answer], true));
                 self.legs.insert(ports, leg);
-                self.take_call(agent, ports, id, invitation.identity);
+                self.take_call(agent, ports, id, invitation);
             }
             Err(error) => {
                 self.note_missed(&id, &invitation, Some(Cause::Media(error.to_string())));
@@ -66,7 +67,7 @@ impl Calls {
     pub(super) fn on_renewal(&mut self, agent: &mut Agent, ports: Ports, incoming: &Incoming) {
         let request = &incoming.request;
         // Its Contact is the session's, not the call's.
-        let invitation = Invitation { identity: None, ..Invitation::of(request) };
+        let invitation = Invitation { identity: None, ..Invitation::of(agent, request) };
         let is_the_same =
             |call: &Call| call.phase == Phase::Active && invitation.group.as_ref().is_none_or(|id| *id == call.group);
         let is_open = self
@@ -86,7 +87,7 @@ impl Calls {
                 self.legs
                     .entry(ports)
                     .and_modify(|leg| leg.control.iter_mut().for_each(|control| control.call_started()));
-                self.take_call(agent, ports, id, None);
+                self.take_call(agent, ports, id, invitation);
             }
             Ok(_) => {}
             Err(refuse) => agent.respond(incoming, refuse.response(agent, request)),
@@ -125,7 +126,7 @@ impl Calls {
         match self.admit(agent, &invitation) {
             Ok(id) => {
                 self.answer_connect(agent, ports, Answer::Accepted);
-                self.take_call(agent, ports, id, invitation.identity);
+                self.take_call(agent, ports, id, invitation);
             }
             Err(Refuse::Busy) => self.answer_connect(agent, ports, Answer::Busy),
             Err(Refuse::Unwanted) => self.answer_connect(agent, ports, Answer::NotAccepted),
@@ -142,7 +143,7 @@ impl Calls {
         // Our call came and went unseen, and this is the next.
         self.end_call(agent, ports, End::Over);
         match self.admit(agent, &invitation) {
-            Ok(id) => self.take_call(agent, ports, id, invitation.identity),
+            Ok(id) => self.take_call(agent, ports, id, invitation),
             Err(_) => self.close(agent, ports, End::Over, true),
         }
     }
@@ -170,10 +171,12 @@ impl Calls {
         group.fault = cause.map(|cause| Step::Call.fault(cause));
     }
 
-    fn take_call(&mut self, agent: &mut Agent, ports: Ports, id: GroupId, identity: Option<String>) {
+    fn take_call(&mut self, agent: &mut Agent, ports: Ports, id: GroupId, invitation: Invitation) {
         let serial = self.next_serial();
         self.groups.entry(id.clone()).and_modify(|group| group.left = false);
-        self.legs.entry(ports).and_modify(|leg| leg.begin_call(agent, serial, id, false).identity = identity);
+        if let Some(call) = self.legs.get_mut(&ports).map(|leg| leg.begin_call(agent, serial, id, false)) {
+            (call.identity, call.urgency) = (invitation.identity, invitation.urgency);
+        }
         self.activate(agent, ports, Start::Listening);
     }
 
@@ -185,11 +188,18 @@ impl Calls {
 }
 
 impl Invitation {
-    fn of(invite: &Request) -> Self {
+    fn of(agent: &Agent, invite: &Request) -> Self {
         let info = invite.content().xml::<Info>().unwrap_or_default();
         let kinds = [GroupKind::Prearranged, GroupKind::Chat].map(GroupKind::name);
         let is_group_call = info.session_type.as_deref().is_none_or(|kind| kinds.contains(&kind));
+        // Some servers mark an emergency only by its priority, whose value differs from system to system.
+        let has = |priority: &Option<String>| {
+            priority.as_ref().is_some_and(|value| invite.headers.has("Resource-Priority", value))
+        };
+        let emergency = info.emergency.unwrap_or_else(|| has(&agent.provision.emergency_priority));
+        let peril = info.imminent_peril.unwrap_or_else(|| has(&agent.provision.imminent_peril_priority));
         Self {
+            urgency: emergency.then_some(Urgency::Emergency).or(peril.then_some(Urgency::ImminentPeril)),
             group: info.calling_group.filter(|_| is_group_call),
             caller: info.calling_user,
             identity: invite.headers.address("Contact").map(|contact| contact.uri.into()),
@@ -202,6 +212,7 @@ impl From<Connect> for Invitation {
         Self {
             group: connect.group,
             caller: connect.inviting_user,
+            urgency: None,
             identity: connect.session.map(|session| session.uri),
         }
     }

@@ -1,0 +1,173 @@
+//! The desk's groups and sign-in, as the provisioner gives them and the dispatcher has chosen.
+
+use std::time::Instant;
+
+use audio::Tone;
+use mcptt::GroupId;
+use provision::{Report, Service, SignIn};
+use sip_agent::provision::{self as provided, Ban, Provision};
+
+use super::{Desk, Tile};
+use crate::{
+    AffiliationState, Event, Group, Part, Problem, Restriction, RestrictionKind, SignInState, UserProfile, words,
+};
+
+impl Desk {
+    pub fn handle_provision(&mut self, report: Report) {
+        match report {
+            Report::Provision(provision) => {
+                let before = (self.groups(), self.own_party());
+                self.adopt(*provision);
+                if before != (self.groups(), self.own_party()) {
+                    self.bulletin.tell(Event::Groups { desk: self.own_party(), groups: self.groups() });
+                }
+                self.show_choices();
+            }
+            Report::SignIn(sign_in) => {
+                let (state, url, ends_at) = match sign_in {
+                    SignIn::Waiting { url } => (SignInState::Waiting, Some(url), None),
+                    SignIn::SignedIn { ends_at } => {
+                        (SignInState::SignedIn, None, ends_at.map(|at| at.saturating_mul(1000)))
+                    }
+                    SignIn::SignedOut => (SignInState::SignedOut, None, None),
+                };
+                self.bulletin.tell(Event::SignIn { state, url, ends_at });
+                if state != SignInState::SignedIn && self.provision().access_token.is_none() {
+                    self.set_offline(words::signed_out());
+                }
+            }
+            Report::Health { service, trouble } => {
+                let (part, problem) = (
+                    if service == Service::Identity { Part::SignIn } else { Part::Configuration },
+                    trouble.map(Problem::from),
+                );
+                self.bulletin.tell(Event::Health { part, problem: problem.clone() });
+                problem
+                    .filter(|_| !self.provision().is_usable())
+                    .into_iter()
+                    .for_each(|problem| self.set_offline(problem));
+            }
+            Report::UserProfiles(provision::UserProfiles { choices, chosen, alias }) => {
+                let profiles = choices.into_iter().map(|(index, name)| UserProfile { index, name }).collect();
+                self.bulletin.tell(Event::UserProfiles { profiles, chosen, alias });
+            }
+            Report::Failed(trouble) => self.bulletin.error(trouble.into()),
+            Report::Settled if self.provision().access_token.is_some() && !self.provision().is_usable() => {
+                self.set_offline(words::no_service())
+            }
+            Report::Settled => {}
+        }
+    }
+
+    /// Takes a provision, with the dispatcher's choices in place of its own.
+    pub(super) fn adopt(&mut self, mut provision: Provision) {
+        let chosen = self.preferences.users.get(&provision.user).and_then(|user| user.priority);
+        provision.priority = chosen.filter(|&priority| priority > 0).or(provision.priority);
+        // A tile never moves: a new group goes last, and one that has gone keeps its place until the next start.
+        let mut fresh = std::mem::take(&mut provision.groups);
+        for old in self.provision().groups.iter().filter(|old| self.tiles.contains_key(&old.id)) {
+            let same = fresh.iter().position(|group| group.id == old.id).map(|place| fresh.remove(place));
+            provision
+                .groups
+                .push(same.unwrap_or_else(|| provided::Group { ban: Some(Ban::NotAMember), ..old.clone() }));
+        }
+        provision.groups.append(&mut fresh);
+
+        let mut room = provision.max_affiliations.map_or(usize::MAX, usize::from);
+        for group in &mut provision.groups {
+            let wanted = self.preferences.group(&group.id).monitor.unwrap_or(group.monitor)
+                && group.ban.is_none_or(Ban::allows_listening);
+            group.monitor = wanted && room > 0;
+            room -= usize::from(group.monitor);
+            let tile = self.tiles.entry(group.id.clone()).or_insert_with(Tile::default);
+            (tile.name, tile.over_limit) = (group.name.clone(), wanted && !group.monitor);
+        }
+        let keyed = self.talk.group().and_then(|id| provision.group(id));
+        if let Some((id, ban)) =
+            keyed.and_then(|group| Some((group.id.clone(), group.ban.filter(|ban| *ban != Ban::NoNewCalls)?)))
+        {
+            self.cut_off(&id, words::ban(ban), Tone::Deny);
+        }
+        self.radio.machine.configure(Instant::now(), provision);
+    }
+
+    /// Tells what follows from a new provision: volumes, groups beyond the limit, the selection and the priority.
+    pub(super) fn show_choices(&mut self) {
+        if self.selected.is_none() {
+            let (provision, groups) = (self.provision(), &self.provision().groups);
+            let saved =
+                self.preferences.users.get(&provision.user).and_then(|user| provision.group(user.selected.as_ref()?));
+            self.selected =
+                saved.or(groups.iter().find(|group| group.monitor)).or(groups.first()).map(|group| group.id.clone());
+            if let Some(group) = self.selected.clone() {
+                self.preferences.groups.entry(group.clone()).and_modify(|group| group.muted = false);
+                self.bulletin.tell(Event::Selected { group });
+            }
+        }
+        for id in self.tiles.keys().cloned().collect::<Vec<_>>() {
+            let Some(tile) = self.tiles.get_mut(&id) else { continue };
+            let (is_new, over_limit) = (!std::mem::replace(&mut tile.introduced, true), tile.over_limit);
+            if is_new && self.preferences.groups.contains_key(&id) {
+                self.show_volume(&id);
+            }
+            if is_new && over_limit {
+                let problem = Some(self.affiliation_limit());
+                self.bulletin.tell(Event::Affiliation { group: id, state: AffiliationState::NotAffiliated, problem });
+            }
+        }
+        self.show_priority();
+    }
+
+    pub(super) fn show_priority(&mut self) {
+        let priority = self.provision().priority.unwrap_or(1);
+        if self.shown_priority.replace(priority) != Some(priority) {
+            self.bulletin.tell(Event::Priority { priority });
+        }
+    }
+
+    pub(super) fn groups(&self) -> Vec<Group> {
+        let restriction = |ban| {
+            let kind = match ban {
+                Ban::NoNewCalls => RestrictionKind::NoNewCalls,
+                Ban::ReceiveOnly => RestrictionKind::ListenOnly,
+                Ban::NoCalls | Ban::Disabled | Ban::NotAMember => RestrictionKind::Unusable,
+            };
+            Restriction { kind, problem: words::ban(ban) }
+        };
+        let groups = self.provision().groups.iter();
+        groups
+            .map(|group| Group {
+                id: group.id.clone(),
+                name: group.name.clone(),
+                restriction: group.ban.map(restriction),
+            })
+            .collect()
+    }
+
+    pub(super) fn check_may_affiliate(&self, id: &GroupId) -> Result<(), Problem> {
+        let provision = self.provision();
+        let others = provision.groups.iter().filter(|group| group.monitor && group.id != *id).count();
+        match provision.group(id).and_then(|group| group.ban) {
+            Some(ban) if !ban.allows_listening() => Err(words::ban(ban)),
+            _ if provision.max_affiliations.is_some_and(|limit| others >= limit.into()) => {
+                Err(self.affiliation_limit())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether the configuration lets the user into the group's call, and with `talking` onto its floor.
+    pub(super) fn check_allowed(&self, id: &GroupId, talking: bool) -> Result<(), Problem> {
+        match self.provision().group(id).and_then(|group| group.ban) {
+            Some(Ban::NoNewCalls) if !talking || self.tile(id)?.in_call => Ok(()),
+            Some(Ban::ReceiveOnly) if !talking => Ok(()),
+            ban => ban.map_or(Ok(()), |ban| Err(words::ban(ban))),
+        }
+    }
+
+    pub(super) fn affiliation_limit(&self) -> Problem {
+        let limit = self.provision().max_affiliations.unwrap_or_default();
+        Problem::new(format!("This user may be affiliated to no more groups at once than {limit}."))
+            .remedy("De-affiliate from another group first.")
+    }
+}

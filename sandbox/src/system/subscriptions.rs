@@ -1,0 +1,180 @@
+//! What devices subscribe to: their affiliations (TS 24.379 9.2.2.2.4), their registration (RFC 3680), and the
+//! configuration and group documents (RFC 5875).
+
+use std::collections::BTreeMap;
+
+use mcptt::xml::{AffiliationStatus, Affiliations, Binding, Bindings, Change, Changes, Info, Presence, ResourceList};
+use percent_encoding::percent_decode_str;
+use sip_agent::sip::{Dialog, Incoming, Method, Part, Request, Response};
+
+use super::{Answered, DeviceId, Sent, System};
+
+/// In seconds. A subscription ends with its device, so this only paces the refreshes.
+const LONGEST: u32 = 3600;
+const MAX_SUBSCRIPTIONS: usize = 16;
+
+/// What the document servers hold.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct Documents {
+    /// The XCAP root.
+    pub root: String,
+    /// Each document's entity tag, by its path below the root. Neither is quoted or escaped.
+    pub tags: BTreeMap<String, String>,
+}
+
+pub struct Subscription {
+    dialog: Dialog,
+    topic: Topic,
+    seconds: u32,
+    notified: u32,
+}
+
+#[derive(PartialEq, Eq)]
+enum Topic {
+    Presence,
+    Registration,
+    /// Documents, and folders of them.
+    Documents(Vec<String>),
+}
+
+/// What a NOTIFY is about.
+#[derive(Clone, Copy)]
+pub enum News<'a> {
+    Everything,
+    /// With the `p-id` that it answers.
+    Affiliations(Option<&'a str>),
+    Deregistered,
+    /// With what was held before.
+    Documents(&'a Documents),
+}
+
+impl System {
+    pub(super) fn on_subscribe(&mut self, id: DeviceId, incoming: &Incoming) -> Answered {
+        let request = &incoming.request;
+        let (topic, seconds) = self.read_subscription(id, request)?;
+        let response = request.response(200).with("Expires", seconds.to_string()).with("Contact", self.contact());
+        let subscriptions = &mut self.devices.get_mut(&id).expect("the sender is registered").subscriptions;
+        let mut subscription = if request.headers.tag("To").is_none() {
+            if topic == Topic::Presence {
+                // It has been out of touch, and may not know which calls it is missing.
+                for call in self.calls.values_mut().filter(|call| call.absent.contains_key(&id)) {
+                    call.absent.remove(&id);
+                    call.invite_at = Some(self.now);
+                }
+            }
+            subscriptions.retain(|earlier| earlier.topic != topic);
+            subscriptions.drain(..subscriptions.len().saturating_sub(MAX_SUBSCRIPTIONS));
+            Subscription { dialog: self.endpoint.accept(self.now, incoming, response), topic, seconds, notified: 0 }
+        } else {
+            let place = subscriptions.iter().position(|subscription| subscription.dialog.owns(request));
+            let earlier = subscriptions.remove(place.ok_or_else(|| request.response(481))?);
+            self.respond(incoming, response);
+            Subscription {
+                topic: if topic == Topic::Documents(Vec::new()) { earlier.topic } else { topic },
+                seconds,
+                ..earlier
+            }
+        };
+        self.notify_one(id, &mut subscription, News::Everything);
+        self.devices.entry(id).and_modify(|device| device.subscriptions.extend((seconds > 0).then_some(subscription)));
+        Ok(())
+    }
+
+    /// Tells each of the device's subscriptions that the news concerns.
+    pub(super) fn notify(&mut self, id: DeviceId, news: News) {
+        let mut subscriptions =
+            self.devices.get_mut(&id).map(|device| std::mem::take(&mut device.subscriptions)).unwrap_or_default();
+        subscriptions.iter_mut().for_each(|subscription| self.notify_one(id, subscription, news));
+        self.devices.entry(id).and_modify(|device| device.subscriptions = subscriptions);
+    }
+
+    fn notify_one(&mut self, id: DeviceId, subscription: &mut Subscription, news: News) {
+        let Some(device) = self.devices.get(&id) else { return };
+        let (event, part) = match (&subscription.topic, news) {
+            (Topic::Presence, News::Everything | News::Affiliations(_)) => {
+                let groups = || {
+                    device
+                        .affiliations
+                        .iter()
+                        .map(|group| (group.clone(), Some(AffiliationStatus::Affiliated)))
+                        .collect()
+                };
+                let clients =
+                    device.client.iter().map(|client| Affiliations { client: client.clone(), groups: groups() });
+                let publication =
+                    if let News::Affiliations(answered) = news { answered.map(String::from) } else { None };
+                (
+                    "presence",
+                    Part::xml(&Presence { user: device.user.clone(), clients: clients.collect(), publication }),
+                )
+            }
+            (Topic::Registration, News::Everything | News::Deregistered) => {
+                let active = matches!(news, News::Everything);
+                let event = if active { "registered" } else { "deactivated" }.into();
+                let contacts = vec![Binding { uri: device.contact.clone(), active, event, expires: None }];
+                (
+                    "reg",
+                    Part::xml(&Bindings { version: subscription.notified, user: device.user.to_string(), contacts }),
+                )
+            }
+            (Topic::Documents(wanted), News::Everything) => {
+                ("xcap-diff", Part::xml(&self.documents.since(&Documents::default(), wanted)))
+            }
+            (Topic::Documents(wanted), News::Documents(before)) => match self.documents.since(before, wanted) {
+                changes if changes.documents.is_empty() => return,
+                changes => ("xcap-diff", Part::xml(&changes)),
+            },
+            _ => return,
+        };
+        subscription.notified += 1;
+        let state = match subscription.seconds {
+            0 => "terminated;reason=timeout".into(),
+            seconds => format!("active;expires={seconds}"),
+        };
+        let request =
+            subscription.dialog.request(Method::Notify).with("Event", event).with("Subscription-State", state);
+        self.send(id, request.with("Contact", self.contact()).with_body(part.into()), Sent::Notify);
+    }
+
+    fn read_subscription(&self, id: DeviceId, request: &Request) -> Result<(Topic, u32), Response> {
+        let seconds = request.headers.seconds("Expires").unwrap_or(LONGEST).min(LONGEST);
+        match request.headers.value("Event").map(|event| event.text) {
+            Some("presence") => Ok((Topic::Presence, self.check_own(id, request)?)),
+            Some("reg") => Ok((Topic::Registration, seconds)),
+            Some("xcap-diff") => {
+                let (body, is_new) = (request.content(), request.headers.tag("To").is_none());
+                if is_new && !body.xml::<Info>().is_some_and(|info| self.is_token_of(&self.devices[&id].user, &info)) {
+                    return Err(request.response(403));
+                }
+                let paths = body.xml::<ResourceList>().into_iter().flat_map(|list| list.0);
+                Ok((
+                    Topic::Documents(paths.map(|path| percent_decode_str(&path).decode_utf8_lossy().into()).collect()),
+                    seconds,
+                ))
+            }
+            _ => Err(request.response(489).with("Allow-Events", "presence, reg, xcap-diff")),
+        }
+    }
+
+    fn contact(&self) -> String {
+        format!("<sip:{}>", self.config.sip)
+    }
+}
+
+impl Documents {
+    fn since(&self, before: &Documents, wanted: &[String]) -> Changes {
+        let is_wanted = |path: &&String| {
+            wanted.iter().any(|entry| *path == entry || entry.ends_with('/') && path.starts_with(entry))
+        };
+        let removed = before.tags.keys().filter(|path| !self.tags.contains_key(*path));
+        let changes = self.tags.keys().chain(removed).filter(is_wanted).map(|path| Change {
+            selector: path.clone(),
+            previous: before.tags.get(path).cloned(),
+            current: self.tags.get(path).cloned(),
+        });
+        Changes {
+            root: self.root.clone(),
+            documents: changes.filter(|change| change.previous != change.current).collect(),
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! What a client works with, from the profile and from the system's identity and configuration servers.
+//! It can change while the client runs.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use mcptt::floor::ParticipantConfig;
+use mcptt::xml::GroupKind;
+use mcptt::{GroupId, UserId};
+
+use crate::Secret;
+use crate::profile::{Profile, short_name};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Provision {
+    pub user: UserId,
+    /// The client does not register until it has a token and a service.
+    pub access_token: Option<Secret>,
+    /// When the token expires, in seconds since 1970.
+    pub token_expires: Option<i64>,
+    /// The participating function's public service identity.
+    pub service: Option<String>,
+    /// Which of the user's profiles is in use (TS 24.379 7.2.2).
+    pub profile_index: u32,
+    /// In the order of the screen.
+    pub groups: Vec<Group>,
+    /// Of users, ourselves included.
+    pub names: BTreeMap<UserId, String>,
+    /// The floor priority to ask for.
+    pub priority: Option<u8>,
+    /// The least of the profile's `max_calls`, N4 and N6.
+    pub max_calls: Option<u16>,
+    /// N2.
+    pub max_affiliations: Option<u16>,
+    pub floor: ParticipantConfig,
+    /// How long before the end of a burst the talker is warned.
+    pub talk_warning: Option<Duration>,
+    /// The Resource-Priority values of the service configuration, such as `mcpttp.15`.
+    pub emergency_priority: Option<String>,
+    pub imminent_peril_priority: Option<String>,
+    pub watches: Vec<Watch>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Group {
+    pub id: GroupId,
+    pub name: String,
+    pub kind: GroupKind,
+    /// Whether to affiliate.
+    pub monitor: bool,
+    pub ban: Option<Ban>,
+}
+
+/// What the configuration forbids on a group.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ban {
+    /// The user may not start a call, but may talk in one that runs.
+    NoNewCalls,
+    ReceiveOnly,
+    /// The group exists only to lend its settings to regroups.
+    NoCalls,
+    Disabled,
+    NotAMember,
+}
+
+/// Documents whose changes one server is to notify (TS 24.484 6.3.13.2.2, TS 24.481 6.3.13.2.1).
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Watch {
+    /// The SIP URI of its subscription proxy.
+    pub server: String,
+    /// Paths relative to its XCAP root.
+    pub documents: Vec<String>,
+}
+
+impl Provision {
+    /// What the profile says by itself.
+    pub fn of(profile: &Profile) -> Self {
+        let user = profile.mcptt.id.clone().unwrap_or_else(|| UserId::new(&profile.sip.user));
+        let groups = profile.groups.iter().map(|group| Group {
+            id: group.id.clone(),
+            name: group.name.clone().unwrap_or_else(|| short_name(group.id.as_str())),
+            kind: group.kind.unwrap_or_default(),
+            monitor: group.monitor.unwrap_or(true),
+            ban: None,
+        });
+        Self {
+            names: profile
+                .names
+                .clone()
+                .into_iter()
+                .chain(profile.name.clone().map(|name| (user.clone(), name)))
+                .collect(),
+            user,
+            access_token: profile.mcptt.access_token.clone(),
+            token_expires: None,
+            service: profile.mcptt.service.clone(),
+            profile_index: 0,
+            groups: groups.collect(),
+            priority: profile.mcptt.priority,
+            max_calls: profile.mcptt.max_calls,
+            max_affiliations: None,
+            floor: ParticipantConfig::default(),
+            talk_warning: None,
+            emergency_priority: None,
+            imminent_peril_priority: None,
+            watches: Vec::new(),
+        }
+    }
+
+    pub fn name_of(&self, user: &UserId) -> String {
+        self.names.get(user).cloned().unwrap_or_else(|| short_name(user.as_str()))
+    }
+
+    pub fn group(&self, id: &GroupId) -> Option<&Group> {
+        self.groups.iter().find(|group| group.id == *id)
+    }
+
+    pub fn is_usable(&self) -> bool {
+        self.access_token.is_some() && self.service.is_some()
+    }
+}
+
+impl Ban {
+    pub fn allows_listening(self) -> bool {
+        matches!(self, Self::NoNewCalls | Self::ReceiveOnly)
+    }
+}
