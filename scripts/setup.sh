@@ -13,6 +13,8 @@ rig_packages=(pulseaudio pulseaudio-utils espeak-ng sox xvfb xauth dbus-x11 pyth
 test_packages=(
   tshark libxml2-utils openbox xdotool x11-utils xclip webkit2gtk-driver imagemagick opus-tools sqlite3 shellcheck
 )
+# Other people's SIP, DNS, proxy and NAT, to test against.
+peer_packages=(kamailio kamailio-tls-modules sip-tester dnsmasq-base tinyproxy-bin nftables iproute2 openssl)
 bench_packages=(mumble mumble-server openssl)
 
 main() {
@@ -21,7 +23,7 @@ main() {
       prepare "${run_packages[@]}"
       ;;
     test)
-      prepare "${run_packages[@]}" "${rig_packages[@]}" "${test_packages[@]}"
+      prepare "${run_packages[@]}" "${rig_packages[@]}" "${test_packages[@]}" "${peer_packages[@]}"
       install_python_packages
       install_rust_component clippy clippy rust-clippy
       install_rust_component fmt rustfmt rustfmt
@@ -79,10 +81,12 @@ install_system_packages() {
     fail "apt failed. If it needs to remove packages, use a container, or decide for yourself:" \
       "sudo apt-get install ${missing[*]}"
 
-  if [[ " ${missing[*]} " == *" mumble-server "* && -d /run/systemd/system ]]; then
-    say "turning off the mumble-server service that the package started: the benchmark runs its own"
-    as_root systemctl disable --now mumble-server
-  fi
+  for package in mumble-server kamailio; do
+    if [[ " ${missing[*]} " == *" $package "* && -d /run/systemd/system ]]; then
+      say "turning off the $package service that the package started: the tests run their own"
+      as_root systemctl disable --now "$package"
+    fi
+  done
 }
 
 # A copy of the list that was installed tells whether it has changed since.
