@@ -1,6 +1,6 @@
 //! The command line. Outside scripts rely on these names.
 
-use std::net::IpAddr;
+use std::net::{IpAddr, SocketAddr};
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
@@ -51,6 +51,15 @@ pub struct SandboxArguments {
     /// Refuses pre-established sessions, so that every call is set up by INVITE
     #[arg(long)]
     on_demand: bool,
+    /// The SIP port [default: that of the last start, or a free one]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    port: Option<u16>,
+    /// A SIP core that the desks go through. Give it again for each standby
+    #[arg(long = "proxy", value_name = "IP:PORT")]
+    proxies: Vec<SocketAddr>,
+    /// Runs no identity or configuration server: profiles hold a lasting token and the groups
+    #[arg(long = "static")]
+    is_static: bool,
 }
 
 #[derive(Args)]
@@ -131,6 +140,9 @@ impl From<SandboxArguments> for sandbox::Options {
             },
             address: arguments.listen,
             pre_established: !arguments.on_demand,
+            port: arguments.port,
+            proxies: arguments.proxies,
+            is_static: arguments.is_static,
         }
     }
 }

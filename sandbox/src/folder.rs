@@ -17,6 +17,9 @@ const STATE: &str = ".state.toml";
 const LOCK: &str = ".lock";
 const TOWN: &str = "town.toml";
 const PROFILE_HEADING: &str = "# The sandbox writes this profile anew at each start. To change it, make a copy.\n\n";
+const SUBSCRIBER_COLUMNS: &str =
+    "id(int,auto) username(string) domain(string) password(string) ha1(string,null) ha1b(string,null)\n";
+const TABLE_VERSIONS: &str = "id(int,auto) table_name(string) table_version(int)\n1:version:1\n2:subscriber:7\n";
 
 /// Only one sandbox at a time has a folder open.
 pub struct Folder {
@@ -65,13 +68,34 @@ impl Folder {
         }
     }
 
-    pub fn save(&self, state: &State, directory: &Directory, server: SocketAddr) -> Result<(), Error> {
+    pub fn save(
+        &self,
+        state: &State,
+        directory: &Directory,
+        server: SocketAddr,
+        proxies: &[SocketAddr],
+    ) -> Result<(), Error> {
         files::write_private(self.dir.join(STATE), to_toml(state))?;
         for (user, account) in directory.accounts.iter().filter(|(_, account)| account.is_desk) {
-            let profile = to_toml(&directory.profile(user, server));
+            let Some(mut profile) = directory.profile(user, server) else { continue };
+            profile.sip.server.take_if(|_| !proxies.is_empty());
+            profile.sip.proxies = proxies.iter().map(SocketAddr::to_string).collect();
+            let profile = to_toml(&profile);
             files::write_private(self.profile(&account.id), format!("{PROFILE_HEADING}{profile}"))?;
         }
-        Ok(())
+        if proxies.is_empty() { Ok(()) } else { self.write_subscribers(directory) }
+    }
+
+    /// The desks' SIP accounts, as tables for Kamailio's db_text module.
+    fn write_subscribers(&self, directory: &Directory) -> Result<(), Error> {
+        let dir = self.dir.join("kamailio");
+        std::fs::create_dir_all(&dir).map_err(|cause| Error::Folder { dir: dir.clone(), cause })?;
+        let desks = directory.accounts.values().filter(|account| account.is_desk).zip(1..);
+        let rows = desks.map(|(desk, row)| {
+            format!("{row}:{}:{}:{}::\n", desk.id, directory.domain, desk.secrets.password.reveal())
+        });
+        files::write_private(dir.join("subscriber"), format!("{SUBSCRIBER_COLUMNS}{}", rows.collect::<String>()))?;
+        Ok(files::write_private(dir.join("version"), TABLE_VERSIONS)?)
     }
 
     pub fn profile(&self, desk: &str) -> PathBuf {

@@ -13,7 +13,7 @@ pub mod system;
 pub mod town;
 
 use std::io;
-use std::net::{IpAddr, Ipv4Addr};
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
 
 pub use running::Sandbox;
@@ -32,6 +32,12 @@ pub struct Options {
     pub address: IpAddr,
     /// Whether the system accepts pre-established sessions.
     pub pre_established: bool,
+    /// The SIP port. Without it, that of the last start or a free one.
+    pub port: Option<u16>,
+    /// SIP cores that the desks go through, in the order of preference. Radios always come direct.
+    pub proxies: Vec<SocketAddr>,
+    /// No identity or configuration server runs, and profiles hold a lasting token and the groups.
+    pub is_static: bool,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -43,7 +49,7 @@ pub enum Error {
     #[error("cannot use the folder {}: {cause}", dir.display())]
     Folder { dir: PathBuf, cause: io::Error },
     #[error("cannot listen on {address}: {cause}")]
-    Listen { address: IpAddr, cause: io::Error },
+    Listen { address: SocketAddr, cause: io::Error },
     #[error("the sandbox must listen on one address of this machine, not on {0}, because profiles and calls name it")]
     NoAddress(IpAddr),
     #[error("{busy} groups cannot be busy when there are only {groups}; ask for more groups")]
@@ -56,7 +62,16 @@ pub enum Error {
 
 impl Options {
     pub fn new(dir: impl Into<PathBuf>) -> Self {
-        let address = Ipv4Addr::LOCALHOST.into();
-        Self { dir: dir.into(), groups: None, busy: None, codec: Codec::Opus, address, pre_established: true }
+        Self {
+            dir: dir.into(),
+            groups: None,
+            busy: None,
+            codec: Codec::Opus,
+            address: Ipv4Addr::LOCALHOST.into(),
+            pre_established: true,
+            port: None,
+            proxies: Vec::new(),
+            is_static: false,
+        }
     }
 }

@@ -50,7 +50,12 @@ impl Sandbox {
         let (commands, inbox) = mpsc::unbounded_channel();
         let served = (options.clone(), directory.clone(), (state.sip_port, state.media_ports));
         let (system, Config { sip, ports, .. }) = Worker::start("sandbox", move |ready| serve(served, inbox, ready))?;
-        folder.save(&State { sip_port: sip.port(), media_ports: Some(ports), ..state }, &directory, sip)?;
+        folder.save(
+            &State { sip_port: sip.port(), media_ports: Some(ports), ..state },
+            &directory,
+            sip,
+            &options.proxies,
+        )?;
         let (radios, ()) = Worker::start("radios", move |ready| radios::run(options, town, directory, sip, ready))?;
         Ok(Self { _radios: radios, _system: system, commands, folder })
     }
@@ -101,8 +106,9 @@ async fn serve(
     mut commands: mpsc::UnboundedReceiver<Command>,
     ready: SyncSender<Result<Config, Error>>,
 ) {
-    let Options { address, codec, pre_established, .. } = options;
-    let (sockets, ports) = match listen(SocketAddr::new(address, sip_port), media_ports) {
+    let Options { address, codec, pre_established, port, proxies, .. } = options;
+    let address = SocketAddr::new(address, port.unwrap_or(sip_port));
+    let (sockets, ports) = match listen(address, port.is_none(), media_ports) {
         Ok(listening) => listening,
         Err(cause) => return drop(ready.send(Err(Error::Listen { address, cause }))),
     };
@@ -111,7 +117,7 @@ async fn serve(
         ports,
         codec,
         pre_established,
-        proxies: Vec::new(),
+        proxies,
         verify_token: std::sync::Arc::new(|_| None),
         seed: rand::random(),
     };
@@ -127,10 +133,10 @@ async fn serve(
 }
 
 /// Keeps the ports of the last start, unless another program has taken them since.
-fn listen(sip: SocketAddr, media: Option<Ports>) -> io::Result<(Sockets, Ports)> {
+fn listen(sip: SocketAddr, may_move: bool, media: Option<Ports>) -> io::Result<(Sockets, Ports)> {
     let is_taken = |error: &io::Error| error.kind() == io::ErrorKind::AddrInUse;
     let mut sockets = match Sockets::bind(sip) {
-        Err(error) if is_taken(&error) => {
+        Err(error) if may_move && is_taken(&error) => {
             tracing::warn!("port {} is taken, so the sandbox moves: start its consoles again", sip.port());
             Sockets::bind(SocketAddr::new(sip.ip(), 0))
         }
