@@ -3,6 +3,7 @@
 mod media;
 mod sockets;
 mod stream;
+pub mod tls;
 
 use std::io;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
