@@ -7,6 +7,7 @@ use tokio::net::UdpSocket;
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 
+use super::class::Class;
 use super::sockets::BIND_ATTEMPTS;
 use crate::io::{Channel, Datagram, Input, Ports};
 
@@ -26,9 +27,10 @@ pub struct MediaPair {
 pub struct Udp(std::net::UdpSocket);
 
 impl Udp {
-    pub fn bind(address: SocketAddr) -> io::Result<(Self, UdpSocket)> {
+    pub fn bind(address: SocketAddr, class: Class) -> io::Result<(Self, UdpSocket)> {
         let socket = std::net::UdpSocket::bind(address)?;
         socket.set_nonblocking(true)?;
+        class.mark((&socket).into(), address.ip());
         if let Err(error) = socket2::SockRef::from(&socket).set_recv_buffer_size(RECEIVE_BUFFER) {
             tracing::debug!("the receive buffer stays as it is: {error}");
         }
@@ -49,7 +51,7 @@ impl MediaPair {
     pub fn open(ip: IpAddr, wanted: Option<Ports>, inputs: mpsc::Sender<Input>) -> io::Result<(Ports, Self)> {
         let Ports { audio, floor } = wanted.unwrap_or(Ports { audio: 0, floor: 0 });
         let (audio, audio_reader) = bind_even(SocketAddr::new(ip, audio))?;
-        let (floor, floor_reader) = Udp::bind(SocketAddr::new(ip, floor))?;
+        let (floor, floor_reader) = Udp::bind(SocketAddr::new(ip, floor), Class::Signalling)?;
         let ports = Ports { audio: audio.0.local_addr()?.port(), floor: floor.0.local_addr()?.port() };
         let mut tasks = JoinSet::new();
         tasks.spawn(read(ports, [audio_reader, floor_reader], audio.0.try_clone()?, inputs));
@@ -67,12 +69,12 @@ impl MediaPair {
 /// RTP uses an even port (RFC 3550 11).
 fn bind_even(address: SocketAddr) -> io::Result<(Udp, UdpSocket)> {
     for _ in 1..BIND_ATTEMPTS {
-        let bound = Udp::bind(address)?;
+        let bound = Udp::bind(address, Class::Speech)?;
         if bound.1.local_addr()?.port() % 2 == 0 {
             return Ok(bound);
         }
     }
-    Udp::bind(address)
+    Udp::bind(address, Class::Speech)
 }
 
 async fn read(ports: Ports, [audio, floor]: [UdpSocket; 2], direct: std::net::UdpSocket, inputs: mpsc::Sender<Input>) {

@@ -1,42 +1,51 @@
 //! Runs a [`Machine`] on real sockets and the real clock. It needs a tokio runtime.
 
+mod class;
+mod dns;
+mod locator;
 mod media;
 mod sockets;
 mod stream;
 pub mod tls;
 
-use std::io;
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::net::SocketAddr;
 use std::time::Instant;
 
+use locator::{Locator, Target};
 pub use sockets::Sockets;
+use tls::Expectation;
 
-use crate::io::{Breakage, Flow, Input, Machine, Output, Way};
-use crate::profile::Profile;
-use crate::sip::field;
+use crate::io::{Breakage, Input, Machine, Output, Transport, Way};
+use crate::profile::{self, Profile};
 
 pub struct Driver<M> {
     pub machine: M,
     sockets: Option<Sockets>,
-    profile: Profile,
-    located: usize,
+    locator: Locator,
+    tls: profile::Tls,
     locating: bool,
 }
 
 impl<M: Machine> Driver<M> {
     /// For a machine that stays at one address.
     pub fn new(machine: M, sockets: Sockets) -> Self {
-        Self { machine, sockets: Some(sockets), profile: Profile::default(), located: 0, locating: false }
+        Self {
+            machine,
+            sockets: Some(sockets),
+            locator: Locator::default(),
+            tls: profile::Tls::default(),
+            locating: false,
+        }
     }
 
     /// For a machine that asks the way to the profile's servers.
     pub fn client(machine: M, profile: &Profile) -> Self {
-        Self { machine, sockets: None, profile: profile.clone(), located: 0, locating: false }
+        Self { machine, sockets: None, locator: Locator::new(&profile.sip), tls: profile.tls.clone(), locating: false }
     }
 
     /// Whether some server has not had its first turn yet.
     pub fn has_untried_server(&self) -> bool {
-        self.located < self.profile.sip.servers().len()
+        self.locator.has_untried()
     }
 
     /// Sends what the machine has ready. Call it after using the machine directly.
@@ -52,16 +61,15 @@ impl<M: Machine> Driver<M> {
     /// Waits for one input or deadline, and handles it. Nothing is lost if the wait is cancelled.
     pub async fn step(&mut self) {
         self.flush();
-        if self.locating {
-            let way = self.locate().await.map_err(|error| Breakage::Name(error.to_string()));
-            (self.locating, self.located) = (false, self.located + 1);
-            self.machine.handle_input(Instant::now(), Input::Located(way));
-            return self.flush();
-        }
         let deadline = self.machine.poll_timeout();
         // What has arrived goes first: after a stall, an answer that waits in a socket is not a time-out.
         tokio::select! {
             biased;
+            target = self.locator.next(), if self.locating => {
+                let way = target.and_then(|target| self.turn_to(target));
+                self.locating = false;
+                self.machine.handle_input(Instant::now(), Input::Located(way));
+            }
             Some(input) = async { Some(self.sockets.as_mut()?.receive().await) } => self.machine.handle_input(Instant::now(), input),
             () = sleep_until(deadline) => {}
         }
@@ -73,19 +81,14 @@ impl<M: Machine> Driver<M> {
         }
     }
 
-    async fn locate(&mut self) -> io::Result<Way> {
-        let servers = self.profile.sip.servers();
-        let (host, port) =
-            field::host_and_port(servers[self.located % servers.len()]).ok_or(io::ErrorKind::InvalidInput)?;
-        let peer =
-            tokio::net::lookup_host((host, port.unwrap_or(5060))).await?.next().ok_or(io::ErrorKind::NotFound)?;
-        let source = source_towards(peer)?;
-        let sockets = match self.sockets.take().filter(|sockets| sockets.local().ip() == source) {
-            Some(kept) => kept,
-            None => Sockets::bind(SocketAddr::new(source, 0))?,
+    /// The sockets stay unless the way leaves from another address.
+    fn turn_to(&mut self, Target { flow, source, host }: Target) -> Result<Way, Breakage> {
+        let sockets = match &mut self.sockets {
+            Some(kept) if kept.local().ip() == source => kept,
+            other => other.insert(Sockets::bind(SocketAddr::new(source, 0)).map_err(tls::stream_breakage)?),
         };
-        let flow = Flow { transport: self.profile.sip.transport.unwrap_or_default(), peer };
-        Ok(Way { local: self.sockets.insert(sockets).local(), flow })
+        sockets.expect((flow.transport == Transport::Tls).then(|| Expectation { tls: self.tls.clone(), host }));
+        Ok(Way { local: sockets.local(), flow })
     }
 }
 
@@ -95,12 +98,4 @@ pub async fn sleep_until(deadline: Option<Instant>) {
         Some(deadline) => tokio::time::sleep_until(deadline.into()).await,
         None => std::future::pending().await,
     }
-}
-
-/// Connecting a UDP socket picks a route and sends nothing.
-fn source_towards(server: SocketAddr) -> io::Result<IpAddr> {
-    let any: IpAddr = if server.is_ipv4() { Ipv4Addr::UNSPECIFIED.into() } else { Ipv6Addr::UNSPECIFIED.into() };
-    let probe = std::net::UdpSocket::bind((any, 0))?;
-    probe.connect(server)?;
-    Ok(probe.local_addr()?.ip())
 }

@@ -7,8 +7,10 @@ use std::net::{SocketAddr, TcpListener};
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 
+use super::class::Class;
 use super::media::{MediaPair, Udp};
 use super::stream::Streams;
+use super::tls::Expectation;
 use crate::io::{Breakage, Flow, Input, Output, Ports, Transport};
 
 const QUEUE: usize = 1024;
@@ -34,7 +36,8 @@ impl Sockets {
         if let Err(error) = rlimit::increase_nofile_limit(65_536) {
             tracing::debug!("the limit on open files stays as it is: {error}");
         }
-        let both = || TcpListener::bind(address).and_then(|tcp| Ok((Udp::bind(tcp.local_addr()?)?, tcp)));
+        let both =
+            || TcpListener::bind(address).and_then(|tcp| Ok((Udp::bind(tcp.local_addr()?, Class::Signalling)?, tcp)));
         let ((udp, reader), tcp) = (1..BIND_ATTEMPTS).fold(both(), |outcome, _| outcome.or_else(|_| both()))?;
         let (local, (sender, inputs), mut tasks) = (tcp.local_addr()?, mpsc::channel(QUEUE), JoinSet::new());
         tasks.spawn(read_datagrams(reader, sender.clone()));
@@ -53,10 +56,22 @@ impl Sockets {
         Ok(ports)
     }
 
+    /// What TLS connections from now on must prove. While there is one, SIP that comes in the clear is dropped.
+    pub(super) fn expect(&mut self, expectation: Option<Expectation>) {
+        self.streams.expectation = expectation;
+    }
+
     pub(super) async fn receive(&mut self) -> Input {
-        let input = self.inputs.recv().await.expect("we hold a sender");
-        self.run += 1;
-        input
+        loop {
+            let input = self.inputs.recv().await.expect("we hold a sender");
+            self.run += 1;
+            match input {
+                Input::Sip { flow, .. } if flow.transport != Transport::Tls && self.streams.expectation.is_some() => {
+                    tracing::debug!("dropped SIP from {}, which did not come by TLS", flow.peer);
+                }
+                input => return input,
+            }
+        }
     }
 
     /// Also true now and then during a flood, so that timers still run.
@@ -74,7 +89,7 @@ impl Sockets {
             Output::Sip { flow, bytes } => {
                 let sent = match flow.transport {
                     Transport::Udp => self.udp.send(&bytes, flow.peer),
-                    Transport::Tcp | Transport::Tls => self.streams.send(flow.peer, bytes),
+                    Transport::Tcp | Transport::Tls => self.streams.send(flow, bytes),
                 };
                 return sent.err().map(|error| Input::Failed { flow, cause: Breakage::Connection(error.to_string()) });
             }

@@ -1,12 +1,16 @@
 //! Whom we trust and who we are in TLS, for SIP and HTTP alike, and its failures in plain words.
 
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
 use rustls::crypto::CryptoProvider;
 use rustls::pki_types::pem::{self, PemObject};
-use rustls::pki_types::{CertificateDer, PrivateKeyDer};
+use rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName};
 use rustls::{AlertDescription, CertificateError, ClientConfig, Error, RootCertStore};
+use tokio::net::TcpStream;
+use tokio_rustls::TlsConnector;
+use tokio_rustls::client::TlsStream;
 
 use crate::io::Breakage;
 use crate::profile;
@@ -52,6 +56,37 @@ pub fn breakage(error: &Error) -> Breakage {
         }
         Error::InvalidMessage(_) => Breakage::Connection("the server does not speak TLS on this port".into()),
         error => Breakage::Connection(format!("TLS failed: {error}")),
+    }
+}
+
+/// The same for a stream's error, which may or may not be TLS's.
+pub(super) fn stream_breakage(error: io::Error) -> Breakage {
+    match error.get_ref().and_then(|inner| inner.downcast_ref()) {
+        Some(error) => breakage(error),
+        None if error.kind() == io::ErrorKind::UnexpectedEof => {
+            Breakage::Connection("the connection was closed".into())
+        }
+        None => Breakage::Connection(error.to_string()),
+    }
+}
+
+/// What a SIP server has to prove.
+#[derive(Clone)]
+pub(super) struct Expectation {
+    pub tls: profile::Tls,
+    /// The name that we looked up, and never one that DNS gave us (RFC 5922 4).
+    pub host: String,
+}
+
+impl Expectation {
+    pub async fn secure(self, stream: TcpStream) -> Result<TlsStream<TcpStream>, Breakage> {
+        let name = self.tls.server_name.as_deref().unwrap_or(&self.host).trim();
+        let name = ServerName::try_from(name.to_owned())
+            .map_err(|_| Breakage::Untrusted(format!("no certificate can have the name {name}")))?;
+        // Reading the machine's authorities takes long enough to be heard.
+        let config = tokio::task::spawn_blocking(move || client_config(&self.tls)).await;
+        let config = config.map_err(|error| Breakage::Files(error.to_string()))??;
+        TlsConnector::from(Arc::new(config)).connect(name, stream).await.map_err(stream_breakage)
     }
 }
 
