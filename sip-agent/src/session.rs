@@ -21,6 +21,9 @@ pub struct Session {
     options: FloorOptions,
     codec: Codec,
     may_update: bool,
+    knows_target_dialog: bool,
+    /// The peer is known to have the 2xx that made the dialog.
+    acknowledged: bool,
     /// Our request is under way, with this offer if it has one.
     pending: Option<Option<Description>>,
     /// After a refusal, no new offer goes before this.
@@ -38,8 +41,10 @@ impl Session {
             options: answer.options,
             codec: agreed_codec(&offer, &answer)?,
             sent: offer.clone(),
-            local: offer,
+            local: as_answered(offer, &answer),
             remote: answer,
+            knows_target_dialog: response.headers.has("Supported", "tdialog"),
+            acknowledged: true,
             may_update: response.headers.has("Allow", "UPDATE"),
             pending: None,
             quiet_until: None,
@@ -65,6 +70,8 @@ impl Session {
             sent: answer.clone(),
             local: answer,
             remote: offer,
+            knows_target_dialog: incoming.request.headers.has("Supported", "tdialog"),
+            acknowledged: false,
             may_update: incoming.request.headers.has("Allow", "UPDATE"),
             pending: None,
             quiet_until: None,
@@ -96,6 +103,17 @@ impl Session {
     /// Whether an offer may go now.
     pub fn is_settled(&self) -> bool {
         self.pending.is_none() && self.quiet_until.is_none()
+    }
+
+    /// Until then, a request of ours could overtake our 2xx and find no dialog.
+    pub fn is_acknowledged(&self) -> bool {
+        self.acknowledged
+    }
+
+    /// Makes a request outside the dialog refer to it (RFC 4538 3).
+    pub fn targeted(&self, request: Request) -> Request {
+        let request = request.with("Target-Dialog", self.dialog.reference());
+        if self.knows_target_dialog { request.with("Require", "tdialog") } else { request }
     }
 
     /// Whether our UPDATE or re-INVITE awaits its answer.
@@ -170,7 +188,7 @@ impl Session {
             let Ok((answer, offer)) = offer.and_then(|offer| Ok((answer(&offer)?, offer))) else {
                 return request.response(488);
             };
-            (self.options, self.codec) = (answer.options, answer.payloads[0].codec);
+            self.settle(answer.options, answer.payloads[0].codec);
             (self.local, self.remote) = (self.versioned(answer), offer);
         } else if invite {
             self.local = self.versioned(self.next_offer());
@@ -181,6 +199,7 @@ impl Session {
 
     /// A re-INVITE without an offer has its answer in the ACK. `false` if that answer is of no use.
     pub fn handle_ack(&mut self, ack: &Request) -> bool {
+        self.acknowledged = true;
         match Description::read(&ack.content()) {
             Err(sdp::Error::Absent) => true,
             answer => self.take_answer(self.local.clone(), answer),
@@ -201,9 +220,21 @@ impl Session {
         let Ok((codec, answer)) = answer.and_then(|answer| Ok((agreed_codec(&offer, &answer)?, answer))) else {
             return false;
         };
-        (self.options, self.codec, self.local, self.remote) = (answer.options, codec, offer, answer);
+        self.settle(answer.options, codec);
+        (self.local, self.remote) = (as_answered(offer, &answer), answer);
         true
     }
+
+    /// An exchange in the middle of a burst does not take back the talker's SSRC.
+    fn settle(&mut self, options: FloorOptions, codec: Codec) {
+        (self.options, self.codec) = (FloorOptions { ssrc: options.ssrc.or(self.options.ssrc), ..options }, codec);
+    }
+}
+
+/// A peer that has no ICE is not offered it again.
+fn as_answered(mut offer: Description, answer: &Description) -> Description {
+    offer.ice.take_if(|_| answer.ice.is_none());
+    offer
 }
 
 fn agreed_codec(offer: &Description, answer: &Description) -> Result<Codec, sdp::Error> {

@@ -11,7 +11,7 @@ use sip_agent::service::{FEATURE_TAGS, ICSI, with_accept_contact};
 use sip_agent::session::{ALLOW, Session};
 use sip_agent::sip::{Body, Dialog, Method, Part, Request, Response, SessionTimer};
 
-use super::legs::Leg;
+use super::legs::{Leg, credentials};
 use super::{DeviceId, LegId, Sent, System};
 
 /// A supervisor's priority in the built-in town. Those below it wait their turn.
@@ -201,6 +201,8 @@ impl System {
     /// TS 24.379 6.3.3.1.2, 6.3.2.2.3.
     fn invite(&mut self, id: LegId, to: DeviceId, group: &GroupId) {
         let offer = self.offer(to);
+        // The device's checks may overtake its answer.
+        self.legs.entry(id).and_modify(|leg| leg.ice.set_credentials(credentials(&offer)));
         let (call, device, service) = (&self.calls[group], &self.devices[&to], &self.directory.service);
         let info = Info {
             session_type: Some(call.kind.name().into()),

@@ -1,10 +1,14 @@
 //! The SIP sessions with devices, pre-established or for one call (TS 24.379 8.2.2, 8.3.2, 8.4.2).
 
 use std::collections::VecDeque;
+use std::net::{IpAddr, SocketAddr};
 use std::time::Instant;
 
 use mcptt::{GroupId, mcpc};
+use rand::SeedableRng;
+use rand::rngs::StdRng;
 use sip_agent::client::Speech;
+use sip_agent::io::Channel;
 use sip_agent::sdp::{self, Description, FloorOptions};
 use sip_agent::session::{ALLOW, Session};
 use sip_agent::sip::{Due, Incoming, Method, Request, Response};
@@ -20,6 +24,11 @@ pub struct Leg {
     pub group: Option<GroupId>,
     /// Speech that waits for the device to accept the call, so that it loses no first word.
     pub held: Option<VecDeque<Speech>>,
+    pub ice: ice::Lite,
+    /// Where its speech and floor control are, once we know both.
+    pub addresses: Option<[SocketAddr; 2]>,
+    /// What is to be sent when we do.
+    pub unsent: VecDeque<(Channel, Vec<u8>)>,
 }
 
 /// What makes a session pre-established.
@@ -32,9 +41,23 @@ pub struct Standing {
 
 impl Leg {
     pub fn is_free(&self) -> bool {
-        self.standing
-            .as_ref()
-            .is_some_and(|standing| standing.confirmed && standing.control.state() == mcpc::ServerState::NotInUse)
+        let is_idle =
+            |standing: &Standing| standing.confirmed && standing.control.state() == mcpc::ServerState::NotInUse;
+        self.standing.as_ref().is_some_and(is_idle)
+            && (!self.ice.is_in_use() || self.checked().iter().all(Option::is_some))
+    }
+
+    pub fn checked(&self) -> [Option<SocketAddr>; 2] {
+        [Channel::Audio, Channel::Floor].map(|channel| self.ice.peer(channel as usize))
+    }
+
+    /// Where checks came from, or else what the device's description says, if that is on the device's host.
+    fn locate(&self, host: Option<IpAddr>) -> Option<[SocketAddr; 2]> {
+        let remote = self.session.as_ref()?.remote();
+        let [audio, floor] = [Channel::Audio, Channel::Floor].map(|channel| {
+            self.checked()[channel as usize].or(Some(remote.address(channel)).filter(|it| Some(it.ip()) == host))
+        });
+        Some([audio?, floor?])
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {
@@ -50,21 +73,33 @@ impl System {
 
     pub(super) fn add_leg(&mut self, device: DeviceId, session: Option<Session>, standing: Option<Standing>) -> LegId {
         let id = LegId(self.next_serial());
-        self.legs.insert(id, Leg { device, session, standing, group: None, held: None });
+        let (ice, unsent) = Default::default();
+        self.legs.insert(id, Leg { device, session, standing, group: None, held: None, ice, addresses: None, unsent });
         self.note_description(id);
         id
     }
 
     /// Takes in what an offer and answer settled: where the device's media is, and its floor options.
     pub(super) fn note_description(&mut self, id: LegId) {
-        let Some(Leg { session: Some(session), group, .. }) = self.legs.get(&id) else { return };
+        let Some(Leg { session: Some(session), group, ice, .. }) = self.legs.get_mut(&id) else { return };
+        ice.set_credentials(credentials(session.local()));
         if let Some(call) = group.as_ref().and_then(|group| self.calls.get_mut(group)) {
             call.floor.renegotiate(&id, session.options().negotiated());
         }
-        self.far_ends.retain(|_, leg| *leg != id);
-        for address in [session.remote().audio, session.remote().floor] {
-            self.far_ends.insert(address, id);
+        self.locate(id);
+    }
+
+    /// Works out afresh where the device's media is, and sends what has waited for that.
+    pub(super) fn locate(&mut self, id: LegId) {
+        let Some(leg) = self.legs.get_mut(&id) else { return };
+        let addresses = leg.locate(self.devices.get(&leg.device).map(|device| device.host));
+        for old in std::mem::replace(&mut leg.addresses, addresses).into_iter().flatten() {
+            if self.far_ends.get(&old) == Some(&id) {
+                self.far_ends.remove(&old);
+            }
         }
+        self.far_ends.extend(addresses.into_iter().flatten().map(|address| (address, id)));
+        std::mem::take(&mut leg.unsent).into_iter().for_each(|(channel, bytes)| self.transmit(id, channel, bytes));
     }
 
     /// Ends a session, and with `bye` tells the device.
@@ -82,19 +117,24 @@ impl System {
         let allowed = self.devices.get(&device).map(|device| self.directory.accounts[&device.user].priority);
         let options =
             FloorOptions { queueing: self.queueing, priority: allowed.filter(|&p| p > 0), ..FloorOptions::default() };
-        Description::offer(
+        let offer = Description::offer(
             self.config.sip.ip(),
             self.config.ports,
             self.endpoint.random(),
             &[self.config.codec],
             options,
-        )
+        );
+        let mut rng = StdRng::from_seed(std::array::from_fn(|_| self.endpoint.random() as u8));
+        let ice = ice::Parameters::lite([offer.audio, offer.floor], &ice::Credentials::random(&mut rng));
+        offer.with_ice(ice)
     }
 
-    /// Media goes only to the host that registered, so the relay cannot be turned on anybody else.
+    /// Media goes only to the host that registered, so the relay cannot be turned on anybody else. With ICE
+    /// that is left to the checks.
     pub(super) fn is_at_device(&self, device: DeviceId, description: &Description) -> bool {
         let host = self.devices.get(&device).map(|device| device.host);
-        [description.audio, description.floor].iter().all(|address| Some(address.ip()) == host)
+        sends_checks(description)
+            || [description.audio, description.floor].iter().all(|address| Some(address.ip()) == host)
     }
 
     /// TS 24.380 14.3.
@@ -103,6 +143,7 @@ impl System {
             return Err(sdp::Error::Missing("address of the device that sent it"));
         }
         let mut ours = self.offer(device);
+        ours.ice.take_if(|_| !sends_checks(offered));
         ours.options.queueing &= offered.options.queueing;
         ours.options.priority = ours.options.priority.min(offered.options.priority);
         ours.options.floor_ssrc =
@@ -147,7 +188,9 @@ impl System {
                 Err(request.response(200))
             }
             Some(Method::Invite | Method::Update) => {
-                let response = session.handle_renewal(self.now, request, |_| answer);
+                let before = [session.local().clone(), session.remote().clone()];
+                let response =
+                    session.handle_renewal(self.now, request, |offered| Ok(continued(answer?, offered, &before)));
                 self.note_description(id);
                 Err(response)
             }
@@ -192,4 +235,21 @@ impl System {
             self.close_leg(id, true)
         }
     }
+}
+
+pub fn credentials(ours: &Description) -> Option<&ice::Credentials> {
+    ours.ice.as_ref().map(|ice| &ice.streams[0].credentials)
+}
+
+fn sends_checks(description: &Description) -> bool {
+    description.ice.as_ref().is_some_and(|ice| !ice.lite)
+}
+
+/// A later answer keeps our SSRC, and our credentials unless the offer restarts ICE (RFC 8839 4.4.2).
+fn continued(mut answer: Description, offered: &Description, [ours, theirs]: &[Description; 2]) -> Description {
+    answer.options.floor_ssrc = answer.options.floor_ssrc.map(|new| ours.options.floor_ssrc.unwrap_or(new));
+    if offered.ice.as_ref().zip(theirs.ice.as_ref()).is_some_and(|(offered, before)| !offered.restarts(before)) {
+        answer.ice = ours.ice.clone();
+    }
+    answer
 }

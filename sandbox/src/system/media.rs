@@ -1,7 +1,8 @@
-//! The media plane: the relay, floor control's packets, and Connect and Disconnect (TS 24.380 6.3, 9.3).
+//! The media plane: the relay, ICE's checks, floor control's packets, and Connect and Disconnect (TS 24.380 6.3, 9.3).
 
 use std::net::SocketAddr;
 
+use ice::stun::{Received, is_stun};
 use mcptt::mcpc::{Answer, Connect, ServerEvent};
 use mcptt::{GroupId, control};
 use sip_agent::client::Speech;
@@ -13,9 +14,14 @@ use super::{LegId, System};
 
 /// Two seconds of speech: enough for one lost Connect.
 const MAX_HELD: usize = 110;
+/// As much again, with its floor control, for lost checks.
+const MAX_UNSENT: usize = 256;
 
 impl System {
     pub(super) fn relay(&mut self, datagram: &Datagram) {
+        if is_stun(&datagram.bytes) {
+            return self.on_check(datagram);
+        }
         let Some(&from) = self.far_ends.get(&datagram.peer) else { return };
         let Some(Leg { session: Some(session), group: Some(group), .. }) = self.legs.get(&from) else { return };
         let Some(speech) = Speech::read(&datagram.bytes, |number| session.codec_of(number)) else { return };
@@ -36,14 +42,17 @@ impl System {
                 held.push_back(speech.clone());
             }
             Some(Leg { session: Some(session), .. }) => {
-                let (peer, bytes) = (session.remote().audio, speech.write(session.payload().number));
-                self.transmit(Channel::Audio, peer, bytes);
+                let bytes = speech.write(session.payload().number);
+                self.transmit(to, Channel::Audio, bytes);
             }
             _ => {}
         }
     }
 
     pub(super) fn on_control(&mut self, datagram: &Datagram) {
+        if is_stun(&datagram.bytes) {
+            return self.on_check(datagram);
+        }
         let Some(&id) = self.far_ends.get(&datagram.peer) else { return };
         for packet in control::classify(&datagram.bytes).unwrap_or_default() {
             let Some(leg) = self.legs.get_mut(&id) else { return };
@@ -95,14 +104,44 @@ impl System {
         }
     }
 
-    fn send_control(&mut self, id: LegId, mut bytes: Vec<u8>) {
-        if let Some(session) = self.legs.get(&id).and_then(|leg| leg.session.as_ref()) {
-            session.label(&mut bytes);
-            self.transmit(Channel::Floor, session.remote().floor, bytes);
+    pub(super) fn transmit(&mut self, id: LegId, channel: Channel, bytes: Vec<u8>) {
+        match self.legs.get_mut(&id) {
+            Some(Leg { addresses: Some(addresses), .. }) => {
+                let peer = addresses[channel as usize];
+                self.send_datagram(channel, peer, bytes);
+            }
+            Some(Leg { unsent, .. }) if unsent.len() < MAX_UNSENT => unsent.push_back((channel, bytes)),
+            _ => {}
         }
     }
 
-    fn transmit(&mut self, channel: Channel, peer: SocketAddr, bytes: Vec<u8>) {
+    /// A check counts only from the device's own host: whoever has the password could forge the sender too.
+    fn on_check(&mut self, &Datagram { channel, peer, ref bytes, .. }: &Datagram) {
+        let Some(check) = Received::read(bytes) else { return };
+        let offer_to = |id: LegId, leg: &mut Leg| {
+            self.devices.get(&leg.device).filter(|device| device.host == peer.ip())?;
+            let before = leg.checked();
+            let response = leg.ice.handle_check(channel as usize, peer, &check)?;
+            Some((id, response, leg.checked() != before))
+        };
+        // All but a session's first checks come from an address that we know.
+        let known = self.far_ends.get(&peer).and_then(|id| offer_to(*id, self.legs.get_mut(id)?));
+        let taken = known.or_else(|| self.legs.iter_mut().rev().find_map(|(id, leg)| offer_to(*id, leg)));
+        let Some((id, response, moved)) = taken else { return };
+        self.send_datagram(channel, peer, response);
+        if moved {
+            self.locate(id);
+        }
+    }
+
+    fn send_control(&mut self, id: LegId, mut bytes: Vec<u8>) {
+        if let Some(session) = self.legs.get(&id).and_then(|leg| leg.session.as_ref()) {
+            session.label(&mut bytes);
+            self.transmit(id, Channel::Floor, bytes);
+        }
+    }
+
+    fn send_datagram(&mut self, channel: Channel, peer: SocketAddr, bytes: Vec<u8>) {
         self.outputs.push_back(Output::Media(Datagram { ports: self.config.ports, channel, peer, bytes }));
     }
 }

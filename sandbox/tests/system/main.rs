@@ -4,5 +4,7 @@ mod calls;
 mod configuration;
 mod contention;
 mod link;
+mod nat;
+mod paths;
 mod sessions;
 mod world;

@@ -18,9 +18,11 @@ use sip_agent::provision::Provision;
 use sip_agent::sdp::Codec;
 use sip_agent::sip::{Message, Request, Response, parse};
 
+use crate::nat::{INSIDE, Nat};
+
 pub const FRAME: Duration = Duration::from_millis(20);
-const SIP_PORT: u16 = 5060;
-const SERVER_PORTS: Ports = Ports { audio: 6000, floor: 6002 };
+pub const SIP_PORT: u16 = 5060;
+pub const SERVER_PORTS: Ports = Ports { audio: 6000, floor: 6002 };
 
 pub struct World {
     pub now: Instant,
@@ -34,6 +36,8 @@ pub struct World {
     pub block: Box<dyn FnMut(&Packet) -> bool>,
     /// Changes the SIP responses of the system, to play another server.
     pub rewrite: fn(Response) -> Response,
+    /// Replaces text in every SIP message, with text of the same length.
+    pub swap: Option<[&'static str; 2]>,
     /// Every SIP request that a desk has sent.
     pub requests: Vec<Request>,
     pub directory: Directory,
@@ -50,6 +54,8 @@ pub struct Desk {
     /// The address of its sockets, and of its machine.
     host: IpAddr,
     pub machine: IpAddr,
+    /// With this, those two are the NAT's address.
+    pub nat: Option<Nat>,
     /// It is told of these in turn.
     pub servers: Vec<SocketAddr>,
     opened: u16,
@@ -105,6 +111,7 @@ impl World {
             jitter: Duration::ZERO,
             block: Box::new(|_| false),
             rewrite: |response| response,
+            swap: None,
             requests: Vec::new(),
             directory,
             config,
@@ -140,6 +147,7 @@ impl World {
             host: host(self.desks.len() + 1),
             machine: host(self.desks.len() + 1),
             servers: vec![self.config.sip],
+            nat: None,
             opened: 0,
         });
         self.desks.len() - 1
@@ -227,6 +235,9 @@ impl World {
     }
 
     fn deliver(&mut self, Packet { from, to, bytes }: Packet) {
+        let nat = self.desks.iter().find(|desk| desk.host == to.ip()).and_then(|desk| desk.nat.as_ref());
+        let Some(port) = nat.map_or(Some(to.port()), |nat| nat.inward(self.now, to.port(), from)) else { return };
+        let to = SocketAddr::new(to.ip(), port);
         let (machine, ports): (&mut dyn Machine, _) = match self.desks.iter_mut().find(|desk| desk.host == to.ip()) {
             Some(desk) => (
                 &mut desk.client,
@@ -264,10 +275,8 @@ impl World {
                         let flow = Flow { transport: Default::default(), peer: desk.servers[0] };
                         desk.servers.rotate_left(1);
                         desk.host = desk.machine;
-                        desk.client.handle_input(
-                            self.now,
-                            Input::Located(Ok(Way { local: SocketAddr::new(desk.host, SIP_PORT), flow })),
-                        );
+                        let local = SocketAddr::new(if desk.nat.is_some() { INSIDE } else { desk.host }, SIP_PORT);
+                        desk.client.handle_input(self.now, Input::Located(Ok(Way { local, flow })));
                     }
                     other => outputs.push((desk.host, other)),
                 }
@@ -286,12 +295,17 @@ impl World {
                 Ok(Message::Response(response)) if from == host(0) => bytes = (self.rewrite)(response).to_bytes(),
                 _ => {}
             }
+            if let Some([old, new]) = self.swap.filter(|_| port == SIP_PORT) {
+                bytes = String::from_utf8(bytes).unwrap().replace(old, new).into();
+            }
+            let nat = self.desks.iter_mut().find(|desk| desk.host == from).and_then(|desk| desk.nat.as_mut());
+            let port = nat.map_or(port, |nat| nat.outward(self.now, port, to));
             self.transmit(Packet { from: SocketAddr::new(from, port), to, bytes });
         }
     }
 
     /// A network that loses packets also repeats some.
-    fn transmit(&mut self, packet: Packet) {
+    pub fn transmit(&mut self, packet: Packet) {
         for _ in 0..1 + usize::from(self.rng.random_bool(self.loss / 4.0)) {
             if !(self.block)(&packet) && !self.rng.random_bool(self.loss) {
                 self.sent += 1;
@@ -358,6 +372,10 @@ impl Desk {
 impl Packet {
     pub fn has(&self, text: &str) -> bool {
         self.bytes.windows(text.len()).any(|window| window == text.as_bytes())
+    }
+
+    pub fn is_media(&self) -> bool {
+        ![self.from.port(), self.to.port()].contains(&SIP_PORT)
     }
 
     pub fn is_with(&self, desk: usize) -> bool {

@@ -58,3 +58,33 @@ fn what_is_lacking_is_named() {
         "codec that we allow"
     );
 }
+
+const FULL_PEER: &str = "a=ice-pacing:20\na=ice-ufrag:both\na=ice-pwd:0123456789012345678901\n\
+    m=audio 5000 RTP/AVP 96\na=candidate:1 1 UDP 9 2001:db8::6 5000 typ host\n\
+    a=candidate:2 1 udp 5 2001:db8::5 5000 typ relay raddr :: rport 0\na=candidate:2 2 udp 4 2001:db8::5 5001 typ relay\n\
+    m=application 5002 udp MCPTT\na=ice-ufrag:mine\na=candidate:2 1 UDP 5 2001:db8::5 5002 typ srflx\n";
+
+#[test]
+fn ice_attributes_of_a_stream_go_before_those_of_the_session() {
+    let ice = read(FULL_PEER).unwrap().ice.unwrap();
+    assert_eq!((ice.lite, ice.pacing), (false, Some(20)));
+    let streams = ice.streams.each_ref().map(|stream| (&*stream.credentials.fragment, stream.candidates.len()));
+    assert_eq!(streams, [("both", 2), ("mine", 1)]);
+}
+
+#[test]
+fn there_is_no_ice_without_a_password_or_where_a_relay_has_changed_the_address() {
+    for (right, wrong) in [("ice-pwd", "ice-key"), ("m=application 5002", "m=application 7002")] {
+        assert_eq!(read(&FULL_PEER.replace(right, wrong)).unwrap().ice, None);
+    }
+}
+
+#[test]
+fn the_addresses_that_ice_found_become_the_defaults_and_the_origin_stays() {
+    let found = ["[2001:db8::a]:6000", "[2001:db8::b]:6002"].map(|address| address.parse().unwrap());
+    let ice = ice::Parameters::lite(found, &ice::Credentials::new("four", "0123456789012345678901").unwrap());
+    let part = ours(&Codec::ALL).with_ice(ice.clone()).part();
+    assert!(String::from_utf8_lossy(&part.bytes).contains("o=- 7 1 IN IP6 2001:db8::9\r\n"));
+    let read = Description::read(&part.into()).unwrap();
+    assert_eq!(([read.audio, read.floor], read.ice), (found, Some(ice)));
+}

@@ -90,12 +90,12 @@ impl Group {
         (self.failures, self.fault) = (0, None);
     }
 
-    /// What to show while we have no call.
-    pub fn absence(&self) -> CallState {
-        match &self.fault {
+    /// What to show while we have no call. With `no_path`, we would not hear one that began.
+    pub fn absence(&self, no_path: Option<&Fault>) -> CallState {
+        match self.fault.as_ref().filter(|_| self.should_join()).or(no_path) {
             _ if !self.monitored => CallState::None,
             _ if self.left => CallState::Left,
-            Some(fault) if self.should_join() => CallState::Unheard(fault.clone()),
+            Some(fault) => CallState::Unheard(fault.clone()),
             _ if self.should_join() || self.is_urgent() => CallState::Connecting,
             _ => CallState::None,
         }

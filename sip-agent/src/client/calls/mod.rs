@@ -4,6 +4,7 @@
 
 mod group;
 mod originate;
+mod paths;
 mod pool;
 mod sessions;
 mod terminate;
@@ -17,7 +18,7 @@ use mcptt::{GroupId, mcpc};
 use super::affiliation::Affiliation;
 use super::agent::Agent;
 use super::leg::{Leg, Phase};
-use super::{CallState, Cause, Event, Speech, Step};
+use super::{CallState, Cause, Event, Fault, Speech, Step};
 use crate::io::{Datagram, Ports};
 use crate::sdp::Payload;
 use group::{Group, Missed};
@@ -32,6 +33,8 @@ pub struct Calls {
     next_try: Option<Instant>,
     /// When to ask whether the server still has our sessions.
     probe_at: Option<Instant>,
+    /// Why the last path failed, while none works.
+    no_path: Option<Fault>,
 }
 
 /// How a call of ours ended.
@@ -52,6 +55,7 @@ impl Calls {
             serial: 0,
             next_try: None,
             probe_at,
+            no_path: None,
         }
     }
 
@@ -72,6 +76,7 @@ impl Calls {
                 Some(call) => call.floor.release(agent.now),
                 None => {}
             }
+            self.legs.entry(ports).and_modify(|leg| leg.path.doubt(agent.now));
             self.drain(agent, ports);
         }
     }
@@ -90,7 +95,7 @@ impl Calls {
     }
 
     pub fn any_payload(&self) -> Option<&Payload> {
-        self.legs.values().find_map(|leg| Some(leg.session.as_ref()?.payload()))
+        self.legs.values().filter(|leg| leg.works()).find_map(|leg| Some(leg.session.as_ref()?.payload()))
     }
 
     pub fn send_speech(
@@ -107,9 +112,12 @@ impl Calls {
     /// Returns the next deadline of the session on that port.
     pub fn handle_datagram(&mut self, agent: &mut Agent, datagram: Datagram) -> Option<Instant> {
         let ports = datagram.ports;
-        self.legs.get_mut(&ports)?.handle_datagram(agent, datagram);
+        let leg = self.legs.get_mut(&ports)?;
+        let before = leg.path.state();
+        leg.handle_datagram(agent, datagram);
+        let is_news = leg.path.state() != before;
         self.drain(agent, ports);
-        self.legs.get(&ports)?.poll_timeout()
+        if is_news { Some(agent.now) } else { self.legs.get(&ports)?.poll_timeout() }
     }
 
     pub fn reconcile(&mut self, agent: &mut Agent, affiliation: &Affiliation, authorised: bool) {
@@ -120,6 +128,7 @@ impl Calls {
             }
         }
         self.next_try = None;
+        self.tend_paths(agent);
         if authorised {
             let is_unwanted = |id: &GroupId| self.groups.get(id).is_none_or(|group| group.left || !group.monitored);
             for ports in self.find(|leg| leg.active_call().is_some_and(|call| is_unwanted(&call.group))) {
@@ -137,7 +146,7 @@ impl Calls {
     /// Whether every session that we are after has had its answer.
     pub fn is_settled(&self) -> bool {
         let starting = |leg: &Leg| leg.call.as_ref().is_some_and(|call| matches!(call.phase, Phase::Starting { .. }));
-        self.pool.is_settled() && !self.legs.values().any(|leg| leg.session.is_none() || leg.suspect || starting(leg))
+        self.pool.is_settled() && !self.legs.values().any(|leg| !leg.works() || leg.suspect || starting(leg))
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {
@@ -230,17 +239,22 @@ impl Calls {
     fn show(&mut self, agent: &mut Agent) {
         let mut states = BTreeMap::new();
         for (leg, call) in self.legs.values().filter_map(|leg| Some((leg, leg.call.as_ref()?))) {
-            match (call.phase, &leg.session) {
-                (Phase::Active, Some(session)) => {
+            let last_fault =
+                || self.groups.get(&call.group)?.fault.as_ref().filter(|it| matches!(it.cause, Cause::Media(_)));
+            let doubt = (!leg.works()).then(|| self.no_path.as_ref().or_else(last_fault)).flatten();
+            match (call.phase, &leg.session, doubt) {
+                // After a path has failed, the next has to prove itself.
+                (Phase::Active, _, Some(fault)) => _ = states.insert(&call.group, CallState::Unheard(fault.clone())),
+                (Phase::Active, Some(session), None) => {
                     let (pre_established, codec) = (leg.control.is_some(), session.payload().codec);
                     states.insert(&call.group, CallState::Active { pre_established, codec, urgency: call.urgency });
                 }
-                (Phase::Starting { .. }, _) => _ = states.entry(&call.group).or_insert(CallState::Connecting),
+                (Phase::Starting { .. }, ..) => _ = states.entry(&call.group).or_insert(CallState::Connecting),
                 _ => {}
             }
         }
         for (id, group) in &mut self.groups {
-            let state = match (states.remove(id), group.absence()) {
+            let state = match (states.remove(id), group.absence(self.no_path.as_ref())) {
                 // Trying again does not clear the warning.
                 (Some(CallState::Connecting), unheard @ CallState::Unheard(_)) if !group.is_urgent() => unheard,
                 (state, absence) => state.unwrap_or(absence),

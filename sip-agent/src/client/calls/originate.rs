@@ -9,7 +9,7 @@ use mcptt::xml::{Info, ResourceList};
 
 use super::{Calls, End, sessions};
 use crate::client::agent::{Agent, Purpose};
-use crate::client::leg::{Leg, Phase};
+use crate::client::leg::{Leg, Origin, Phase};
 use crate::client::{Cause, Event, Fault, Step};
 use crate::io::Ports;
 use crate::service::{ACCEPT_CONTACT, Refusal};
@@ -84,6 +84,7 @@ impl Calls {
         let (asked, options) = (call.phase == Phase::Starting { implicit: true }, session.options());
         call.identity = Some(session.dialog.target().into());
         leg.session = Some(session);
+        leg.follow_session(agent);
         // TS 24.380 14.3.4, 14.3.5. Where the server did not take the implicit request, an explicit one follows.
         let start = match options {
             _ if asked && options.granted => Start::Granted,
@@ -147,7 +148,7 @@ impl Calls {
             }
         };
         let serial = self.next_serial();
-        let leg = self.legs.entry(ports).or_insert_with(|| Leg::new(agent, ports, false));
+        let leg = self.legs.entry(ports).or_insert_with(|| Leg::new(agent, ports, Origin::OurCall));
         let Some(group) = self.groups.get_mut(id) else { return };
         group.note_attempt(agent);
         // A server takes no implicit request from somebody who joins a running call (TS 24.380 14.3.5).
@@ -162,6 +163,7 @@ impl Calls {
         let (session_type, client) = (Some(group.kind.name().into()), Some(agent.client_id.clone()));
         let info = Info { session_type, client, ..Info::default() };
         if let Some(session) = &mut leg.session {
+            leg.path.doubt(agent.now);
             if is_bare {
                 let request = session.dialog.request(Method::Refer).with("Refer-To", format!("<{id}>"));
                 return agent.send(without_subscription(agent, request), Purpose::Refer(ports, serial));
@@ -174,7 +176,7 @@ impl Calls {
             None => agent.service_request(Method::Invite),
         };
         let info = Info { request_uri: Some(id.to_string()), ..info };
-        let body = Body(vec![sessions::offer(agent, ports, implicit).part(), Part::xml(&info)]);
+        let body = Body(vec![leg.path.first_offer(sessions::offer(agent, ports, implicit)).part(), Part::xml(&info)]);
         agent.send(sessions::initial(agent, invite).with_body(body), Purpose::Invite(ports));
     }
 }
@@ -182,7 +184,7 @@ impl Calls {
 /// What every REFER has (10.1.2.2.2.1).
 fn refer(agent: &mut Agent, session: &Session) -> Request {
     let request = agent.request(Method::Refer, session.dialog.target());
-    without_subscription(agent, request).with("Target-Dialog", session.dialog.reference())
+    session.targeted(without_subscription(agent, request))
 }
 
 /// RFC 4488.

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::{Calls, End};
 use crate::client::agent::{Agent, Purpose};
-use crate::client::leg::Leg;
+use crate::client::leg::{Leg, Origin};
 use crate::client::{Fault, Refused};
 use crate::io::{Output, Ports};
 use crate::sip::Method;
@@ -77,6 +77,13 @@ impl Pool {
         (self.proven, self.failures, self.paused_until) = (false, self.failures.saturating_add(1), Some(again));
     }
 
+    /// Sessions that fail together count as one failure.
+    pub(super) fn note_dead_path(&mut self, agent: &mut Agent, fault: &Fault) {
+        if self.paused_until.is_none() {
+            self.note_failure(agent, fault);
+        }
+    }
+
     /// A server that ends every session at once must not be asked in a tight loop.
     pub(super) fn note_release(&mut self, agent: &mut Agent) {
         self.paused_until = self.paused_until.or_else(|| Some(agent.back_off(0, RETRY_FAILED)));
@@ -97,7 +104,8 @@ impl Calls {
         for ports in self.find(Leg::is_free).into_iter().take(size.saturating_sub(target)) {
             self.close(agent, ports, End::Over, true);
         }
-        let mut pending = self.find(|leg| leg.control.is_some() && leg.session.is_none()).len();
+        let is_pending = |leg: &Leg| if self.pool.proven { leg.session.is_none() } else { !leg.works() };
+        let mut pending = self.find(|leg| leg.control.is_some() && is_pending(leg)).len();
         let paused = self.pool.paused_until.is_some_and(|until| until > agent.now);
         // The last spare is kept for a call.
         while !paused
@@ -108,9 +116,10 @@ impl Calls {
             let Ok(ports) = self.pool.take_ports() else { break };
             let service = agent.profile.mcptt.pre_established_service.clone().unwrap_or_else(|| agent.service());
             let invite = agent.request(Method::Invite, &service);
-            let offer = super::sessions::offer(agent, ports, false);
+            let leg = Leg::new(agent, ports, Origin::PreEstablished);
+            let offer = leg.path.first_offer(super::sessions::offer(agent, ports, false));
             agent.send(super::sessions::initial(agent, invite).with_body(offer.part().into()), Purpose::Invite(ports));
-            self.legs.insert(ports, Leg::new(agent, ports, true));
+            self.legs.insert(ports, leg);
             (size, pending) = (size + 1, pending + 1);
         }
         self.pool.short = size < target;

@@ -3,6 +3,9 @@
 
 use std::time::Duration;
 
+use ice::State;
+
+use super::paths::{STAGGER, is_behind_nat};
 use super::{Calls, End};
 use crate::client::agent::{Agent, Purpose};
 use crate::client::leg::{Leg, Phase};
@@ -31,10 +34,15 @@ impl Calls {
             session.map_err(|error| Step::Call.fault(Cause::Media(error.to_string())))
         });
         let Some(leg) = self.legs.get_mut(&ports) else { return };
+        if result.as_ref().is_ok_and(|response| is_behind_nat(agent, response)) {
+            leg.path.hold();
+        }
         match established {
             Ok(session) if leg.control.is_some() => {
+                leg.path.follow(agent, &session);
+                // It stands until the checks have shown otherwise.
+                self.pool.fault = leg.path.has_ice().then(|| leg.path.fault(&session));
                 leg.session = Some(session);
-                self.pool.note_success();
                 // A Connect may have overtaken the answer.
                 leg.replay_early(agent);
                 self.drain(agent, ports);
@@ -57,11 +65,14 @@ impl Calls {
         let lives = session.handle_outcome(agent.now, result, agent.endpoint.random());
         match result.as_ref().map(|response| response.status) {
             // Our offer crossed the server's, so it is made again.
-            Ok(491) => leg.priority = session.local().options.priority,
+            Ok(491) => {
+                leg.priority = session.local().options.priority;
+                leg.path.withdraw_offer();
+            }
             Ok(481) => self.close(agent, ports, End::Dropped, false),
             Ok(403 | 404) if was_suspect => self.close(agent, ports, End::Dropped, true),
             _ if !lives => self.close(agent, ports, End::Dropped, true),
-            _ => renegotiate(leg),
+            _ => leg.follow_session(agent),
         }
     }
 
@@ -99,6 +110,7 @@ impl Calls {
             if !session.zip(ack).is_some_and(|(session, ack)| session.handle_ack(ack)) {
                 self.close(agent, ports, End::Dropped, true);
             }
+            self.legs.entry(ports).and_modify(|leg| leg.follow_session(agent));
         }
     }
 
@@ -141,22 +153,31 @@ impl Calls {
     }
 
     pub fn log_off(&mut self, agent: &mut Agent) {
+        self.no_path = None;
         for ports in self.find(|_| true) {
             self.close(agent, ports, End::Over, true);
         }
     }
 
-    /// Offers a changed priority, and finds out which sessions outlived a break in the link.
+    /// Offers a changed priority or path, and finds out which sessions outlived a break in the link.
     pub(super) fn renew_sessions(&mut self, agent: &mut Agent) {
         let priority = agent.provision.priority;
-        for leg in self.legs.values_mut() {
+        let mut moved = false;
+        for (leg, place) in self.legs.values_mut().zip(0..) {
             let Some(session) = leg.session.as_mut().filter(|session| session.is_settled()) else { continue };
-            let changed = std::mem::replace(&mut leg.priority, priority) != priority;
+            let changed = std::mem::replace(&mut leg.priority, priority) != priority || leg.path.needs_offer(session);
+            if leg.suspect {
+                leg.path.forgive(agent.now + STAGGER * place);
+            }
             if changed || leg.suspect {
+                moved |= leg.path.state() == State::Moved;
                 let mut offer = session.next_offer();
                 offer.options.priority = priority;
-                agent.send(session.renew(changed.then_some(offer)), Purpose::Renew(leg.ports));
+                agent.send(session.renew(changed.then(|| leg.path.next_offer(offer))), Purpose::Renew(leg.ports));
             }
+        }
+        if moved {
+            self.doubt_paths(agent);
         }
     }
 
@@ -185,10 +206,12 @@ impl Calls {
     pub(super) fn answer_renewal(&mut self, agent: &mut Agent, ports: Ports, incoming: &Incoming) -> bool {
         let Some(leg) = self.legs.get_mut(&ports) else { return false };
         let Some(session) = &mut leg.session else { return false };
-        let response = session.handle_renewal(agent.now, &incoming.request, |offered| answer(agent, ports, offered));
+        let response = session.handle_renewal(agent.now, &incoming.request, |offered| {
+            Ok(leg.path.answer(answer(agent, ports, offered)?, offered))
+        });
         let taken = response.is_success();
         agent.respond(incoming, response);
-        renegotiate(leg);
+        leg.follow_session(agent);
         taken
     }
 }
@@ -227,10 +250,4 @@ pub fn answer(agent: &mut Agent, ports: Ports, offered: &Description) -> Result<
     ours.options =
         FloorOptions { queueing, priority, floor_ssrc: floor_ssrc.and(ours.options.floor_ssrc), ..ours.options };
     ours.answering(offered)
-}
-
-fn renegotiate(leg: &mut Leg) {
-    if let (Some(call), Some(session)) = (&mut leg.call, &leg.session) {
-        call.floor.renegotiate(session.options().negotiated());
-    }
 }

@@ -8,7 +8,7 @@ use mcptt::{GroupId, UserId};
 use super::{Calls, End, Missed, sessions};
 use crate::client::Event;
 use crate::client::agent::Agent;
-use crate::client::leg::{Call, Leg, Phase};
+use crate::client::leg::{Call, Leg, Origin, Phase};
 use crate::client::{Cause, Step, Urgency};
 use crate::io::Ports;
 use crate::sdp::Description;
@@ -44,14 +44,15 @@ impl Calls {
                 return agent.respond(incoming, request.response(486));
             }
         };
-        let mut leg = Leg::new(agent, ports, false);
+        let mut leg = Leg::new(agent, ports, Origin::TheirCall);
         let offered = Description::read(&request.content());
-        match offered.and_then(|offer| Ok([sessions::answer(agent, ports, &offer)?, offer])) {
+        match offered.and_then(|offer| Ok([leg.path.answer(sessions::answer(agent, ports, &offer)?, &offer), offer])) {
             Ok([answer, offer]) => {
                 let response = request.response(200).with("Contact", agent.contact());
                 // The client refreshes (TS 24.379 6.2.3.1.1).
                 leg.session =
                     Some(Session::accept(agent.now, &mut agent.endpoint, incoming, response, [offer, answer], true));
+                leg.follow_session(agent);
                 self.legs.insert(ports, leg);
                 self.take_call(agent, ports, id, invitation);
             }

@@ -1,5 +1,7 @@
 //! One SIP session with its two ports, and the media plane of the call that it carries.
 
+mod path;
+
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
@@ -12,9 +14,10 @@ use super::{Event, Speech, Urgency};
 use crate::io::{Channel, Datagram, Output, Ports};
 use crate::session::Session;
 use crate::sip::Method;
+use path::Path;
 
 /// Well inside the 30 seconds after which a NAT may forget a UDP flow.
-const KEEP_ALIVE: Duration = Duration::from_secs(15);
+pub const KEEP_ALIVE: Duration = Duration::from_secs(15);
 /// Media may overtake the message that starts its call by this long, and outlast the one that ends it.
 const OVERLAP: Duration = Duration::from_secs(2);
 const MAX_EARLY: usize = 128;
@@ -23,6 +26,7 @@ pub struct Leg {
     pub ports: Ports,
     /// `None` until our INVITE is answered.
     pub session: Option<Session>,
+    pub path: Path,
     /// Only a pre-established session has this.
     pub control: Option<mcpc::Client>,
     pub call: Option<Call>,
@@ -61,13 +65,22 @@ pub enum Phase {
     Leaving,
 }
 
+/// How a session comes about.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    PreEstablished,
+    OurCall,
+    TheirCall,
+}
+
 impl Leg {
-    pub fn new(agent: &mut Agent, ports: Ports, pre_established: bool) -> Self {
+    pub fn new(agent: &mut Agent, ports: Ports, origin: Origin) -> Self {
         let ssrc = Ssrc(agent.endpoint.random());
         Self {
             ports,
             session: None,
-            control: pre_established.then(|| mcpc::Client::new(ssrc)),
+            path: Path::new(agent, ports, origin != Origin::TheirCall),
+            control: (origin == Origin::PreEstablished).then(|| mcpc::Client::new(ssrc)),
             call: None,
             priority: agent.provision.priority,
             suspect: false,
@@ -80,7 +93,21 @@ impl Leg {
 
     /// A pre-established session that can take a call.
     pub fn is_free(&self) -> bool {
-        self.control.is_some() && self.session.is_some() && self.call.is_none() && !self.suspect
+        self.control.is_some() && self.works() && self.call.is_none() && !self.suspect
+    }
+
+    /// It has a session, whose media gets through as far as we can tell.
+    pub fn works(&self) -> bool {
+        self.session.is_some() && self.path.works()
+    }
+
+    /// Takes in what the latest offer and answer settled.
+    pub fn follow_session(&mut self, agent: &mut Agent) {
+        let Some(session) = &self.session else { return };
+        self.path.follow(agent, session);
+        if let Some(call) = self.call.as_mut().filter(|call| call.phase == Phase::Active) {
+            call.floor.renegotiate(session.options().negotiated());
+        }
     }
 
     pub fn active_call(&self) -> Option<&Call> {
@@ -123,9 +150,11 @@ impl Leg {
 
     /// Speech goes straight to the owner. Events of the two machines wait to be polled.
     pub fn handle_datagram(&mut self, agent: &mut Agent, datagram: Datagram) {
+        if ice::stun::is_stun(&datagram.bytes) {
+            return self.path.handle_stun(agent, self.session.as_ref(), &datagram);
+        }
         let Some(session) = &self.session else { return self.keep_early(agent.now, datagram) };
-        let remote = if datagram.channel == Channel::Audio { session.remote().audio } else { session.remote().floor };
-        if datagram.peer.ip() != remote.ip() {
+        if !self.path.admits(session, &datagram) {
             return;
         }
         let mut call = self.call.as_mut().filter(|call| call.phase == Phase::Active);
@@ -163,6 +192,8 @@ impl Leg {
         let ssrc = grant.ssrc.or(session.options().ssrc.map(Ssrc)).unwrap_or(self.ssrc);
         let speech = call.sender.next(agent.now, session.payload().codec, ssrc, payload, length);
         self.transmit(agent, Channel::Audio, speech.write(self.session.as_ref()?.payload().number));
+        // A talker must not go on for long into a path that has died.
+        self.path.doubt(agent.now);
         Some(speech)
     }
 
@@ -179,9 +210,10 @@ impl Leg {
         }
     }
 
-    /// Opens both ports' way through a NAT, and keeps it open (RFC 6263 4.1, 4.3).
+    /// Opens both ports' way through a NAT, and keeps it open: by ICE's checks, or else as in RFC 6263 4.1 and 4.3.
     pub fn keep_alive(&mut self, agent: &mut Agent) {
-        if self.session.is_some() && self.keep_alive_at <= agent.now {
+        self.path.handle_timeout(agent);
+        if self.session.is_some() && !self.path.has_ice() && self.keep_alive_at <= agent.now {
             self.keep_alive_at = agent.now + KEEP_ALIVE;
             self.transmit(agent, Channel::Floor, control::keep_alive(self.ssrc));
             self.transmit(agent, Channel::Audio, Vec::new());
@@ -198,8 +230,12 @@ impl Leg {
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {
-        let session = self.session.as_ref()?.poll_timeout().min(self.keep_alive_at);
-        Some(self.active_call().and_then(|call| call.floor.poll_timeout()).map_or(session, |floor| floor.min(session)))
+        let session = self.session.as_ref()?.poll_timeout();
+        let keep_alive = if self.path.has_ice() { self.path.poll_timeout() } else { Some(self.keep_alive_at) };
+        [Some(session), keep_alive, self.active_call().and_then(|call| call.floor.poll_timeout())]
+            .into_iter()
+            .flatten()
+            .min()
     }
 
     /// What comes soon after a call may be its tail, and must not be filed under the next call's group.
@@ -214,13 +250,11 @@ impl Leg {
         self.early.push_back((now, datagram));
     }
 
-    fn transmit(&self, agent: &mut Agent, channel: Channel, mut bytes: Vec<u8>) {
+    fn transmit(&mut self, agent: &mut Agent, channel: Channel, mut bytes: Vec<u8>) {
         let Some(session) = &self.session else { return };
-        let mut peer = session.remote().audio;
         if channel == Channel::Floor {
             session.label(&mut bytes);
-            peer = session.remote().floor;
         }
-        agent.outputs.push_back(Output::Media(Datagram { ports: self.ports, channel, peer, bytes }));
+        self.path.transmit(agent, session, channel, bytes);
     }
 }

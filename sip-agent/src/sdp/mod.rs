@@ -1,12 +1,14 @@
 //! An MCPTT session description: speech and floor control (TS 24.379 6.2.1, TS 24.380 14).
 
+mod candidates;
+
 use std::net::{IpAddr, SocketAddr};
 
 use mcptt::floor::Negotiated;
 use sdp_types::{Connection, Media, MediaType, Origin, Session, Time, TransportProto};
 use serde::{Deserialize, Serialize};
 
-use crate::io::Ports;
+use crate::io::{Channel, Ports};
 use crate::sip::field::Params;
 use crate::sip::{Body, Part};
 
@@ -23,6 +25,10 @@ pub struct Description {
     pub options: FloorOptions,
     /// The session ID and version of the `o=` line.
     pub origin: (u32, u64),
+    /// Its streams are numbered as [`Channel`] is.
+    pub ice: Option<ice::Parameters>,
+    /// The address of the `o=` line, which stays when ICE finds others (RFC 3264 8).
+    host: IpAddr,
     direction: &'static str,
     /// An answer has the offer's `m=` lines in the offer's order (RFC 3264 6).
     lines: Vec<Line>,
@@ -108,6 +114,8 @@ impl Description {
             payloads: codecs.iter().map(|codec| codec.payload()).collect(),
             options,
             origin: (id, 1),
+            ice: None,
+            host: ip,
             direction: "sendrecv",
             lines: vec![Line::Audio, Line::Floor],
         }
@@ -123,6 +131,19 @@ impl Description {
         };
         let payloads = vec![shared.ok_or(Error::Missing("codec that we allow"))?.clone()];
         Ok(Self { payloads, direction, lines: offer.lines.clone(), ..self })
+    }
+
+    /// Each stream's first candidate becomes its default.
+    pub fn with_ice(self, ice: ice::Parameters) -> Self {
+        let default = |channel| {
+            let first = ice.streams[channel as usize].candidates.first();
+            first.map_or(self.address(channel), |candidate| candidate.address)
+        };
+        Self { audio: default(Channel::Audio), floor: default(Channel::Floor), ice: Some(ice), ..self }
+    }
+
+    pub fn address(&self, channel: Channel) -> SocketAddr {
+        if channel == Channel::Audio { self.audio } else { self.floor }
     }
 
     pub fn payload_for(&self, codec: Codec) -> Option<&Payload> {
@@ -153,9 +174,12 @@ impl Description {
             return Err(Error::Missing("Opus or AMR-WB"));
         }
         let direction = ["sendonly", "recvonly", "inactive"].into_iter().find(|name| audio.has_attribute(name));
+        let defaults = [address(audio)?, address(floor)?];
         Ok(Self {
-            audio: address(audio)?,
-            floor: address(floor)?,
+            audio: defaults[0],
+            floor: defaults[1],
+            ice: candidates::read(&session, [(audio, defaults[0]), (floor, defaults[1])]),
+            host: defaults[0].ip(),
             payloads,
             options: FloorOptions::read(attribute(floor, "fmtp", "MCPTT").unwrap_or_default()),
             origin: (session.origin.sess_id.parse().unwrap_or(0), session.origin.sess_version),
@@ -165,12 +189,19 @@ impl Description {
     }
 
     pub fn part(&self) -> Part {
-        let mut session = Session::new(Origin::with_ip_addr(self.origin.0, self.origin.1, self.audio.ip()), "-");
+        let mut session = Session::new(Origin::with_ip_addr(self.origin.0, self.origin.1, self.host), "-");
         session.set_connection(Connection::from_ip_addr(self.audio.ip()));
         session.add_time(Time::new(0, 0));
+        self.ice.iter().for_each(|ice| candidates::write_session(&mut session, ice));
+        let located = |mut media: Media, channel| {
+            let ip = Some(self.address(channel).ip()).filter(|ip| *ip != self.audio.ip());
+            media.connections.extend(ip.map(Connection::from_ip_addr));
+            self.ice.iter().for_each(|ice| candidates::write_stream(&mut media, &ice.streams[channel as usize]));
+            media
+        };
         session.medias.extend(self.lines.iter().map(|line| match line {
-            Line::Audio => self.audio_line(),
-            Line::Floor => self.floor_line(),
+            Line::Audio => located(self.audio_line(), Channel::Audio),
+            Line::Floor => located(self.floor_line(), Channel::Floor),
             Line::Refused(media) => (**media).clone(),
         }));
         let mut bytes = Vec::new();
@@ -183,6 +214,12 @@ impl Description {
         let mut media = Media::new(MediaType::Audio, self.audio.port(), TransportProto::RtpAvp, numbers);
         media.set_media_title("speech");
         media.bandwidths.push(sdp_types::Bandwidth { bwtype: "AS".into(), bandwidth: BANDWIDTH });
+        // Speech has no RTCP, and so no second component to check (RFC 8839 4.2.2).
+        if self.ice.is_some() {
+            media
+                .bandwidths
+                .extend(["RS", "RR"].map(|name| sdp_types::Bandwidth { bwtype: name.into(), bandwidth: 0 }));
+        }
         for Payload { number, codec, modes } in &self.payloads {
             let (map, mut format) = match codec {
                 Codec::Opus => ("opus/48000/2", String::from("stereo=0")),
