@@ -44,8 +44,8 @@ pub fn fault(fault: &Fault, profile: &Profile, provision: &Provision) -> Problem
         (Cause::Refused(refused), step) => refusal(step, refused, profile, provision),
         (Cause::Omitted, _) => Problem::new("The system did not affiliate this desk to the group.")
             .remedy("Ask the system's operator whether this user is a member, and may have so many groups."),
-        (Cause::Media(cause), _) => Problem::new("This desk and the system could not agree on how to carry speech.")
-            .remedy("Check mcptt.codecs in the profile.")
+        (Cause::Media(cause), _) => Problem::new("Speech cannot pass between this desk and the system.")
+            .remedy("Check that UDP can pass both ways, and mcptt.codecs in the profile.")
             .code(cause),
         (Cause::NoPorts(cause), _) => Problem::new("This computer has no network port free for the call.")
             .remedy("Monitor fewer groups, or raise the limit on open files.")

@@ -291,6 +291,7 @@ impl Link {
             }
             Err(_) => {}
         }
+        result.iter().for_each(|response| self.registration.note_mapping(agent.now, response));
         self.silence_ends = agent.now + SILENCE;
         agent.tell(Event::RoundTrip(agent.now - sent));
         Ok(None)

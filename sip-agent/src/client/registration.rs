@@ -21,6 +21,8 @@ pub struct Registration {
     call_id: String,
     cseq: u32,
     bound: bool,
+    /// Our address and port as the server last saw them over UDP.
+    mapping: Option<String>,
     pub refresh_at: Option<Instant>,
 }
 
@@ -33,7 +35,7 @@ pub fn instance_id(client: &ClientId) -> String {
 
 impl Registration {
     pub fn new(agent: &mut Agent) -> Self {
-        Self { call_id: agent.endpoint.token(), cseq: 0, bound: false, refresh_at: None }
+        Self { call_id: agent.endpoint.token(), cseq: 0, bound: false, mapping: None, refresh_at: None }
     }
 
     /// Whether a registrar may still hold our contact.
@@ -71,12 +73,27 @@ impl Registration {
         self.cseq = self.cseq.max(request.headers.cseq().map_or(0, |cseq| cseq.number));
     }
 
+    /// When a NAT gives us another port, the registrar must learn it or cannot reach us (RFC 5626 4.4.2).
+    pub fn note_mapping(&mut self, now: Instant, response: &Response) {
+        let via = response.headers.via().filter(|via| via.transport.eq_ignore_ascii_case("UDP"));
+        let Some(seen) = via.map(|via| format!("{:?} {:?}", via.params.raw("received"), via.params.raw("rport")))
+        else {
+            return;
+        };
+        if self.mapping.replace(seen.clone()).is_some_and(|before| before != seen) {
+            self.refresh_at = self.refresh_at.map(|_| now);
+        }
+    }
+
     pub fn handle_success(&mut self, agent: &mut Agent, request: &Request, response: &Response) {
         let addresses = |name| response.headers.list(name).filter_map(Address::parse);
         let ours = addresses("Contact").find(|binding| is_ours(agent, binding.uri));
         let granted = ours.as_ref().and_then(|binding| binding.params.seconds("expires"));
         let granted = granted.or(response.headers.seconds("Expires")).unwrap_or(ASSUMED);
         (self.bound, self.refresh_at) = (true, Some(refresh_time(agent.now, granted)));
+
+        self.mapping = None;
+        self.note_mapping(agent.now, response);
 
         let is_barred = addresses("P-Associated-URI").all(|address| address.uri != agent.profile.sip.user);
         let is_sip = |uri: &String| Uri::parse(uri).is_some();
