@@ -60,6 +60,10 @@ pub struct SandboxArguments {
     /// Runs no identity or configuration server: profiles hold a lasting token and the groups
     #[arg(long = "static")]
     is_static: bool,
+    /// How long an access token lasts
+    #[arg(long, value_name = "SECONDS", default_value_t = sandbox::TOKEN_LIFE, conflicts_with = "is_static")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
+    token_life: u32,
 }
 
 #[derive(Args)]
@@ -143,6 +147,7 @@ impl From<SandboxArguments> for sandbox::Options {
             port: arguments.port,
             proxies: arguments.proxies,
             is_static: arguments.is_static,
+            token_life: arguments.token_life,
         }
     }
 }

@@ -30,6 +30,10 @@ pub struct Account {
     pub groups: Vec<GroupId>,
     /// Those of its groups on which it may not talk.
     pub listen_only: Vec<GroupId>,
+    /// Those of its groups that it is affiliated to unasked.
+    pub implicit: Vec<GroupId>,
+    /// N2.
+    pub max_affiliations: Option<u16>,
     pub secrets: Secrets,
 }
 
@@ -42,31 +46,44 @@ pub struct Group {
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Secrets {
+    /// For SIP.
     pub password: Secret,
+    /// It never expires.
     pub access_token: Secret,
+    /// The password for the identity server.
+    #[serde(default = "fresh")]
+    pub sign_in: Secret,
 }
 
 impl Directory {
     /// `secrets` gives those of the desk or unit with an id.
     pub fn new(town: &Town, mut secrets: impl FnMut(&str) -> Secrets) -> Self {
+        let disabled: Vec<_> = town.groups.iter().filter(|group| group.disabled).map(|group| &group.id).collect();
         let group_id = |id: &String| GroupId::new(town.uri(id));
-        let all = || town.groups.iter().map(|group| group_id(&group.id)).collect();
-        let desks = town.desks.iter().map(|desk| (&desk.id, &desk.name, desk.priority, true, all()));
-        let units = town.units.iter();
-        let units =
-            units.map(|unit| (&unit.id, &unit.name, unit.priority, false, unit.groups.iter().map(group_id).collect()));
-        let accounts = desks.chain(units).map(|(id, name, priority, is_desk, groups)| {
-            let account = Account {
-                id: id.clone(),
-                name: name.clone(),
-                priority,
-                is_desk,
-                groups,
-                listen_only: Vec::new(),
-                secrets: secrets(id),
-            };
-            (UserId::new(town.uri(id)), account)
-        });
+        // Nobody is a member of a disabled group, so every request for it is refused.
+        let usable = |ids: &[String]| ids.iter().filter(|id| !disabled.contains(id)).map(group_id).collect();
+        let mut plain = |id: &String, name: &String, priority, groups: &[String]| Account {
+            id: id.clone(),
+            name: name.clone(),
+            priority,
+            is_desk: false,
+            groups: usable(groups),
+            listen_only: Vec::new(),
+            implicit: Vec::new(),
+            max_affiliations: None,
+            secrets: secrets(id),
+        };
+        let all: Vec<_> = town.groups.iter().map(|group| group.id.clone()).collect();
+        let units = town.units.iter().map(|unit| plain(&unit.id, &unit.name, unit.priority, &unit.groups));
+        let mut accounts: Vec<_> = units.collect();
+        accounts.extend(town.desks.iter().map(|desk| Account {
+            is_desk: true,
+            listen_only: usable(&desk.listen_only),
+            implicit: usable(&desk.implicit),
+            max_affiliations: desk.max_affiliations,
+            ..plain(&desk.id, &desk.name, desk.priority, &all)
+        }));
+        let accounts = accounts.into_iter().map(|account| (UserId::new(town.uri(&account.id)), account));
         let groups =
             town.groups.iter().map(|group| (group_id(&group.id), Group { name: group.name.clone(), kind: group.kind }));
         Self {
@@ -77,7 +94,7 @@ impl Directory {
         }
     }
 
-    /// The profile with which a user reaches the system at `server`.
+    /// The profile with which a user reaches the system at `server`, and needs no other server.
     pub fn profile(&self, user: &UserId, server: SocketAddr) -> Option<Profile> {
         let account = self.accounts.get(user)?;
         let groups = account.groups.iter().filter_map(|id| {
@@ -110,7 +127,10 @@ impl Directory {
 
 impl Secrets {
     pub fn fresh() -> Self {
-        let fresh = || Secret::new(hex::encode(rand::random::<[u8; 16]>()));
-        Self { password: fresh(), access_token: fresh() }
+        Self { password: fresh(), access_token: fresh(), sign_in: fresh() }
     }
+}
+
+fn fresh() -> Secret {
+    Secret::new(hex::encode(rand::random::<[u8; 16]>()))
 }

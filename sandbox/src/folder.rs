@@ -2,20 +2,25 @@
 
 use std::collections::BTreeMap;
 use std::fs::{File, TryLockError};
+use std::io;
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use sip_agent::io::Ports;
+use sip_agent::profile::{Configuration, Identity, Profile, Sip, Tls};
 
 use crate::Error;
 use crate::directory::{Directory, Secrets};
 use crate::town::{self, Town};
+use crate::web::{Keys, Origin};
 
 /// No desk's id can start with a dot, so no profile takes these names.
 const STATE: &str = ".state.toml";
+const ALIASES: &str = ".aliases.toml";
 const LOCK: &str = ".lock";
 const TOWN: &str = "town.toml";
+const AUTHORITY: &str = "ca.pem";
 const PROFILE_HEADING: &str = "# The sandbox writes this profile anew at each start. To change it, make a copy.\n\n";
 const SUBSCRIBER_COLUMNS: &str =
     "id(int,auto) username(string) domain(string) password(string) ha1(string,null) ha1b(string,null)\n";
@@ -31,34 +36,52 @@ pub struct Folder {
 #[serde(deny_unknown_fields)]
 pub struct State {
     pub sip_port: u16,
+    #[serde(default)]
+    pub web_port: u16,
     pub media_ports: Option<Ports>,
+    pub keys: Option<Keys>,
     /// By the desk's id.
     pub desks: BTreeMap<String, Secrets>,
 }
 
+/// The profile of a desk that gets the rest from servers.
+#[derive(Serialize)]
+struct Managed {
+    name: Option<String>,
+    training: bool,
+    sip: Sip,
+    tls: Tls,
+    identity: Identity,
+    configuration: Configuration,
+}
+
 impl Folder {
+    /// The first start puts the built-in town there, for people to change.
     pub fn open(dir: &Path) -> Result<Self, Error> {
         let failed = |cause| Error::Folder { dir: dir.into(), cause };
         let lock = std::fs::create_dir_all(dir).and_then(|()| File::create(dir.join(LOCK))).map_err(failed)?;
         match lock.try_lock() {
-            Ok(()) => Ok(Self { dir: dir.into(), _lock: lock }),
-            Err(TryLockError::WouldBlock) => Err(Error::InUse(dir.into())),
-            Err(TryLockError::Error(cause)) => Err(failed(cause)),
+            Ok(()) if dir.join(TOWN).exists() => {}
+            Ok(()) => files::write(dir.join(TOWN), town::BUILT_IN)?,
+            Err(TryLockError::WouldBlock) => return Err(Error::InUse(dir.into())),
+            Err(TryLockError::Error(cause)) => return Err(failed(cause)),
         }
+        Ok(Self { dir: dir.into(), _lock: lock })
     }
 
-    /// The folder's own town. The first start puts the built-in one there, for people to change.
+    /// The folder's own town.
     pub fn town(&self) -> Result<Town, Error> {
         let path = self.dir.join(TOWN);
-        if !path.exists() {
-            files::write(&path, town::BUILT_IN)?;
-        }
         let town = Town::read(&path)?;
         if town.desks.iter().any(|desk| self.profile(&desk.id.to_ascii_lowercase()) == path) {
             let cause = "no desk can have the id \"town\", because its profile would replace this file".into();
             return Err(files::Error::Invalid { file: path.display().to_string(), line: None, cause }.into());
         }
         Ok(town)
+    }
+
+    pub fn town_bytes(&self) -> Option<Vec<u8>> {
+        std::fs::read(self.dir.join(TOWN)).ok()
     }
 
     pub fn state(&self) -> Result<State, Error> {
@@ -68,22 +91,45 @@ impl Folder {
         }
     }
 
+    /// With an `origin`, the profiles leave to its servers all that they can.
     pub fn save(
         &self,
         state: &State,
         directory: &Directory,
         server: SocketAddr,
         proxies: &[SocketAddr],
+        origin: Option<Origin>,
     ) -> Result<(), Error> {
         files::write_private(self.dir.join(STATE), to_toml(state))?;
+        let authority = self.dir.join(AUTHORITY);
+        let authority =
+            std::path::absolute(authority).map_err(|cause| Error::Folder { dir: self.dir.clone(), cause })?;
+        if let Some(keys) = &state.keys {
+            files::write(&authority, &keys.authority)?;
+        }
         for (user, account) in directory.accounts.iter().filter(|(_, account)| account.is_desk) {
             let Some(mut profile) = directory.profile(user, server) else { continue };
             profile.sip.server.take_if(|_| !proxies.is_empty());
             profile.sip.proxies = proxies.iter().map(SocketAddr::to_string).collect();
-            let profile = to_toml(&profile);
-            files::write_private(self.profile(&account.id), format!("{PROFILE_HEADING}{profile}"))?;
+            let text = match origin {
+                Some(origin) => {
+                    profile.tls.ca = Some(authority.clone());
+                    profile.identity.username = Some(account.id.clone());
+                    profile.identity.password = Some(account.secrets.sign_in.clone());
+                    profile.configuration.initial = Some(origin.initial_configuration());
+                    let Profile { name, training, sip, tls, identity, configuration, .. } = profile;
+                    toml::to_string(&Managed { name, training, sip, tls, identity, configuration })
+                        .map_err(|error| Error::Folder { dir: self.dir.clone(), cause: io::Error::other(error) })?
+                }
+                None => to_toml(&profile),
+            };
+            files::write_private(self.profile(&account.id), format!("{PROFILE_HEADING}{text}"))?;
         }
         if proxies.is_empty() { Ok(()) } else { self.write_subscribers(directory) }
+    }
+
+    pub fn aliases(&self) -> PathBuf {
+        self.dir.join(ALIASES)
     }
 
     /// The desks' SIP accounts, as tables for Kamailio's db_text module.
@@ -103,6 +149,6 @@ impl Folder {
     }
 }
 
-fn to_toml(value: &impl Serialize) -> String {
+pub fn to_toml(value: &impl Serialize) -> String {
     toml::to_string(value).expect("these are tables of text and numbers")
 }

@@ -1,8 +1,8 @@
 //! The built-in MCPTT system and its simulated radios.
 //!
-//! A [`Sandbox`] reads a [`town`], runs a [`system`] for it on real sockets, writes a profile for each desk, and
-//! starts a radio for each unit. The radios are the project's own client. A console reaches the system as it would
-//! any other.
+//! A [`Sandbox`] reads a [`town`], runs a [`system`] for it on real sockets, serves sign-in and configuration over
+//! HTTPS, writes a profile for each desk, and starts a radio for each unit. The radios are the project's own client.
+//! A console reaches the system as it would any other.
 
 pub mod clips;
 pub mod directory;
@@ -11,6 +11,7 @@ mod radios;
 mod running;
 pub mod system;
 pub mod town;
+mod web;
 
 use std::io;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
@@ -19,6 +20,9 @@ use std::path::PathBuf;
 pub use running::Sandbox;
 pub use sip_agent::sdp::Codec;
 pub use system::Command;
+
+/// In seconds.
+pub const TOKEN_LIFE: u32 = 3600;
 
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -38,6 +42,8 @@ pub struct Options {
     pub proxies: Vec<SocketAddr>,
     /// No identity or configuration server runs, and profiles hold a lasting token and the groups.
     pub is_static: bool,
+    /// How long an access token lasts, in seconds.
+    pub token_life: u32,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -56,6 +62,10 @@ pub enum Error {
     TooBusy { busy: usize, groups: usize },
     #[error("the radio {unit} could not start: {cause}")]
     Radio { unit: String, cause: String },
+    #[error("cannot make or use the sandbox's keys: {0}; delete .state.toml in its folder to get new ones")]
+    Keys(String),
+    #[error("a new domain needs a restart of the sandbox")]
+    NewDomain,
     #[error("cannot start the sandbox: {0}")]
     Thread(io::Error),
 }
@@ -72,6 +82,7 @@ impl Options {
             port: None,
             proxies: Vec::new(),
             is_static: false,
+            token_life: TOKEN_LIFE,
         }
     }
 }

@@ -1,8 +1,9 @@
-//! Starts and stops the system and the radios. Each has a thread, so that a busy radio never delays the relay.
+//! Starts and stops the sandbox's parts. Each has a thread, so that none of them ever delays the relay.
 
 use std::io;
-use std::net::SocketAddr;
+use std::net::{SocketAddr, TcpListener};
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::mpsc::{self as sync, SyncSender};
 use std::thread::JoinHandle;
 use std::time::Instant;
@@ -11,17 +12,28 @@ use sip_agent::io::Ports;
 use sip_agent::net::{Driver, Sockets};
 use tokio::sync::{mpsc, oneshot};
 
-use crate::directory::{Directory, Secrets};
+use crate::directory::Directory;
 use crate::folder::{Folder, State};
-use crate::system::{Config, System};
+use crate::system::{Config, Documents, System};
+use crate::town::{Keeper, Town};
+use crate::web::{Keys, Library, Origin, SERVICE_SCOPE, Site, Tokens};
 use crate::{Command, Error, Options, radios};
 
 /// It stops when dropped.
 pub struct Sandbox {
+    _keeper: Worker,
     _radios: Worker,
+    _web: Option<Worker>,
     _system: Worker,
-    commands: mpsc::UnboundedSender<Command>,
-    folder: Folder,
+    changes: mpsc::UnboundedSender<Change>,
+    folder: Arc<Folder>,
+}
+
+/// What the system's thread is told.
+pub enum Change {
+    Command(Command),
+    Directory(Directory),
+    Documents(Documents),
 }
 
 /// A thread with a runtime of its own.
@@ -36,28 +48,27 @@ impl Sandbox {
         if options.address.is_unspecified() {
             return Err(Error::NoAddress(options.address));
         }
-        let folder = Folder::open(&options.dir)?;
-        let town = options.groups.into_iter().fold(folder.town()?, |town, count| town.with_groups(count));
+        let folder = Arc::new(Folder::open(&options.dir)?);
+        let mut keeper = Keeper::new(folder.clone(), options.clone())?;
+        let (town, directory) = keeper.read()?;
         if let Some(busy) = options.busy.filter(|&busy| busy > town.groups.len()) {
             return Err(Error::TooBusy { busy, groups: town.groups.len() });
         }
-        let mut state = folder.state()?;
-        for desk in &town.desks {
-            state.desks.entry(desk.id.clone()).or_insert_with(Secrets::fresh);
-        }
-        let directory = Directory::new(&town, |id| state.desks.get(id).cloned().unwrap_or_else(Secrets::fresh));
 
-        let (commands, inbox) = mpsc::unbounded_channel();
-        let served = (options.clone(), directory.clone(), (state.sip_port, state.media_ports));
+        let (changes, inbox) = mpsc::unbounded_channel();
+        let content = (town.clone(), directory.clone());
+        let web =
+            (!options.is_static).then(|| start_web(&options, &folder, &mut keeper.state, content, changes.clone()));
+        let (web, site) = web.transpose()?.unzip();
+        let served =
+            (options.clone(), directory.clone(), site.clone(), keeper.state.sip_port, keeper.state.media_ports);
         let (system, Config { sip, ports, .. }) = Worker::start("sandbox", move |ready| serve(served, inbox, ready))?;
-        folder.save(
-            &State { sip_port: sip.port(), media_ports: Some(ports), ..state },
-            &directory,
-            sip,
-            &options.proxies,
-        )?;
+        (keeper.state.sip_port, keeper.state.media_ports) = (sip.port(), Some(ports));
+        keeper.save(&directory)?;
         let (radios, ()) = Worker::start("radios", move |ready| radios::run(options, town, directory, sip, ready))?;
-        Ok(Self { _radios: radios, _system: system, commands, folder })
+        let watching = keeper.watch(site, changes.clone());
+        let keeper = Worker::spawn("town", move || watching)?;
+        Ok(Self { _keeper: keeper, _radios: radios, _web: web, _system: system, changes, folder })
     }
 
     /// The profile of the desk with this id.
@@ -67,7 +78,7 @@ impl Sandbox {
 
     pub fn send(&self, command: Command) {
         // The system's thread holds the other end for as long as we exist.
-        _ = self.commands.send(command);
+        _ = self.changes.send(Change::Command(command));
     }
 }
 
@@ -77,18 +88,23 @@ impl Worker {
         name: &str,
         work: impl FnOnce(SyncSender<Result<T, Error>>) -> F + Send + 'static,
     ) -> Result<(Self, T), Error> {
+        let (ready, outcome) = sync::sync_channel(1);
+        let worker = Self::spawn(name, move || work(ready))?;
+        Ok((worker, outcome.recv().map_err(|error| Error::Thread(io::Error::other(error)))??))
+    }
+
+    fn spawn<F: Future<Output = ()>>(name: &str, work: impl FnOnce() -> F + Send + 'static) -> Result<Self, Error> {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(Error::Thread)?;
-        let ((ready, outcome), (stop, stopped)) = (sync::sync_channel(1), oneshot::channel());
+        let (stop, stopped) = oneshot::channel();
         let thread = std::thread::Builder::new().name(name.into()).spawn(move || {
             runtime.block_on(async {
                 tokio::select! {
-                    () = work(ready) => {}
+                    () = work() => {}
                     _ = stopped => {}
                 }
             });
         });
-        let worker = Self { stop: Some(stop), thread: Some(thread.map_err(Error::Thread)?) };
-        Ok((worker, outcome.recv().map_err(|error| Error::Thread(io::Error::other(error)))??))
+        Ok(Self { stop: Some(stop), thread: Some(thread.map_err(Error::Thread)?) })
     }
 }
 
@@ -101,9 +117,40 @@ impl Drop for Worker {
     }
 }
 
+/// Notes its port and its keys in `state`.
+fn start_web(
+    options: &Options,
+    folder: &Folder,
+    state: &mut State,
+    content: (Town, Directory),
+    system: mpsc::UnboundedSender<Change>,
+) -> Result<(Worker, Arc<Site>), Error> {
+    let unusable = |cause: &dyn std::error::Error| Error::Keys(cause.to_string());
+    let keys = state.keys.take().map_or_else(Keys::fresh, Ok).map_err(|error| unusable(&error))?;
+    let tls = keys.acceptor(options.address).map_err(|error| unusable(&*error))?;
+    let token_key = keys.token_key().map_err(|error| unusable(&error))?;
+
+    let address = SocketAddr::new(options.address, state.web_port);
+    let failed = move |cause| Error::Listen { address, cause };
+    let listener = bind_or_move(address, TcpListener::bind).map_err(failed)?;
+    let origin = Origin(listener.set_nonblocking(true).and_then(|()| listener.local_addr()).map_err(failed)?);
+    (state.web_port, state.keys) = (origin.0.port(), Some(keys));
+
+    let tell = move |documents| drop(system.send(Change::Documents(documents)));
+    let library = Library::open((origin, options.codec), content, folder.aliases(), tell)?;
+    let site = Arc::new(Site::new(origin, Tokens::new(origin, &token_key, options.token_life), library));
+    Worker::start("web", async move |ready| match tokio::net::TcpListener::from_std(listener) {
+        Ok(listener) => {
+            drop(ready.send(Ok(site.clone())));
+            site.serve(listener, tls).await;
+        }
+        Err(cause) => drop(ready.send(Err(failed(cause)))),
+    })
+}
+
 async fn serve(
-    (options, directory, (sip_port, media_ports)): (Options, Directory, (u16, Option<Ports>)),
-    mut commands: mpsc::UnboundedReceiver<Command>,
+    (options, directory, site, sip_port, media_ports): (Options, Directory, Option<Arc<Site>>, u16, Option<Ports>),
+    mut changes: mpsc::UnboundedReceiver<Change>,
     ready: SyncSender<Result<Config, Error>>,
 ) {
     let Options { address, codec, pre_established, port, proxies, .. } = options;
@@ -118,7 +165,9 @@ async fn serve(
         codec,
         pre_established,
         proxies,
-        verify_token: std::sync::Arc::new(|_| None),
+        verify_token: Arc::new(move |token| {
+            site.as_ref()?.tokens.access(token).filter(|grant| grant.allows(SERVICE_SCOPE)).map(|grant| grant.mcptt_id)
+        }),
         seed: rand::random(),
     };
     let mut driver = Driver::new(System::new(Instant::now(), directory, config.clone()), sockets);
@@ -127,24 +176,31 @@ async fn serve(
     loop {
         tokio::select! {
             () = driver.step() => {}
-            Some(command) = commands.recv() => driver.machine.handle_command(Instant::now(), command),
+            Some(change) = changes.recv() => match change {
+                Change::Command(command) => driver.machine.handle_command(Instant::now(), command),
+                Change::Directory(directory) => driver.machine.set_directory(Instant::now(), directory),
+                Change::Documents(documents) => driver.machine.set_documents(Instant::now(), documents),
+            },
         }
     }
 }
 
 /// Keeps the ports of the last start, unless another program has taken them since.
 fn listen(sip: SocketAddr, may_move: bool, media: Option<Ports>) -> io::Result<(Sockets, Ports)> {
-    let is_taken = |error: &io::Error| error.kind() == io::ErrorKind::AddrInUse;
-    let mut sockets = match Sockets::bind(sip) {
-        Err(error) if may_move && is_taken(&error) => {
-            tracing::warn!("port {} is taken, so the sandbox moves: start its consoles again", sip.port());
-            Sockets::bind(SocketAddr::new(sip.ip(), 0))
-        }
-        bound => bound,
-    }?;
+    let mut sockets = if may_move { bind_or_move(sip, Sockets::bind) } else { Sockets::bind(sip) }?;
     let ports = match sockets.open_ports(media) {
-        Err(error) if is_taken(&error) => sockets.open_ports(None),
+        Err(error) if error.kind() == io::ErrorKind::AddrInUse => sockets.open_ports(None),
         opened => opened,
     }?;
     Ok((sockets, ports))
+}
+
+fn bind_or_move<T>(address: SocketAddr, bind: impl Fn(SocketAddr) -> io::Result<T>) -> io::Result<T> {
+    match bind(address) {
+        Err(error) if error.kind() == io::ErrorKind::AddrInUse => {
+            tracing::warn!("port {} is taken, so the sandbox moves: start its consoles again", address.port());
+            bind(SocketAddr::new(address.ip(), 0))
+        }
+        bound => bound,
+    }
 }

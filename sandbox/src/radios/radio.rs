@@ -77,6 +77,10 @@ impl Radio {
                 () = self.driver.step() => {}
                 () = sleep_until(due) => self.go_on(),
                 Some(order) = orders.recv() => {
+                    // The group was disabled when the radio started.
+                    if self.driver.machine.provision().group(&order.group).is_none() {
+                        continue;
+                    }
                     if self.orders.len() == MAX_ORDERS {
                         self.orders.remove(1);
                     }

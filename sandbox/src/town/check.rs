@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::time::Duration;
 
-use super::{Line, Town, Unit};
+use super::{Desk, Line, Town, Unit};
 use crate::clips;
 
 pub(super) fn town(town: &Town, dir: &Path) -> Result<(), String> {
@@ -15,6 +15,9 @@ pub(super) fn town(town: &Town, dir: &Path) -> Result<(), String> {
         return Err("a town needs at least one desk and one group".into());
     }
     ids_and_names(town)?;
+    for each in &town.desks {
+        desk(town, each).map_err(|cause| format!("desk {:?}: {cause}", each.id))?;
+    }
     for each in &town.units {
         unit(town, each, dir).map_err(|cause| format!("unit {:?}: {cause}", each.id))?;
     }
@@ -69,16 +72,21 @@ fn is_name(text: &str) -> bool {
     !text.trim().is_empty() && !text.contains(char::is_control)
 }
 
+fn desk(town: &Town, desk: &Desk) -> Result<(), String> {
+    groups(town, &desk.listen_only)?;
+    groups(town, &desk.implicit)?;
+    let least = desk.implicit.len().max(1);
+    if desk.max_affiliations.is_some_and(|most| usize::from(most) < least) {
+        return Err(format!("max_affiliations must be at least {least}"));
+    }
+    Ok(())
+}
+
 fn unit(town: &Town, unit: &Unit, dir: &Path) -> Result<(), String> {
     if unit.groups.is_empty() || unit.answers.is_empty() {
         return Err("it needs at least one group and one answer".into());
     }
-    for (index, id) in unit.groups.iter().enumerate() {
-        group(town, id)?;
-        if unit.groups[..index].contains(id) {
-            return Err(format!("group {id:?} is listed twice"));
-        }
-    }
+    groups(town, &unit.groups)?;
     unit.answers.iter().try_for_each(|name| clip(dir, name))
 }
 
@@ -92,6 +100,16 @@ fn line(town: &Town, line: &Line, dir: &Path) -> Result<(), String> {
         return Err("it comes after the scenario's end; raise the length".into());
     }
     clip(dir, &line.clip)
+}
+
+fn groups(town: &Town, ids: &[String]) -> Result<(), String> {
+    for (index, id) in ids.iter().enumerate() {
+        group(town, id)?;
+        if ids[..index].contains(id) {
+            return Err(format!("group {id:?} is listed twice"));
+        }
+    }
+    Ok(())
 }
 
 fn group(town: &Town, id: &str) -> Result<(), String> {

@@ -1,6 +1,7 @@
 //! The sandbox's desks, groups, units and scenario, from a file that people edit.
 
 mod check;
+mod keeper;
 #[cfg(test)]
 mod tests;
 
@@ -10,6 +11,8 @@ use std::time::Duration;
 
 use mcptt::xml::GroupKind;
 use serde::{Deserialize, Deserializer, de};
+
+pub(crate) use keeper::Keeper;
 
 /// The text of the town that comes with Watchfloor. Its comments explain the format.
 pub const BUILT_IN: &str = include_str!("../../../assets/town.toml");
@@ -35,6 +38,13 @@ pub struct Desk {
     pub name: String,
     /// Floor priority: the higher wins.
     pub priority: u8,
+    /// The ids of groups on which it may not talk.
+    #[serde(default)]
+    pub listen_only: Vec<String>,
+    /// The ids of groups that the system affiliates it to unasked.
+    #[serde(default)]
+    pub implicit: Vec<String>,
+    pub max_affiliations: Option<u16>,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -43,6 +53,9 @@ pub struct Group {
     pub id: String,
     pub name: String,
     pub kind: GroupKind,
+    /// It is still listed, but nobody can use it.
+    #[serde(default)]
+    pub disabled: bool,
 }
 
 /// A simulated radio.
@@ -105,6 +118,10 @@ impl Town {
         self.groups.truncate(count.max(1));
         let kept = |id: &String| self.groups.iter().any(|group| group.id == *id);
         self.scenario.lines.retain(|line| kept(&line.group));
+        for desk in &mut self.desks {
+            desk.listen_only.retain(kept);
+            desk.implicit.retain(kept);
+        }
         self.units.retain_mut(|unit| {
             unit.groups.retain(kept);
             !unit.groups.is_empty()
@@ -122,7 +139,8 @@ impl Town {
                 groups: vec![group.clone()],
                 answers: vec![PLAIN_ANSWERS[number % PLAIN_ANSWERS.len()].into()],
             });
-            self.groups.push(Group { id: group, name: format!("Group {number}"), kind: GroupKind::Prearranged });
+            let name = format!("Group {number}");
+            self.groups.push(Group { id: group, name, kind: GroupKind::Prearranged, disabled: false });
         }
         self
     }

@@ -119,6 +119,10 @@ fn each_mistake_is_named() {
         ("length = 60", "length = 0", "at least 1 second"),
         ("priority = 100", "priority = 300", "line 4: `desks.priority` must be a whole number from 0 to 255"),
         ("answers", "anwsers", "line 7: unknown key `anwsers`; did you mean `answers`?"),
+        ("100 }", r#"100, listen_only = ["Fire"] }"#, r#"desk "desk": unknown group "Fire"; did you mean "fire"?"#),
+        ("100 }", r#"100, implicit = ["fire", "fire"] }"#, r#"desk "desk": group "fire" is listed twice"#),
+        ("100 }", r#"100, implicit = ["fire", "group-3"], max_affiliations = 1 }"#, "must be at least 2"),
+        ("100 }", "100, max_affiliations = 0 }", "max_affiliations must be at least 1"),
         ("chat", "open", "must be `prearranged` or `chat`"),
     ] {
         let error = read(&SMALL.replacen(right, wrong, 1)).unwrap_err().to_string();
