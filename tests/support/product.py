@@ -6,7 +6,8 @@ import random
 import subprocess
 import tempfile
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -141,8 +142,11 @@ class Sandbox(Cli):
         if busy is not None:
             self._arguments += ["--busy", str(busy)]
         self.start()
-        self.groups: list[str] = [group["id"] for group in self.settings()["groups"]]
-        self.port = int(self.settings()["sip"]["server"].rpartition(":")[2])
+        town = self.town()
+        ids = [group["id"] for group in town["groups"]][:groups]
+        ids += [f"group-{number + 1}" for number in range(len(ids), groups)]
+        self.groups = [f"sip:{name}@{town['domain']}" for name in ids]
+        self.port = int(self._read_toml(".state")["sip_port"])
 
     def start(self) -> None:
         """Starts it, or starts it again in the same folder."""
@@ -150,10 +154,20 @@ class Sandbox(Cli):
         self.expect("ready")
 
     def settings(self, desk: str = "dispatcher-1") -> dict[str, Any]:
-        return tomlkit.parse((self.dir / f"{desk}.toml").read_text()).unwrap()
+        return self._read_toml(desk)
+
+    def town(self) -> dict[str, Any]:
+        return self._read_toml("town")
+
+    @contextmanager
+    def changing_town(self) -> Iterator[dict[str, Any]]:
+        """Saves the town as the caller leaves it."""
+        town = self.town()
+        yield town
+        (self.dir / "town.toml").write_text(tomlkit.dumps(town))
 
     def media_ports(self) -> list[int]:
-        return list(tomlkit.parse((self.dir / ".state.toml").read_text()).unwrap()["media_ports"].values())
+        return list(self._read_toml(".state")["media_ports"].values())
 
     def profile(self, desk: str = "dispatcher-1", **changes: object) -> Path:
         """A desk's profile, or a changed copy, as by `sip={"transport": "tcp"}`."""
@@ -161,7 +175,7 @@ class Sandbox(Cli):
             return self.dir / f"{desk}.toml"
         settings = self.settings(desk)
         for key, change in changes.items():
-            settings[key] = settings[key] | change if isinstance(change, dict) else change
+            settings[key] = settings.get(key, {}) | change if isinstance(change, dict) else change
         with tempfile.NamedTemporaryFile("w", suffix=".toml", dir=self.host.folder, delete=False) as copy:
             copy.write(tomlkit.dumps(settings))
         return Path(copy.name)
@@ -171,6 +185,9 @@ class Sandbox(Cli):
         console = Console(self.host, self.profile(desk, **changes), self.host.folder / desk, sound)
         console.expect("ready")
         return console
+
+    def _read_toml(self, name: str) -> dict[str, Any]:
+        return tomlkit.parse((self.dir / f"{name}.toml").read_text()).unwrap()
 
 
 def run_cli(host: Host, *arguments: str | Path) -> tuple[int, str, str]:
