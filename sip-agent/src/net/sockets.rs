@@ -114,3 +114,19 @@ async fn read_datagrams(socket: tokio::net::UdpSocket, inputs: mpsc::Sender<Inpu
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_client_on_tls_takes_no_sip_in_the_clear() {
+        let mut sockets = Sockets::bind(([127, 0, 0, 1], 0).into()).unwrap();
+        sockets.expect(Some(Expectation { tls: Default::default(), host: "core.test".into() }));
+        for transport in [Transport::Udp, Transport::Tcp, Transport::Tls] {
+            let input = Input::Sip { flow: Flow { transport, peer: sockets.local() }, bytes: Vec::new() };
+            assert!(sockets.sender.try_send(input).is_ok());
+        }
+        assert!(matches!(sockets.receive().await, Input::Sip { flow, .. } if flow.transport == Transport::Tls));
+    }
+}
