@@ -64,14 +64,15 @@ impl Element {
 
 /// Parses a document and gives its root, which must be called `root`, to `read`.
 pub fn read<T>(bytes: &[u8], root: &'static str, read: impl FnOnce(Node) -> Result<T, Error>) -> Result<T, Error> {
+    read_any(bytes, |node| if node.tag_name().name() == root { read(node) } else { Err(Error::Missing(root)) })
+}
+
+/// As [`read`], whatever the root is called.
+pub fn read_any<T>(bytes: &[u8], read: impl FnOnce(Node) -> Result<T, Error>) -> Result<T, Error> {
     let text = std::str::from_utf8(bytes).map_err(|_| Error::Encoding)?.trim_start_matches('\u{feff}').trim();
     check_size(text)?;
     let document = roxmltree::Document::parse(text)?;
-    let node = document.root_element();
-    if node.tag_name().name() != root {
-        return Err(Error::Missing(root));
-    }
-    read(node)
+    read(document.root_element())
 }
 
 /// The elements below `node` with this local name.

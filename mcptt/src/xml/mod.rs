@@ -6,7 +6,8 @@
 mod affiliation;
 mod bindings;
 mod changes;
-mod element;
+pub mod config;
+pub mod element;
 mod info;
 mod regroup;
 mod resource_list;

@@ -1,0 +1,115 @@
+//! The group document (TS 24.481 7.2).
+
+use roxmltree::Node;
+
+use super::{Error, child, element, first, positive, string, with_scheme};
+use crate::xml::GroupKind;
+use crate::{GroupId, UserId};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct GroupDocument {
+    pub id: GroupId,
+    pub name: Option<String>,
+    pub kind: GroupKind,
+    pub disabled: bool,
+    pub preconfigured_only: bool,
+    pub members: Vec<Member>,
+    /// A server may withhold the members, or keep some in another list.
+    pub lists_all_members: bool,
+    /// The rules that say whether a call may be started.
+    initiation: Vec<Rule>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Member {
+    pub id: UserId,
+    pub name: Option<String>,
+    pub priority: Option<u8>,
+    pub receive_only: bool,
+}
+
+/// RFC 4745 7.1. Without `identity`, it is for every member.
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Rule {
+    allows: bool,
+    identity: Option<Vec<Who>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Who {
+    One(String),
+    Many { domain: Option<String>, except: Vec<Who> },
+}
+
+impl GroupDocument {
+    /// One rule that allows it is enough (RFC 4745 10.2). Where no rule speaks of it, the server decides.
+    pub fn may_start_calls(&self, user: &UserId) -> bool {
+        let applies = |rule: &Rule| rule.identity.as_ref().is_none_or(|all| all.iter().any(|who| who.includes(user)));
+        self.initiation.is_empty() || self.initiation.iter().any(|rule| rule.allows && applies(rule))
+    }
+
+    pub(super) fn of(root: Node) -> Result<Self, Error> {
+        let service = first(root, "list-service").ok_or(Error::Missing("list-service"))?;
+        let list = child(service, "list");
+        let entries = list.into_iter().flat_map(|list| element::find(list, "entry"));
+        let members: Vec<_> = entries.filter_map(Member::of).collect();
+        let refers = list.is_some_and(|list| first(list, "external").or(first(list, "entry-ref")).is_some());
+        let invites = element::flag(service, "on-network-invite-members").unwrap_or(false);
+        Ok(Self {
+            id: GroupId::new(with_scheme(service.attribute("uri").ok_or(Error::Missing("list-service uri"))?)),
+            name: child(service, "display-name").and_then(|name| string(name, "display-name")),
+            kind: if invites { GroupKind::Prearranged } else { GroupKind::Chat },
+            disabled: is_marked(service, "on-network-disabled"),
+            preconfigured_only: element::flag(service, "preconfigured-group-use-only").unwrap_or(false),
+            lists_all_members: !members.is_empty() && !refers,
+            members,
+            initiation: element::find(service, "rule").filter_map(Rule::of).collect(),
+        })
+    }
+}
+
+impl Member {
+    fn of(entry: Node) -> Option<Self> {
+        Some(Self {
+            id: UserId::new(with_scheme(entry.attribute("uri")?)),
+            name: string(entry, "display-name"),
+            priority: positive(entry, "user-priority"),
+            receive_only: is_marked(entry, "on-network-recvonly"),
+        })
+    }
+}
+
+impl Rule {
+    fn of(rule: Node) -> Option<Self> {
+        Some(Self {
+            allows: element::flag(rule, "allow-initiate-conference")?,
+            identity: first(rule, "identity").map(Who::among),
+        })
+    }
+}
+
+impl Who {
+    fn among(parent: Node) -> Vec<Self> {
+        let who = |node: Node| match node.attribute("id") {
+            Some(id) => Self::One(with_scheme(id)),
+            None => Self::Many { domain: node.attribute("domain").map(Into::into), except: Self::among(node) },
+        };
+        parent.children().filter(Node::is_element).map(who).collect()
+    }
+
+    fn includes(&self, user: &UserId) -> bool {
+        match self {
+            Self::One(id) => id.eq_ignore_ascii_case(user.as_str()),
+            Self::Many { domain, except } => {
+                let home = user.as_str().rsplit('@').next().unwrap_or_default();
+                domain.as_ref().is_none_or(|domain| domain.eq_ignore_ascii_case(home))
+                    && !except.iter().any(|who| who.includes(user))
+            }
+        }
+    }
+}
+
+/// For an element that speaks by its presence, though some servers write `false` into it.
+fn is_marked(node: Node, name: &'static str) -> bool {
+    child(node, name).is_some_and(|mark| element::flag(mark, name).unwrap_or(true))
+}

@@ -1,0 +1,74 @@
+//! The configuration documents of TS 24.484 and the group document of TS 24.481, as far as a client needs them.
+//!
+//! A value that is a placeholder, such as a timer of 0, is read as absent.
+
+mod group;
+mod initial;
+mod service;
+mod user;
+
+use std::str::FromStr;
+
+use roxmltree::Node;
+
+use super::{Error, element};
+
+pub use group::{GroupDocument, Member};
+pub use initial::{FloorTimers, InitialConfig};
+pub use service::{ServiceConfig, UeConfig};
+pub use user::UserProfile;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Configuration {
+    Initial(Box<InitialConfig>),
+    Ue(UeConfig),
+    User(UserProfile),
+    Service(ServiceConfig),
+    Group(GroupDocument),
+}
+
+impl Configuration {
+    /// Tells the kind by the root element. XML of any other kind gives `None`.
+    pub fn read(bytes: &[u8]) -> Result<Option<Self>, Error> {
+        element::read_any(bytes, |root| {
+            Ok(Some(match root.tag_name().name() {
+                "mcptt-UE-initial-configuration" => Self::Initial(Box::new(InitialConfig::of(root))),
+                "mcptt-UE-configuration" => Self::Ue(UeConfig::of(root)),
+                user::ROOT => Self::User(UserProfile::of(root)),
+                "service-configuration-info" => Self::Service(ServiceConfig::of(root)),
+                "group" => Self::Group(GroupDocument::of(root)?),
+                _ => return Ok(None),
+            }))
+        })
+    }
+}
+
+/// Why an XCAP server answered 409 (RFC 4825 11): the condition's name, and its phrase if it has one.
+pub fn conflict(bytes: &[u8]) -> Result<(String, Option<String>), Error> {
+    element::read(bytes, "xcap-error", |root| {
+        let condition = root.first_element_child().ok_or(Error::Missing("constraint-failure"))?;
+        Ok((condition.tag_name().name().into(), condition.attribute("phrase").map(Into::into)))
+    })
+}
+
+/// An MCPTT ID or group ID as a URI. Some servers leave the scheme out.
+pub fn with_scheme(id: &str) -> String {
+    let id = id.trim();
+    if id.split('@').next().is_some_and(|user| user.contains(':')) { id.into() } else { format!("sip:{id}") }
+}
+
+fn child<'a, 'i>(node: Node<'a, 'i>, name: &str) -> Option<Node<'a, 'i>> {
+    node.children().find(|child| child.tag_name().name() == name)
+}
+
+fn first<'a, 'i>(node: Node<'a, 'i>, name: &'static str) -> Option<Node<'a, 'i>> {
+    element::find(node, name).next()
+}
+
+fn string(node: Node, name: &'static str) -> Option<String> {
+    element::text(node, name).map(Into::into)
+}
+
+fn positive<T: FromStr + Default + PartialOrd>(node: Node, name: &'static str) -> Option<T> {
+    element::text(node, name)?.parse().ok().filter(|number| *number > T::default())
+}
