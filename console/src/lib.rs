@@ -11,6 +11,7 @@ mod console;
 mod desk;
 mod event;
 mod preferences;
+pub mod profiles;
 mod radio;
 #[cfg(test)]
 mod typescript;

@@ -36,7 +36,15 @@ fn the_window_has_the_current_types() {
         Alert,
         Urgency,
         Finding,
-        Verdict
+        Verdict,
+        profiles::Source,
+        profiles::Listing,
+        profiles::Entry,
+        profiles::Section,
+        profiles::Field,
+        profiles::FieldKind,
+        profiles::Draft,
+        profiles::Objection
     );
     let wanted = format!("// Generated from the console crate by `make types`. Do not edit.\n\n{types}");
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../ui/src/protocol.ts");

@@ -1,7 +1,9 @@
 //! The window round a console: it starts one, shows the page, and carries commands and updates between them.
 
+mod browser;
 mod page;
 mod position;
+mod profiles;
 mod talk_key;
 mod window;
 
@@ -9,20 +11,19 @@ use std::error::Error;
 use std::io::{IsTerminal, stderr};
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use clap::Parser;
-use console::Problem;
-use tauri::AppHandle;
+use tauri::{AppHandle, Manager};
 use tracing_subscriber::EnvFilter;
 
-use crate::page::Page;
 use crate::position::Position;
 
 /// An open dispatcher console for 3GPP MCPTT.
 #[derive(Parser)]
 #[command(version)]
 struct Arguments {
-    /// The system to log on to [default: DIR/profile.toml if there is one, or else the training sandbox]
+    /// The system to log on to [default: the one last chosen, DIR/profile.toml, or the training sandbox]
     #[arg(long, value_name = "FILE")]
     profile: Option<PathBuf>,
     /// Where settings, the log and recordings are kept [default: the user's data folder]
@@ -32,7 +33,7 @@ struct Arguments {
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new("warn"));
+    let filter = EnvFilter::try_from_env("WATCHFLOOR_LOG").unwrap_or_else(|_| EnvFilter::new("warn,stun_types=off"));
     tracing_subscriber::fmt().with_env_filter(filter).with_writer(stderr).with_ansi(stderr().is_terminal()).init();
     run(arguments).unwrap_or_else(|error| {
         report(&*error);
@@ -45,23 +46,33 @@ fn run(arguments: Arguments) -> Result<ExitCode, Box<dyn Error>> {
     let data_dir = std::path::absolute(data_dir)?;
     window::check_display()?;
     let app = tauri::Builder::default()
-        .invoke_handler(tauri::generate_handler![page::subscribe, page::send])
+        .invoke_handler(tauri::generate_handler![
+            page::subscribe,
+            page::send,
+            profiles::list_profiles,
+            profiles::use_profile,
+            profiles::stay_in_training,
+            profiles::profile_form,
+            profiles::save_profile,
+            profiles::import_profile,
+            profiles::delete_profile,
+            profiles::test_profile,
+            profiles::test_draft,
+            profiles::open_browser,
+        ])
         .build(tauri::generate_context!())?;
     exit_on_signals(app.handle())?;
 
-    let position = Position::start(arguments.profile, &data_dir).inspect_err(|error| report(error));
-    let console = position.as_ref().map(Position::handle).map_err(Problem::clone);
-    if let Ok(console) = &console {
-        talk_key::start(console);
-    }
-    // A data folder that is broken, or that another window has, is no place for this web view's files.
-    let storage = position.is_ok().then(|| data_dir.join("webview"));
-    let opened = window::open(&app, Page::new(console), storage);
+    let handle = app.handle().clone();
+    app.manage(Position::open(arguments.profile.as_deref(), &data_dir));
+    let opened = window::Storage::claim(&data_dir)
+        .map_err(tauri::Error::from)
+        .and_then(|storage| window::open(&app, &storage).map(|()| storage));
     if opened.is_ok() {
         app.run_return(|_, _| {});
     }
 
-    let code = position.map(Position::stop).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
+    let code = if handle.state::<Position>().stop() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
     opened.map_err(|error| format!("the window could not be opened: {error}"))?;
     Ok(code)
 }
@@ -72,6 +83,10 @@ fn default_data_dir() -> Option<PathBuf> {
 
 fn report(error: &dyn Error) {
     eprintln!("watchfloor: {error}");
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Ends the event loop as closing the window does, so that the console logs off.

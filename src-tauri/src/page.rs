@@ -1,7 +1,7 @@
-//! All that the page can do: send commands and subscribe to updates.
+//! What the page can do with the console: send commands and subscribe to updates.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 use std::time::Duration;
 
 use console::{Command, Handle, Problem, Update};
@@ -10,11 +10,14 @@ use tauri::async_runtime::JoinHandle;
 use tauri::ipc::Channel;
 use tokio::sync::mpsc;
 
+use crate::lock;
+use crate::position::Position;
+
 /// Updates that come within one frame of the last delivery go to the page together.
 const FRAME: Duration = Duration::from_millis(16);
 
 pub struct Page {
-    console: Result<Handle, Problem>,
+    console: Mutex<Result<Handle, Problem>>,
     delivery: Mutex<Option<JoinHandle<()>>>,
     /// The command that lets go of each talk control that the page is holding.
     held: Mutex<HashMap<Option<String>, Command>>,
@@ -22,9 +25,10 @@ pub struct Page {
 
 /// Replaces the page's last subscription.
 #[tauri::command]
-pub fn subscribe(page: State<Page>, updates: Channel<Vec<Update>>) -> Result<(), Problem> {
+pub fn subscribe(position: State<Position>, updates: Channel<Vec<Update>>) -> Result<(), Problem> {
+    let page = &position.page;
     let (queue, queued) = mpsc::unbounded_channel();
-    page.console.clone()?.subscribe(move |update| queue.send(update.clone()).is_ok());
+    page.console()?.subscribe(move |update| queue.send(update.clone()).is_ok());
     if let Some(last) = lock(&page.delivery).replace(tauri::async_runtime::spawn(deliver(queued, updates))) {
         last.abort();
     }
@@ -32,9 +36,9 @@ pub fn subscribe(page: State<Page>, updates: Channel<Vec<Update>>) -> Result<(),
 }
 
 #[tauri::command]
-pub fn send(page: State<Page>, command: Command) -> Result<(), Problem> {
-    let console = page.console.clone()?;
-    let mut held = lock(&page.held);
+pub fn send(position: State<Position>, command: Command) -> Result<(), Problem> {
+    let console = position.page.console()?;
+    let mut held = lock(&position.page.held);
     if let Command::Ptt { down, group, control } = &command {
         if *down {
             held.insert(control.clone(), Command::Ptt { down: false, group: group.clone(), control: control.clone() });
@@ -47,16 +51,26 @@ pub fn send(page: State<Page>, command: Command) -> Result<(), Problem> {
 }
 
 impl Page {
-    pub fn new(console: Result<Handle, Problem>) -> Self {
+    pub fn new() -> Self {
+        let console = Mutex::new(Err(Problem::new("No console has started.")));
         Self { console, delivery: Mutex::default(), held: Mutex::default() }
+    }
+
+    /// What the page gets when it next subscribes.
+    pub fn show(&self, console: Result<Handle, Problem>) {
+        *lock(&self.console) = console;
     }
 
     /// Lets go for a page that may be unable to: one that has been reloaded, has crashed or hangs.
     pub fn release_talk_controls(&self) {
-        let Ok(console) = &self.console else { return };
+        let Ok(console) = self.console() else { return };
         for (_, release) in lock(&self.held).drain() {
             console.send(release);
         }
+    }
+
+    fn console(&self) -> Result<Handle, Problem> {
+        lock(&self.console).clone()
     }
 }
 
@@ -65,8 +79,4 @@ async fn deliver(mut queued: mpsc::UnboundedReceiver<Update>, page: Channel<Vec<
     while queued.recv_many(&mut batch, usize::MAX).await > 0 && page.send(std::mem::take(&mut batch)).is_ok() {
         tokio::time::sleep(FRAME).await;
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -195,3 +195,71 @@ export type Finding = { step: string, verdict: Verdict,
 detail?: string, problem?: Problem, };
 
 export type Verdict = "passed" | "warning" | "failed" | "waiting";
+
+export type Source = { "kind": "training" } | { "kind": "saved", name: string, } | { "kind": "file", path: string, };
+
+export type Listing = { entries: Array<Entry>, 
+/**
+ * Training is open only because nobody has chosen yet.
+ */
+first_run: boolean, };
+
+export type Entry = { source: Source, name: string, 
+/**
+ * Who connects to what.
+ */
+summary: string, in_use: boolean, problem?: Problem, };
+
+export type Section = { title: string, help: string, folded: boolean, fields: Array<Field>, };
+
+export type Field = { 
+/**
+ * As in the file, such as `sip.user`.
+ */
+key: string, label: string, hint: string, kind: FieldKind, 
+/**
+ * With `choice`: each value and its name. The empty value leaves the key out.
+ */
+choices: Array<[string, string]>, 
+/**
+ * Empty for a secret.
+ */
+value: string, 
+/**
+ * The profile has a secret here.
+ */
+saved: boolean, };
+
+export type FieldKind = "text" | "secret" | "path" | "number" | "choice" | "flag" | "list" | "groups";
+
+export type Draft = { 
+/**
+ * The profile that it changes. Without one it is new.
+ */
+source?: Source, name: string, 
+/**
+ * By key. A key that is left out keeps its value, and so does a blank secret.
+ */
+values: { [key in string]: string }, 
+/**
+ * The keys of saved secrets to remove.
+ */
+forget: Array<string>, };
+
+export type Objection = { 
+/**
+ * The fields to look at. The draft's own name is `profile`.
+ */
+keys: Array<string>, 
+/**
+ * What happened.
+ */
+message: string, 
+/**
+ * What to do about it.
+ */
+remedy?: string, 
+/**
+ * The protocol's or the system's own words, such as `403 Forbidden`.
+ */
+code?: string, };

@@ -7,14 +7,26 @@ mod x11;
 
 use console::{Handle, Part, Problem};
 
-/// Follows the console's choice of key, and reports whether that key works without focus. Call it on the main thread.
-pub fn start(console: &Handle) {
-    #[cfg(target_os = "linux")]
-    let started = x11::start(console);
-    #[cfg(not(target_os = "linux"))]
-    let started = Err(window_only("There is no global key on this operating system."));
-    if let Err(problem) = started {
-        console.report_health(Part::TalkKey, Some(problem));
+/// Hands the key to a console, or says why there is no global key.
+pub struct TalkKey(Result<Follow, Problem>);
+
+type Follow = Box<dyn Fn(&Handle) + Send + Sync>;
+
+impl TalkKey {
+    /// Call it on the main thread.
+    pub fn start() -> Self {
+        #[cfg(target_os = "linux")]
+        return Self(x11::start());
+        #[cfg(not(target_os = "linux"))]
+        Self(Err(window_only("There is no global key on this operating system.")))
+    }
+
+    /// From now on the key is this console's: its choice of key counts, and it is told whether that works without focus.
+    pub fn follow(&self, console: &Handle) {
+        match &self.0 {
+            Ok(follow) => follow(console),
+            Err(problem) => console.report_health(Part::TalkKey, Some(problem.clone())),
+        }
     }
 }
 

@@ -14,9 +14,9 @@ use x11rb::protocol::xinput::{ConnectionExt, Device, EventMask, RawKeyPressEvent
 use x11rb::rust_connection::RustConnection;
 
 use super::hold::{Hold, Input};
-use super::window_only;
+use super::{Follow, window_only};
 
-pub fn start(console: &Handle) -> Result<(), Problem> {
+pub fn start() -> Result<Follow, Problem> {
     let wayland =
         || window_only("Wayland keeps keys from other windows.").remedy("Keep it in front, or log in with X11.");
     if !gdk::Display::default().is_some_and(|display| display.backend().is_x11()) {
@@ -29,20 +29,23 @@ pub fn start(console: &Handle) -> Result<(), Problem> {
     }
 
     let (messages, inbox) = mpsc::channel();
-    let choices = messages.clone();
-    console.subscribe(move |update| match update {
-        Update::Event(Stamped { event: Event::TalkKey { key }, .. }) => {
-            choices.send(Message::Chosen(key.clone())).is_ok()
-        }
-        _ => true,
-    });
-    let console = console.clone();
-    thread::spawn(move || follow(&inbox, &console));
-    thread::spawn(move || read(&server, &messages));
-    Ok(())
+    let keys = messages.clone();
+    thread::spawn(move || follow(&inbox));
+    thread::spawn(move || read(&server, &keys));
+    Ok(Box::new(move |console| {
+        let choices = messages.clone();
+        _ = choices.send(Message::Console(console.clone()));
+        console.subscribe(move |update| match update {
+            Update::Event(Stamped { event: Event::TalkKey { key }, .. }) => {
+                choices.send(Message::Chosen(key.clone())).is_ok()
+            }
+            _ => true,
+        });
+    }))
 }
 
 enum Message {
+    Console(Handle),
     Chosen(String),
     Input(Input),
     Closed(ConnectionError),
@@ -84,27 +87,33 @@ fn read(server: &RustConnection, messages: &Sender<Message>) -> Result<(), mpsc:
     }
 }
 
-fn follow(inbox: &Receiver<Message>, console: &Handle) {
-    let mut hold = Hold::default();
-    let mut handle = |input| {
+fn follow(inbox: &Receiver<Message>) {
+    let (mut hold, mut console, mut closed) = (Hold::default(), None, None);
+    for message in inbox {
+        let (input, health) = match message {
+            Message::Input(input) => (input, None),
+            // A key that is held through a switch must not talk on the new system.
+            Message::Console(next) => {
+                (hold, console) = (Hold::default(), Some(next));
+                continue;
+            }
+            Message::Chosen(key) => {
+                let code = key_code(&key);
+                let unknown = || window_only("X11 has no such key.").remedy("Choose another in Settings.").code(key);
+                (Input::Watch(code), Some(closed.clone().or(code.is_none().then(unknown))))
+            }
+            Message::Closed(error) => {
+                let problem = window_only("The X server stopped sending keys.").remedy("Restart Watchfloor.");
+                closed = Some(problem.code(error.to_string()));
+                (Input::Watch(None), Some(closed.clone()))
+            }
+        };
+        let Some(console) = &console else { continue };
         if let Some(down) = hold.handle(input) {
             console.send(Command::Ptt { down, group: None, control: Some("key".to_owned()) });
         }
-    };
-    for message in inbox {
-        match message {
-            Message::Input(input) => handle(input),
-            Message::Chosen(key) => {
-                let code = key_code(&key);
-                handle(Input::Watch(code));
-                let unknown = || window_only("X11 has no such key.").remedy("Choose another in Settings.").code(key);
-                console.report_health(Part::TalkKey, code.is_none().then(unknown));
-            }
-            Message::Closed(error) => {
-                handle(Input::Watch(None));
-                let problem = window_only("The X server stopped sending keys.").remedy("Restart Watchfloor.");
-                return console.report_health(Part::TalkKey, Some(problem.code(error.to_string())));
-            }
+        if let Some(problem) = health {
+            console.report_health(Part::TalkKey, problem);
         }
     }
 }

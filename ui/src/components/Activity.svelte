@@ -2,18 +2,59 @@
   import Play from "@lucide/svelte/icons/play";
   import Square from "@lucide/svelte/icons/square";
   import { getControls } from "../live/controls";
-  import type { Desk } from "../state/fold";
-  import { dayOf, length, startOfDay, talkerOf, timeOfDay } from "../state/format";
+  import { history, type Desk, type Transmission } from "../state/fold";
+  import { age, dayOf, length, startOfDay, talkerOf, timeOfDay } from "../state/format";
   import MarkIcon from "./MarkIcon.svelte";
 
   const { desk, now, blind }: { desk: Desk; now: number; blind: boolean } = $props();
   const { send } = getControls();
 
-  const { activity, playing, names } = $derived(desk);
+  const { activity, gaps, playing, names } = $derived(desk);
+  const rows = $derived(history({ activity, gaps }));
   const today = $derived(startOfDay(now));
 
   const stop = () => send({ command: "stop_playback" });
 </script>
+
+{#snippet when(at: number)}
+  <time>
+    {timeOfDay(at)}
+    {#if at < today}<br />{dayOf(at)}{/if}
+  </time>
+{/snippet}
+
+{#snippet burst(item: Transmission)}
+  {@const talker = talkerOf(item)}
+  {@const group = names.get(item.group) ?? "A group no longer on this desk"}
+  {@const isPlaying = item.burst === playing}
+  <li
+    data-testid="burst"
+    data-burst={item.burst}
+    data-group={item.group}
+    data-sent={item.sent}
+    data-state={item.duration_ms === undefined ? "live" : isPlaying ? "playing" : "recorded"}
+  >
+    {@render when(item.started_at)}
+    <div>
+      <strong class="clipped">{talker}</strong>
+      <span class="clipped">{group}{item.muted ? " · muted here" : ""}</span>
+    </div>
+    {#if item.duration_ms !== undefined}
+      <button
+        aria-label="{isPlaying ? 'Stop' : 'Play'} {talker} on {group} at {timeOfDay(item.started_at)}"
+        onclick={() => (isPlaying ? stop() : send({ command: "play", burst: item.burst }))}
+        data-testid="burst-play"
+      >
+        <time>{isPlaying ? "playing" : length(item.duration_ms)}</time>
+        {#if isPlaying}<Square />{:else}<Play />{/if}
+      </button>
+    {:else if !blind}
+      <span class="live" class:sent={item.sent}>
+        live<MarkIcon mark={item.sent ? "transmitting" : "receiving"} />
+      </span>
+    {/if}
+  </li>
+{/snippet}
 
 <section aria-labelledby="activity">
   <header>
@@ -23,40 +64,19 @@
     {/if}
   </header>
   <ol data-testid="activity">
-    {#each activity as item (item.burst)}
-      {@const talker = talkerOf(item)}
-      {@const group = names.get(item.group) ?? "A group no longer on this desk"}
-      {@const isPlaying = item.burst === playing}
-      <li
-        data-testid="burst"
-        data-burst={item.burst}
-        data-group={item.group}
-        data-sent={item.sent}
-        data-state={item.duration_ms === undefined ? "live" : isPlaying ? "playing" : "recorded"}
-      >
-        <time>
-          {timeOfDay(item.started_at)}
-          {#if item.started_at < today}<br />{dayOf(item.started_at)}{/if}
-        </time>
-        <div>
-          <strong class="clipped">{talker}</strong>
-          <span class="clipped">{group}{item.muted ? " · muted here" : ""}</span>
-        </div>
-        {#if item.duration_ms !== undefined}
-          <button
-            aria-label="{isPlaying ? 'Stop' : 'Play'} {talker} on {group} at {timeOfDay(item.started_at)}"
-            onclick={() => (isPlaying ? stop() : send({ command: "play", burst: item.burst }))}
-            data-testid="burst-play"
-          >
-            <time>{isPlaying ? "playing" : length(item.duration_ms)}</time>
-            {#if isPlaying}<Square />{:else}<Play />{/if}
-          </button>
-        {:else if !blind}
-          <span class="live" class:sent={item.sent}>
-            live<MarkIcon mark={item.sent ? "transmitting" : "receiving"} />
-          </span>
-        {/if}
-      </li>
+    {#each rows as row ("burst" in row ? row.burst : `gap ${row.until}`)}
+      {#if "burst" in row}
+        {@render burst(row)}
+      {:else}
+        <li class="gap" data-testid="gap">
+          {@render when(row.since)}
+          <div>
+            <strong class="clipped">No link for {age(row.until - row.since)}</strong>
+            <span class="clipped">Calls may have been missed</span>
+          </div>
+          <MarkIcon mark="warning" />
+        </li>
+      {/if}
     {:else}
       <li class="empty">Transmissions will be listed here.</li>
     {/each}
@@ -68,7 +88,7 @@
     display: flex;
     flex: 1;
     flex-direction: column;
-    min-height: 0;
+    min-height: min(9.5rem, 25%);
     font-size: 0.8125rem;
     color: var(--quiet);
   }
@@ -106,6 +126,16 @@
 
       button {
         color: var(--blue);
+      }
+    }
+
+    &.gap {
+      padding-right: 0.625rem;
+      background: var(--amber-wash);
+
+      strong,
+      > :global(svg) {
+        color: var(--amber);
       }
     }
 

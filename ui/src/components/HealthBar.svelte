@@ -1,5 +1,4 @@
 <script lang="ts">
-  import GraduationCap from "@lucide/svelte/icons/graduation-cap";
   import type { Desk } from "../state/fold";
   import { timeOfDay } from "../state/format";
   import { checks } from "../state/health";
@@ -21,7 +20,7 @@
   <h1>Watchfloor</h1>
   <span class="name clipped" data-testid="desk-name">{desk.name}</span>
   {#if desk.training}
-    <span class="training" data-testid="training"><GraduationCap />TRAINING</span>
+    <span class="training" data-testid="training"><MarkIcon mark="training" />TRAINING</span>
   {/if}
   <nav aria-label="Views">
     {#each views as name (name)}

@@ -20,7 +20,7 @@
   const key = (event: KeyboardEvent) => `${prefix}key-${event.code}`;
 
   function pointerdown(event: PointerEvent & { currentTarget: HTMLElement }) {
-    if (event.button !== 0) return;
+    if (event.button !== 0 || attributes.disabled) return;
     talk.press(pointer(event), group);
     event.currentTarget.setPointerCapture(event.pointerId);
   }
@@ -37,6 +37,11 @@
     event.preventDefault();
     if (!event.repeat) talk.press(key(event), group);
   }
+
+  // A disabled button is not told when it is let go.
+  $effect(() => {
+    if (attributes.disabled) talk.releaseAll(prefix);
+  });
 
   onDestroy(() => talk.releaseAll(prefix));
 </script>

@@ -4,10 +4,15 @@
   import Ban from "@lucide/svelte/icons/ban";
   import Check from "@lucide/svelte/icons/check";
   import CircleOff from "@lucide/svelte/icons/circle-off";
+  import GraduationCap from "@lucide/svelte/icons/graduation-cap";
   import Hourglass from "@lucide/svelte/icons/hourglass";
+  import Info from "@lucide/svelte/icons/info";
+  import KeyRound from "@lucide/svelte/icons/key-round";
   import ListOrdered from "@lucide/svelte/icons/list-ordered";
   import LogOut from "@lucide/svelte/icons/log-out";
   import Minus from "@lucide/svelte/icons/minus";
+  import OctagonAlert from "@lucide/svelte/icons/octagon-alert";
+  import Siren from "@lucide/svelte/icons/siren";
   import TriangleAlert from "@lucide/svelte/icons/triangle-alert";
   import Zap from "@lucide/svelte/icons/zap";
   import type { Mark } from "../state/status";
@@ -24,6 +29,11 @@
     off: CircleOff,
     left: LogOut,
     warning: TriangleAlert,
+    emergency: Siren,
+    imminent_peril: OctagonAlert,
+    news: Info,
+    training: GraduationCap,
+    "sign-in": KeyRound,
   };
 </script>
 

@@ -1,10 +1,9 @@
 <!-- @component Standing faults, which go when they are mended, and notices, which go when they are dismissed. -->
 <script lang="ts">
-  import X from "@lucide/svelte/icons/x";
   import type { Notice } from "../live/session.svelte";
   import { timeOfDay } from "../state/format";
   import type { Fault } from "../state/health";
-  import MarkIcon from "./MarkIcon.svelte";
+  import Card from "./Card.svelte";
   import ProblemText from "./ProblemText.svelte";
 
   interface Props {
@@ -14,54 +13,21 @@
   }
 
   const { faults, notices, ondismiss }: Props = $props();
+
+  const looks = {
+    error: { tone: "warning", mark: "refused", word: "Not done" },
+    news: { tone: "news", mark: "news", word: "Notice" },
+  } as const;
 </script>
 
 <section aria-label="Problems" aria-live="assertive">
   {#each notices as notice (notice.problem.message)}
-    <article data-testid="notice">
-      <h2><MarkIcon mark="refused" />Not done at {timeOfDay(notice.at)}</h2>
-      <button class="icon-button" aria-label="Dismiss" onclick={() => ondismiss(notice)} data-testid="notice-dismiss">
-        <X />
-      </button>
+    {@const { tone, mark, word } = looks[notice.kind]}
+    <Card {tone} {mark} title="{word} at {timeOfDay(notice.at)}" testid="notice" ondismiss={() => ondismiss(notice)}>
       <ProblemText problem={notice.problem} />
-    </article>
+    </Card>
   {/each}
   {#each faults as { key, subject, problem } (key)}
-    <article data-testid="fault">
-      <h2><MarkIcon mark="warning" />{subject}</h2>
-      <ProblemText {problem} />
-    </article>
+    <Card tone="warning" mark="warning" title={subject} testid="fault"><ProblemText {problem} /></Card>
   {/each}
 </section>
-
-<style>
-  section {
-    flex: none;
-    max-height: 65%;
-    overflow-y: auto;
-  }
-
-  article {
-    position: relative;
-    padding: 0.625rem 1rem;
-    border-bottom: 1px solid var(--line);
-    font-size: 0.875rem;
-    background: var(--amber-wash);
-    box-shadow: inset 0.1875rem 0 var(--amber-fill);
-  }
-
-  h2 {
-    display: flex;
-    align-items: center;
-    gap: 0.375rem;
-    margin-bottom: 0.3125rem;
-    font-size: 0.8125rem;
-    color: var(--amber);
-  }
-
-  button {
-    position: absolute;
-    top: 0;
-    right: 0.125rem;
-  }
-</style>

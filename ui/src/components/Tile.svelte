@@ -5,10 +5,11 @@
   import Volume from "@lucide/svelte/icons/volume-1";
   import VolumeX from "@lucide/svelte/icons/volume-x";
   import Zap from "@lucide/svelte/icons/zap";
+  import ZapOff from "@lucide/svelte/icons/zap-off";
   import { getControls } from "../live/controls";
   import type { GroupState } from "../state/fold";
   import type { Outage } from "../state/status";
-  import { recorded, tileStatus } from "../state/tile";
+  import { recorded, talkBan, tileStatus, urgencyWords } from "../state/tile";
   import HoldButton from "./HoldButton.svelte";
   import MarkIcon from "./MarkIcon.svelte";
   import Slider from "./Slider.svelte";
@@ -34,6 +35,11 @@
   const last = $derived(past[0]?.burst);
   const replaying = $derived(past.some(({ burst }) => burst === playing));
   const dormant = $derived(down !== undefined || group.affiliation.state !== "affiliated");
+  const ban = $derived(talkBan(group));
+  const reason = $derived(status.problem ?? (down || status.live ? undefined : ban));
+  const urgency = $derived(down ? undefined : group.call.urgency);
+  // The state of our own press keeps the status line, and the urgency is then a tag.
+  const urgent = $derived(status.state === "idle" || status.state === "receiving" ? urgency : undefined);
   let open = $state(false);
 
   function replay() {
@@ -53,17 +59,27 @@
   data-selected={selected}
   data-affiliation={group.affiliation.state}
   data-call={group.call.state}
+  data-urgency={urgency}
 >
-  <HoldButton control="tile/{id}" group={id} class="key" aria-label="Talk on {name}" {tabindex} data-testid="tile-talk">
-    <Zap />
+  <HoldButton
+    control="tile/{id}"
+    group={id}
+    class="key"
+    aria-label="Talk on {name}"
+    title={ban?.message}
+    disabled={ban !== undefined}
+    {tabindex}
+    data-testid="tile-talk"
+  >
+    {#if ban}<ZapOff />{:else}<Zap />{/if}
   </HoldButton>
 
   <div class="body">
     <button
       class="select"
-      aria-label="{name}, {status.word}"
+      aria-label="{name}, {urgency ? `${urgencyWords[urgency]}, ` : ''}{status.word}"
       aria-pressed={selected}
-      title={name}
+      title={reason ? `${name}: ${reason.message}` : name}
       {tabindex}
       onclick={() => send({ command: "select", group: id })}
       data-select
@@ -74,23 +90,34 @@
       class="icon-button more"
       aria-label="More for {name}"
       aria-expanded={open}
+      disabled={group.removed}
       {tabindex}
       onclick={() => (open = !open)}
       data-testid="tile-more"
     >
       <Ellipsis />
     </button>
-    <p class="status" data-testid="tile-status"><MarkIcon mark={status.mark} />{status.word}</p>
+    <p class="status" data-testid="tile-status">
+      <MarkIcon mark={urgent ?? status.mark} />{urgent ? urgencyWords[urgent] : status.word}
+      {#if urgent && status.live}<MarkIcon mark="receiving" />{/if}
+    </p>
 
     <div class="talkers">
-      {#if status.problem}
-        <p class="reason two-lines" data-testid="tile-reason">{status.problem.message}</p>
+      {#if reason}
+        <p class="reason two-lines" data-testid="tile-reason">{reason.message}</p>
       {:else}
         <TileTalkers live={status.live} past={past.slice(0, status.live ? 3 : 4)} {now} />
       {/if}
     </div>
 
-    <TileActions {group} {selected} {tabindex} offline={down !== undefined} bind:open />
+    <TileActions
+      {group}
+      {selected}
+      {tabindex}
+      offline={down !== undefined}
+      urgency={urgent ? undefined : urgency}
+      bind:open
+    />
 
     <div class="sound" class:muted>
       <button
@@ -98,7 +125,7 @@
         aria-label="Mute {name}"
         aria-pressed={muted}
         title={selected ? "The selected group cannot be muted" : muted ? "Unmute" : "Mute"}
-        disabled={selected}
+        disabled={selected || group.removed}
         {tabindex}
         onclick={() => send({ command: "mute", group: id, muted: !muted })}
         data-testid="tile-mute"
@@ -109,6 +136,7 @@
         {volume}
         onvolume={(to: number) => send({ command: "set_volume", group: id, volume: to })}
         aria-label="Volume of {name}"
+        disabled={group.removed}
         {tabindex}
         data-testid="tile-volume"
       />
@@ -158,6 +186,19 @@
     --slider: var(--green);
   }
 
+  [data-urgency] {
+    border-color: var(--state);
+    --slider: var(--state);
+  }
+
+  [data-urgency="emergency"] {
+    --state: var(--red);
+  }
+
+  [data-urgency="imminent_peril"] {
+    --state: var(--violet);
+  }
+
   [data-mark="warning"],
   [data-mark="left"] {
     border-style: dashed;
@@ -178,6 +219,15 @@
     --slider: var(--amber);
     --key: var(--amber-fill);
     --key-ink: var(--on-amber);
+  }
+
+  /* These stay while we transmit, when the key and the word turn amber. */
+  article[data-urgency="emergency"] {
+    background: var(--red-wash);
+  }
+
+  article[data-urgency="imminent_peril"] {
+    background: var(--violet-wash);
   }
 
   .selected {

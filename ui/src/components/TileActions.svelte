@@ -4,21 +4,26 @@ The ways to stop hearing it show only when `open`, so that a stray touch cannot 
 -->
 <script lang="ts">
   import { getControls } from "../live/controls";
-  import type { Command } from "../protocol";
+  import type { Command, Urgency } from "../protocol";
   import type { GroupState } from "../state/fold";
+  import { restrictionWords, urgencyWords } from "../state/tile";
+  import MarkIcon from "./MarkIcon.svelte";
 
   interface Props {
     group: GroupState;
     selected: boolean;
     offline: boolean;
+    /** Unless the status line has it. */
+    urgency: Urgency | undefined;
     open: boolean;
     tabindex: number;
   }
 
-  let { group, selected, offline, open = $bindable(), tabindex }: Props = $props();
+  let { group, selected, offline, urgency, open = $bindable(), tabindex }: Props = $props();
   const { send } = getControls();
 
-  const { id, affiliation, call } = $derived(group);
+  const { id, affiliation, call, restriction } = $derived(group);
+  const usable = $derived(!group.removed && restriction?.kind !== "unusable");
   const wanted = $derived(affiliation.state === "affiliated" || affiliation.state === "affiliating");
   const affiliated = $derived(affiliation.state === "affiliated" && !offline);
   const inCall = $derived(call.state === "active" || call.state === "connecting");
@@ -29,13 +34,13 @@ The ways to stop hearing it show only when `open`, so that a stray touch cannot 
     {
       name: "join",
       label: call.state === "left" ? "Rejoin" : "Join call",
-      shown: affiliated && !inCall && (open || missing),
+      shown: usable && affiliated && !inCall && (open || missing),
       command: { command: "join", group: id },
     },
     {
       name: wanted ? "deaffiliate" : "affiliate",
       label: wanted ? "De-affiliate" : "Affiliate",
-      shown: open || (!wanted && !offline),
+      shown: wanted ? open : usable && (open || !offline),
       command: { command: "affiliate", group: id, on: !wanted },
     },
   ] satisfies { name: string; label: string; shown: boolean; command: Command }[]);
@@ -50,13 +55,18 @@ The ways to stop hearing it show only when `open`, so that a stray touch cannot 
 
 <div>
   {#if !open}
+    {#if urgency}<span class={urgency}><MarkIcon mark={urgency} />{urgencyWords[urgency]}</span>{/if}
     {#if selected}<span class="selected">Selected</span>{/if}
     {#if group.muted}
       <span class="silent">Muted</span>
     {:else if group.volume === 0}
       <span class="silent">Volume 0</span>
     {/if}
-    {#if call.state === "active" && !offline}<span>In call</span>{/if}
+    {#if restriction && usable}
+      <span class="silent" data-testid="tile-restriction">{restrictionWords[restriction.kind]}</span>
+    {:else if call.state === "active" && !offline && !urgency}
+      <span>In call</span>
+    {/if}
   {/if}
   {#each actions.filter(({ shown }) => shown) as { name, label, command } (name)}
     <button
@@ -79,6 +89,9 @@ The ways to stop hearing it show only when `open`, so that a stray touch cannot 
   }
 
   span {
+    display: flex;
+    align-items: center;
+    gap: 0.25rem;
     padding: 0.125rem 0.375rem;
     border: 1px solid var(--line);
     border-radius: 0.25rem;
@@ -91,6 +104,16 @@ The ways to stop hearing it show only when `open`, so that a stray touch cannot 
   .selected {
     border-color: var(--blue);
     color: var(--blue);
+  }
+
+  .emergency {
+    border-color: var(--red);
+    color: var(--red);
+  }
+
+  .imminent_peril {
+    border-color: var(--violet);
+    color: var(--violet);
   }
 
   .silent {

@@ -31,7 +31,8 @@
 
   /** The web view's menu would take the pointer from a held control, and a long touch would open it. */
   function contextmenu(event: Event) {
-    if (!(event.target instanceof HTMLElement && event.target.closest("code"))) event.preventDefault();
+    if (!(event.target instanceof HTMLElement && event.target.closest("code, input.field, textarea")))
+      event.preventDefault();
   }
 </script>
 

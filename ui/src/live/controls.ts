@@ -6,6 +6,7 @@ import type { Command, Problem } from "../protocol";
 export interface Controls {
   readonly send: (command: Command) => void;
   readonly notify: (problem: Problem) => void;
+  readonly openBrowser: (url: string) => void;
   readonly talk: Talk;
 }
 

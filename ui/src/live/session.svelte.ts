@@ -1,7 +1,7 @@
 // The live desk: feeds a console's updates to the fold, and notices when they stop.
 
 import type { Command, Problem, Update } from "../protocol";
-import { blank, fold } from "../state/fold";
+import { blank, fold, type Alarm, type Desk } from "../state/fold";
 import type { Contact } from "../state/status";
 import type { Transport } from "./transport";
 
@@ -12,8 +12,9 @@ export const SILENCE_ON_AIR_MS = 3000;
 const TICK_MS = 500;
 const NOTICE_LIMIT = 3;
 
-/** Something that could not be done. It stays until it is dismissed. */
+/** Something that could not be done, or that is worth knowing. It stays until it is dismissed. */
 export interface Notice {
+  readonly kind: "error" | "news";
   readonly at: number;
   readonly problem: Problem;
 }
@@ -25,6 +26,9 @@ export class Session {
   notices = $state.raw<readonly Notice[]>([]);
   now = $state(Date.now());
   level = $state(0);
+
+  #dismissed = $state.raw<readonly string[]>([]);
+  readonly alerts = $derived(this.desk.alerts.filter(({ key }) => !this.#dismissed.includes(key)));
 
   #current = $state(true);
   #answering = $state(true);
@@ -38,6 +42,7 @@ export class Session {
   readonly #transport: Transport;
   #sending = Promise.resolve();
   #subscription = 0;
+  #replacing = false;
   /** The console's clock never runs backwards, so it is ahead once the time of day has been set back. */
   #ahead = 0;
   // On the monotonic clock, so that setting the time of day neither raises nor hides an alarm.
@@ -57,6 +62,18 @@ export class Session {
     return () => clearInterval(timer);
   }
 
+  /** Follows whichever console is there once `change` is over. */
+  async replace(change: () => Promise<void>): Promise<void> {
+    this.#replacing = true;
+    try {
+      await change();
+    } finally {
+      this.#replacing = false;
+      this.#heardAt = performance.now();
+      this.#subscribe();
+    }
+  }
+
   /** Commands go one at a time: a release that overtook its press would leave the key down. */
   readonly send = (command: Command): void => {
     this.#sending = this.#sending
@@ -64,13 +81,23 @@ export class Session {
       .catch((error: unknown) => this.notify(asProblem(error, "A command did not reach the console.")));
   };
 
-  readonly notify = (problem: Problem): void => {
+  readonly openBrowser = (url: string): void => {
+    this.#transport.openBrowser(url).catch((error: unknown) => this.notify(asProblem(error, "No browser opened.")));
+  };
+
+  readonly notify = (problem: Problem, kind: Notice["kind"] = "error"): void => {
     const others = this.notices.filter((notice) => notice.problem.message !== problem.message);
-    this.notices = [{ at: Date.now(), problem }, ...others].slice(0, NOTICE_LIMIT);
+    this.notices = [{ kind, at: Date.now(), problem }, ...others].slice(0, NOTICE_LIMIT);
   };
 
   readonly dismiss = (notice: Notice): void => {
     this.notices = this.notices.filter((other) => other !== notice);
+  };
+
+  readonly dismissAlert = (alert: Alarm): void => {
+    this.#dismissed = this.desk.alerts
+      .filter((one) => one === alert || !this.alerts.includes(one))
+      .map(({ key }) => key);
   };
 
   #subscribe(): void {
@@ -81,7 +108,7 @@ export class Session {
         if (subscription === this.#subscription) this.#receive(updates);
       })
       .catch((error: unknown) => {
-        if (this.desk.run === "waiting") this.failure = asProblem(error, "The window cannot reach the console.");
+        if (this.desk.run !== "running") this.failure = asProblem(error, "The window cannot reach the console.");
       });
   }
 
@@ -92,7 +119,11 @@ export class Session {
       if ("event" in update) {
         desk = fold(desk, update);
         this.#ahead = Math.max(0, update.at - Date.now());
-        if (update.event === "error") this.notify(update);
+        if (update.event === "started") this.failure = undefined;
+        if (update.event === "stopped" && this.#replacing) desk = this.#forget();
+        // The link's problem is already on show, and goes by itself when it is mended.
+        if (update.event === "error" && update.message !== desk.link?.problem?.message) this.notify(update);
+        if (update.event === "notice") this.notify(update, "news");
         if (update.event === "keyed") this.level = 0;
         if (update.event === "link") this.#followLink(update.state === "online");
       } else if (update.reading === "microphone") {
@@ -107,6 +138,13 @@ export class Session {
     this.#judge();
   }
 
+  /** What the last console said does not hold for the next. */
+  #forget(): Desk {
+    this.notices = [];
+    this.#followLink(false);
+    return blank;
+  }
+
   /** A link that comes up counts as an answer. A snapshot that merely repeats it does not. */
   #followLink(online: boolean): void {
     this.#answeredAt = online ? (this.#answeredAt ?? this.#heardAt) : undefined;
@@ -116,7 +154,7 @@ export class Session {
   #tick(): void {
     this.now = Date.now() + this.#ahead;
     this.#judge();
-    if (!this.#current && !this.failure && isOverdue(this.#subscribedAt)) this.#subscribe();
+    if (!this.#current && !this.failure && !this.#replacing && isOverdue(this.#subscribedAt)) this.#subscribe();
   }
 
   #judge(): void {
@@ -132,7 +170,7 @@ function isOverdue(since: number, limit = SILENCE_MS): boolean {
   return performance.now() - since >= limit;
 }
 
-function asProblem(error: unknown, message: string): Problem {
+export function asProblem(error: unknown, message: string): Problem {
   const isProblem = typeof error === "object" && error !== null && "message" in error && !(error instanceof Error);
   return isProblem ? (error as Problem) : { message, remedy: "Restart Watchfloor.", code: String(error) };
 }

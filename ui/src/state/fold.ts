@@ -2,17 +2,23 @@
 
 import type {
   AffiliationState,
+  Alert,
   Burst,
   CallState,
   Device,
   DeviceChoice,
   FloorState,
+  Group,
   LinkState,
   Output,
   Part,
   Party,
   Problem,
+  Restriction,
+  SignInState,
   Stamped,
+  Urgency,
+  UserProfile,
 } from "../protocol";
 
 export const ACTIVITY_LIMIT = 200;
@@ -26,11 +32,19 @@ export interface Desk {
   readonly link?: Condition<LinkState>;
   /** In the console's order, which is the order of the tiles. */
   readonly groups: readonly GroupState[];
+  /** How many groups there were when the desk could first talk. From then on no tile moves. */
+  readonly laidOutFor?: number;
   /** Group names by ID. Unlike `groups`, this does not change with every event. */
   readonly names: ReadonlyMap<string, string>;
   readonly selected?: string;
   /** Newest first. */
   readonly activity: readonly Transmission[];
+  /** Times without a link, newest first. */
+  readonly gaps: readonly Gap[];
+  /** The latest from each user, newest first. */
+  readonly alerts: readonly Alarm[];
+  readonly signIn?: SignIn;
+  readonly userProfiles?: { readonly profiles: UserProfile[]; readonly chosen: number; readonly alias?: string };
   readonly playing?: number;
   /** Why the last attempt to talk failed. It outlasts the press, so that there is time to read it. */
   readonly refusal?: Refusal;
@@ -45,8 +59,11 @@ export interface Desk {
 export interface GroupState {
   readonly id: string;
   readonly name: string;
+  readonly restriction?: Restriction;
+  /** It has left the configuration. Its tile stays, so that the others keep their places. */
+  readonly removed: boolean;
   readonly affiliation: Condition<AffiliationState>;
-  readonly call: Condition<CallState>;
+  readonly call: Condition<CallState> & { readonly urgency?: Urgency };
   readonly floor: Floor;
   readonly keyed: boolean;
   readonly volume: number;
@@ -77,6 +94,24 @@ export interface Refusal {
   readonly problem?: Problem;
 }
 
+export interface Gap {
+  readonly since: number;
+  readonly until: number;
+}
+
+export interface Alarm extends Readonly<Alert> {
+  /** The same when a snapshot repeats the alert, and another when the user raises a new one. */
+  readonly key: string;
+  readonly at: number;
+  readonly cancelledAt?: number;
+}
+
+export interface SignIn {
+  readonly state: SignInState;
+  readonly url?: string;
+  readonly ends_at?: number;
+}
+
 export const blank: Desk = {
   run: "waiting",
   name: "",
@@ -84,6 +119,8 @@ export const blank: Desk = {
   groups: [],
   names: new Map(),
   activity: [],
+  gaps: [],
+  alerts: [],
   health: {},
   outputVolume: {},
 };
@@ -92,30 +129,39 @@ export const blank: Desk = {
 export function fold(desk: Desk, event: Stamped): Desk {
   switch (event.event) {
     case "started":
-      return {
-        ...blank,
-        run: "running",
-        name: event.desk.name,
-        training: event.training,
-        groups: event.groups.map(({ id, name }) => ({ ...untouched, id, name })),
-        names: new Map(event.groups.map(({ id, name }) => [id, name])),
-      };
+      return relist({ ...blank, run: "running", name: event.desk.name, training: event.training }, event.groups);
+    case "groups":
+      return layOut(relist({ ...desk, name: event.desk.name }, event.groups));
+    case "sign_in":
+      return { ...desk, signIn: event };
+    case "user_profiles":
+      return { ...desk, userProfiles: event };
+    case "gap":
+      return { ...desk, gaps: [event, ...desk.gaps].slice(0, ACTIVITY_LIMIT) };
+    case "alert": {
+      const others = desk.alerts.filter(({ user }) => user !== event.user);
+      return { ...desk, alerts: [{ ...event, key: `${event.at} ${event.user ?? ""}` }, ...others] };
+    }
+    case "alert_cancelled": {
+      const cancel = (alert: Alarm) => (alert.user === event.user ? { cancelledAt: event.at, ...alert } : alert);
+      return { ...desk, alerts: desk.alerts.map(cancel) };
+    }
     case "stopped":
       return { ...desk, run: "stopped", playing: undefined, groups: desk.groups.map(withoutFloor) };
     case "link": {
       const groups = event.state === "online" ? desk.groups : desk.groups.map(withoutFloor);
-      return { ...desk, groups, link: { state: event.state, problem: event.problem } };
+      return layOut({ ...desk, groups, link: { state: event.state, problem: event.problem } });
     }
     case "selected":
       return { ...desk, selected: event.group };
     case "affiliation":
       return change(desk, event.group, () => ({ affiliation: { state: event.state, problem: event.problem } }));
     case "call": {
-      const { state, problem } = event;
+      const { state, problem, urgency } = event;
       const inCall = state === "active" || state === "connecting";
       return change(desk, event.group, (group) => ({
         ...(inCall ? group : withoutFloor(group)),
-        call: { state, problem },
+        call: { state, problem, urgency },
       }));
     }
     case "keyed":
@@ -154,7 +200,14 @@ export function findGroup(desk: Desk, id: string | undefined): GroupState | unde
   return desk.groups.find((group) => group.id === id);
 }
 
+/** Bursts and gaps in one list, newest first. */
+export function history({ activity, gaps }: Pick<Desk, "activity" | "gaps">): (Transmission | Gap)[] {
+  const start = (row: Transmission | Gap) => ("burst" in row ? row.started_at : row.since);
+  return [...activity, ...gaps].sort((a, b) => start(b) - start(a)).slice(0, ACTIVITY_LIMIT);
+}
+
 const untouched: Omit<GroupState, "id" | "name"> = {
+  removed: false,
   affiliation: { state: "not_affiliated" },
   call: { state: "none" },
   floor: { state: "idle", at: 0 },
@@ -163,6 +216,22 @@ const untouched: Omit<GroupState, "id" | "name"> = {
   muted: false,
   recent: [],
 };
+
+function relist(desk: Desk, listed: readonly Group[]): Desk {
+  const byId = new Map(listed.map((group) => [group.id, group]));
+  const kept = desk.groups.flatMap((group): GroupState[] => {
+    const { id, name, volume, muted, recent } = group;
+    const now = byId.get(id);
+    if (now) return [{ ...group, name: now.name, restriction: now.restriction, removed: false }];
+    return desk.laidOutFor ? [{ ...untouched, id, name, volume, muted, recent, removed: true }] : [];
+  });
+  const groups = [...kept, ...listed.filter(({ id }) => !desk.names.has(id)).map((one) => ({ ...untouched, ...one }))];
+  return { ...desk, groups, names: new Map(groups.map(({ id, name }) => [id, name])) };
+}
+
+function layOut(desk: Desk): Desk {
+  return desk.laidOutFor || desk.link?.state !== "online" ? desk : { ...desk, laidOutFor: desk.groups.length };
+}
 
 function change(desk: Desk, id: string, changes: (group: GroupState) => Partial<GroupState>): Desk {
   return { ...desk, groups: desk.groups.map((group) => (group.id === id ? { ...group, ...changes(group) } : group)) };

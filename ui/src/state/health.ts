@@ -1,9 +1,12 @@
 // What the health bar says, and the standing problems behind it.
 
 import type { Part, Problem } from "../protocol";
-import type { Desk } from "./fold";
-import { listOf } from "./format";
+import type { Desk, SignIn } from "./fold";
+import { age, listOf, timeOfDay } from "./format";
 import { isBlind, outage, type Contact } from "./status";
+
+/** Time enough to sign in again between calls. */
+const SIGN_IN_WARNING_MS = 30 * 60_000;
 
 export interface Check {
   readonly part: Part | "link";
@@ -21,7 +24,8 @@ export interface Fault {
 
 export function checks(desk: Desk, contact: Contact): Check[] {
   const blind = isBlind(outage(desk, contact));
-  const parts = Object.keys(names).filter((part): part is Part => part !== "link");
+  const used = (["sign_in", "configuration"] as const).filter((part) => desk.health[part]);
+  const parts: Part[] = [...used, "headset", "speaker", "microphone", "recorder", "talk_key"];
   return [checkLink(desk, contact), ...parts.map((part) => (blind ? unknown(part) : checkPart(desk, part)))];
 }
 
@@ -41,7 +45,10 @@ export function checkPart(desk: Desk, part: Part): Check {
 }
 
 export function faults(desk: Desk, contact: Contact): Fault[] {
-  const found = checks(desk, contact).map(({ part, problem }) => ({ name: names[part], problem }));
+  const found = checks(desk, contact).map(({ part, problem }) => ({
+    name: part === "configuration" ? "Configuration" : names[part],
+    problem,
+  }));
   // In an outage every group has the same trouble, and it is told once.
   if (!outage(desk, contact)) {
     for (const { name, affiliation, call } of desk.groups) {
@@ -57,6 +64,16 @@ export function faults(desk: Desk, contact: Contact): Fault[] {
   return [...alike].map(([key, { subjects, problem }]) => ({ key, subject: listOf(subjects), problem }));
 }
 
+/** For a sign-in that cannot renew itself. */
+export function signInEnd({ state, ends_at }: SignIn, now: number): { warning: string; soon: boolean } | undefined {
+  if (state !== "signed_in" || ends_at === undefined) return undefined;
+  const warning =
+    ends_at > now
+      ? `The sign-in ends at ${timeOfDay(ends_at)}, in ${age(ends_at - now)}. Sign in again to stay on the air.`
+      : `The sign-in ended at ${timeOfDay(ends_at)}.`;
+  return { warning, soon: ends_at - now <= SIGN_IN_WARNING_MS };
+}
+
 const names: Record<Check["part"], string> = {
   link: "System",
   headset: "Headset",
@@ -64,6 +81,8 @@ const names: Record<Check["part"], string> = {
   microphone: "Microphone",
   recorder: "Recorder",
   talk_key: "Talk key",
+  sign_in: "Sign-in",
+  configuration: "Config",
 };
 
 function unknown(part: Part): Check {

@@ -15,7 +15,12 @@ export type Mark =
   | "refused"
   | "off"
   | "left"
-  | "warning";
+  | "warning"
+  | "emergency"
+  | "imminent_peril"
+  | "news"
+  | "training"
+  | "sign-in";
 
 /** What only a live desk knows: whether its news is fresh. */
 export interface Contact {
@@ -28,7 +33,7 @@ export interface Contact {
 
 /** Why nothing can be heard or sent, or why the screen cannot tell. */
 export interface Outage {
-  readonly kind: "starting" | "silent" | "stopped" | "connecting" | "offline";
+  readonly kind: "starting" | "silent" | "stopped" | "connecting" | "offline" | "signed-out";
   readonly word: string;
   readonly mark: "waiting" | "warning";
   readonly problem?: Problem;
@@ -38,8 +43,9 @@ export function outage(desk: Desk, contact: Contact): Outage | undefined {
   if (desk.run === "stopped") return outages.stopped;
   if (!contact.current) return outages.silent;
   if (desk.run === "waiting") return outages.starting;
+  if (desk.link?.state === "online") return undefined;
+  if (desk.signIn && desk.signIn.state !== "signed_in") return outages["signed-out"];
   if (!desk.link) return outages.connecting;
-  if (desk.link.state === "online") return undefined;
   return desk.link.problem ? { ...outages.offline, problem: desk.link.problem } : outages.offline;
 }
 
@@ -51,6 +57,8 @@ export function isBlind(down: Outage | undefined): boolean {
 const outages: { [Kind in Outage["kind"]]: Outage & { kind: Kind } } = {
   starting: { kind: "starting", word: "Starting…", mark: "waiting" },
   connecting: { kind: "connecting", word: "Connecting…", mark: "waiting" },
+  // The sign-in's own card says what to do.
+  "signed-out": { kind: "signed-out", word: "Not signed in", mark: "warning" },
   offline: {
     kind: "offline",
     word: "No link",

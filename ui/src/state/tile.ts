@@ -1,6 +1,6 @@
 // What a group's tile says.
 
-import type { Problem } from "../protocol";
+import type { Problem, RestrictionKind, Urgency } from "../protocol";
 import type { GroupState, Transmission } from "./fold";
 import { talkerOf, UNKNOWN_TALKER } from "./format";
 import { isBlind, type Mark, type Outage } from "./status";
@@ -15,6 +15,16 @@ export interface TileStatus {
 }
 
 export type TileState = keyof typeof looks;
+
+export const urgencyWords: Record<Urgency, string> = { emergency: "Emergency", imminent_peril: "Imminent peril" };
+
+export const restrictionWords: Record<RestrictionKind, string> = {
+  no_new_calls: "Answer only",
+  listen_only: "Listen only",
+  unusable: "Not allowed",
+};
+
+const REMOVED: Problem = { message: "This group is no longer in the desk's configuration." };
 
 export function tileStatus(group: GroupState, down: Outage | undefined): TileStatus {
   if (down) return { state: "down", word: isBlind(down) ? "Unknown" : down.word, mark: down.mark };
@@ -33,6 +43,8 @@ export function tileStatus(group: GroupState, down: Outage | undefined): TileSta
     const refused = floor.state === "denied" || floor.state === "revoked";
     return refused ? status(floor.state, floor.problem) : status("requesting");
   }
+  if (group.removed) return status("removed", REMOVED);
+  if (group.restriction?.kind === "unusable") return status("unusable", group.restriction.problem);
   if (affiliation.state !== "affiliated") {
     const { state, problem } = affiliation;
     return { ...status(state, problem), ...(problem ? { mark: "warning" } : {}) };
@@ -40,6 +52,12 @@ export function tileStatus(group: GroupState, down: Outage | undefined): TileSta
   if (call.state === "left" || call.state === "unheard") return status(call.state, call.problem);
   if (live) return status("receiving");
   return status(call.state === "connecting" ? "connecting" : "idle");
+}
+
+/** Why the desk may not talk on the group now. */
+export function talkBan({ removed, restriction, call }: GroupState): Problem | undefined {
+  if (removed) return REMOVED;
+  return restriction?.kind === "no_new_calls" && call.state === "active" ? undefined : restriction?.problem;
 }
 
 /** The transmissions that can be played, newest first. */
@@ -54,6 +72,8 @@ const looks = {
   requesting: ["Requesting…", "waiting"],
   denied: ["Denied", "refused"],
   revoked: ["Cut off", "refused"],
+  removed: ["Removed", "off"],
+  unusable: [restrictionWords.unusable, "off"],
   not_affiliated: ["Not affiliated", "off"],
   affiliating: ["Affiliating…", "waiting"],
   deaffiliating: ["De-affiliating…", "waiting"],

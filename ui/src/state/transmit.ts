@@ -4,7 +4,7 @@ import { findGroup, type Desk, type GroupState } from "./fold";
 import { keyName, listOf } from "./format";
 import { checkPart } from "./health";
 import { isBlind, outage, type Contact, type Mark } from "./status";
-import { tileStatus } from "./tile";
+import { talkBan, tileStatus } from "./tile";
 
 export interface TransmitStatus {
   readonly state: "ready" | "impaired" | "cannot" | "requesting" | "queued" | "transmitting" | "denied" | "revoked";
@@ -69,6 +69,8 @@ function standby(desk: Desk, contact: Contact): TransmitStatus {
   }
   const group = findGroup(desk, desk.selected);
   if (!group) return cannot("off", "Select a group");
+  const ban = talkBan(group);
+  if (ban) return { ...cannot("off", ban.message), title: `Cannot talk on ${group.name}` };
   const tile = tileStatus(group, undefined);
   if (group.affiliation.state !== "affiliated") {
     return cannot(tile.mark === "waiting" ? "waiting" : "warning", `${group.name}: ${tile.word}`);

@@ -29,7 +29,16 @@ describe.each([
     expect(contrast("edge", background)).toBeGreaterThanOrEqual(3);
   });
 
-  test("meets WCAG AA on solid amber", () => {
+  test.each(["red", "violet"])("meets WCAG AA with %s", (colour) => {
+    for (const ink of [colour, "text", "quiet", "blue", "amber"]) {
+      expect(contrast(ink, `${colour}-wash`), ink).toBeGreaterThanOrEqual(4.5);
+    }
+    expect(contrast(colour, "page")).toBeGreaterThanOrEqual(4.5);
+  });
+
+  test("meets WCAG AA on solid amber, red and blue", () => {
+    expect(contrast("on-red", "red-fill")).toBeGreaterThanOrEqual(4.5);
+    expect(contrast("panel", "blue")).toBeGreaterThanOrEqual(4.5);
     expect(contrast("on-amber", "amber-fill")).toBeGreaterThanOrEqual(4.5);
   });
 });

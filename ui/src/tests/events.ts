@@ -1,6 +1,6 @@
 // The events that the tests have in common.
 
-import type { Burst, Event, Part, Stamped } from "../protocol";
+import type { Burst, Event, Group, Part, RestrictionKind, Stamped } from "../protocol";
 import { blank, fold, type Desk } from "../state/fold";
 import type { Contact } from "../state/status";
 
@@ -10,9 +10,11 @@ export const ENGINE = { id: "sip:engine-4@town.invalid", name: "Engine 4" };
 export const NOW = 1_800_000_000_000;
 export const IN_TOUCH: Contact = { current: true, answering: true, roundTrip: 12 };
 
+const DESK = { id: "sip:desk@town.invalid", name: "Desk 1" };
+
 export const started: Event = {
   event: "started",
-  desk: { id: "sip:desk@town.invalid", name: "Desk 1" },
+  desk: DESK,
   training: true,
   groups: [
     { id: FIRE, name: "Fire" },
@@ -35,6 +37,14 @@ export const well: Event[] = [...online, ...parts.map((part): Event => ({ event:
 
 export const keyed: Event = { event: "keyed", group: FIRE, down: true };
 export const granted: Event = { event: "floor", group: FIRE, state: "granted", seconds: 30 };
+
+export function listed(...groups: (string | Group)[]): Event {
+  return { event: "groups", desk: DESK, groups: groups.map((id) => (typeof id === "string" ? { id, name: id } : id)) };
+}
+
+export function restricted(id: string, kind: RestrictionKind): Group {
+  return { id, name: id, restriction: { kind, problem: { message: "Forbidden." } } };
+}
 
 export function burst(number: number, changes: Partial<Burst> = {}): Burst {
   return {

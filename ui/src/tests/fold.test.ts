@@ -1,7 +1,22 @@
 import { expect, test } from "vitest";
 import type { Event } from "../protocol";
-import { ACTIVITY_LIMIT, fold } from "../state/fold";
-import { after, burst, ended, ENGINE, FIRE, granted, keyed, NOW, POLICE, stamp, started, well } from "./events";
+import { ACTIVITY_LIMIT, fold, history } from "../state/fold";
+import {
+  after,
+  burst,
+  ended,
+  ENGINE,
+  FIRE,
+  granted,
+  keyed,
+  listed,
+  NOW,
+  POLICE,
+  restricted,
+  stamp,
+  started,
+  well,
+} from "./events";
 
 test("a new run forgets everything before it", () => {
   expect(after(...well, keyed, granted, ended(1), started)).toEqual(after(started));
@@ -71,4 +86,45 @@ test("the end of one playback does not stop the next", () => {
   const playback = (burst: number, playing: boolean): Event => ({ event: "playback", burst, playing });
   expect(after(...well, playback(1, true), playback(2, true), playback(1, false)).playing).toBe(2);
   expect(after(...well, playback(2, true), playback(2, false)).playing).toBeUndefined();
+});
+
+const MARINE = "sip:marine@town.invalid";
+
+test("until the desk can talk, the groups are those last listed", () => {
+  const desk = after(started, listed(), listed(MARINE, POLICE), { event: "link", state: "online" });
+  expect([desk.groups.map(({ id }) => id), desk.laidOutFor]).toEqual([[MARINE, POLICE], 2]);
+});
+
+test("after that a group keeps its place and its state, a removed one leaves its tile, and a new one comes last", () => {
+  const events = [...well, listed(MARINE, { ...restricted(POLICE, "listen_only"), name: "Police North" })];
+  expect(after(...events).laidOutFor).toBe(2);
+  expect(after(...events).groups).toMatchObject([
+    { id: FIRE, removed: true, affiliation: { state: "not_affiliated" } },
+    { name: "Police North", affiliation: { state: "affiliated" }, restriction: { kind: "listen_only" } },
+    { id: MARINE, removed: false },
+  ]);
+  expect(after(...events, listed(POLICE, MARINE, FIRE)).groups).toMatchObject([
+    { id: FIRE, removed: false },
+    { id: POLICE, restriction: undefined },
+    { id: MARINE },
+  ]);
+});
+
+test("a gap is listed among the bursts by its start", () => {
+  const desk = after(...well, ended(1), ended(9), { event: "gap", since: NOW + 4, until: NOW + 8 });
+  expect(history(desk)).toMatchObject([{ burst: 9 }, { since: NOW + 4 }, { burst: 1 }]);
+});
+
+test("each user has one alert, which only that user's cancellation marks", () => {
+  const alert = (user: string, event: "alert" | "alert_cancelled" = "alert"): Event => ({ event, user, name: user });
+  const events = [...well, alert("a"), alert("b"), alert("a", "alert_cancelled"), alert("c", "alert_cancelled")];
+  const states = (...all: Event[]) => after(...all).alerts.map(({ user, cancelledAt }) => [user, cancelledAt]);
+  expect(states(...events)).toEqual([
+    ["b", undefined],
+    ["a", NOW],
+  ]);
+  expect(states(...events, alert("a"))).toEqual([
+    ["a", undefined],
+    ["b", undefined],
+  ]);
 });

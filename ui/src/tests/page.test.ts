@@ -1,67 +1,8 @@
-// The whole page, on a transport that the test plays.
-
-import { flushSync, mount, unmount } from "svelte";
-import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import App from "../App.svelte";
+import { expect, test, vi } from "vitest";
 import { SILENCE_MS, SILENCE_ON_AIR_MS } from "../live/session.svelte";
 import type { Transport } from "../live/transport";
-import type { Command, Event as ConsoleEvent, Update } from "../protocol";
-import { ended, FIRE, granted, keyed, NOW, POLICE, stamp, well } from "./events";
-
-let page: ReturnType<typeof mount>;
-let commands: Command[];
-let subscribers: ((updates: Update[]) => void)[];
-
-beforeEach(() => {
-  vi.useFakeTimers();
-  HTMLElement.prototype.setPointerCapture = vi.fn();
-  HTMLElement.prototype.scrollIntoView = vi.fn();
-  commands = [];
-  subscribers = [];
-});
-
-afterEach(async () => {
-  await unmount(page);
-  vi.useRealTimers();
-});
-
-function open(events: ConsoleEvent[] = well, changes: Partial<Transport> = {}) {
-  const transport: Transport = {
-    subscribe: (receive) => Promise.resolve(void subscribers.push(receive)),
-    send: (command) => Promise.resolve(void commands.push(command)),
-    ...changes,
-  };
-  page = mount(App, { target: document.body, props: { transport } });
-  flushSync();
-  tell(...events.map(stamp));
-}
-
-function tell(...updates: Update[]) {
-  subscribers.at(-1)?.(updates);
-  flushSync();
-}
-
-function get(testid: string, group?: string): HTMLElement {
-  const within = group ? `[data-testid="tile"][data-group="${group}"]` : "";
-  const element = document.querySelector<HTMLElement>(`${within} [data-testid="${testid}"]`);
-  if (!element) throw new Error(`${testid} is not on the page`);
-  return element;
-}
-
-function fire(target: EventTarget, type: string, fields: object = {}) {
-  target.dispatchEvent(Object.assign(new Event(type, { bubbles: type !== "blur", cancelable: true }), fields));
-  flushSync();
-}
-
-function enter(testid: string, value: string, type = "change") {
-  (get(testid) as HTMLInputElement).value = value;
-  fire(get(testid), type);
-}
-
-async function sent(): Promise<Command[]> {
-  await vi.advanceTimersByTimeAsync(0);
-  return commands;
-}
+import { ended, ENGINE, FIRE, granted, keyed, listed, NOW, POLICE, restricted, stamp, well } from "./events";
+import { enter, fire, get, open, sent, subscribers, tell } from "./page";
 
 const presses = async () => (await sent()).map((command) => command.command === "ptt" && command.down);
 const finger = (pointerId: number) => ({ button: 0, pointerId });
@@ -73,6 +14,7 @@ test.each<[string, () => void]>([
   ["the pointer is taken away", () => fire(get("tile-talk", POLICE), "lostpointercapture", finger(1))],
   ["the window loses the focus", () => fire(window, "blur")],
   ["the page is left", () => fire(window, "pagehide")],
+  ["talking there is forbidden", () => tell(stamp(listed(FIRE, restricted(POLICE, "listen_only"))))],
   ["the view changes", () => fire(get("view-settings"), "click")],
 ])("a tile's key is let go when %s", async (_, lose) => {
   open();
@@ -230,4 +172,79 @@ test("settings send only valid choices, and keep the other devices", async () =>
     { command: "set_priority", priority: 255 },
     { command: "set_talk_key", key: "ControlRight" },
   ]);
+});
+
+test("an alert stays on every view, through its cancellation and a snapshot, until it is dismissed", () => {
+  const alert = { group: FIRE, user: ENGINE.id, name: "<b>Engine 4</b>" };
+  open([...well, { event: "alert", ...alert }]);
+  fire(get("view-settings"), "click");
+  expect(get("alert").textContent).toMatch(/EMERGENCY ALERT.*<b>Engine 4<\/b>.*Fire/s);
+  tell(stamp({ event: "alert_cancelled", ...alert }));
+  expect(get("alert").textContent).toContain("cancelled");
+  fire(get("alert-dismiss"), "click");
+  tell(...well.map(stamp), stamp({ event: "alert", ...alert }));
+  expect(() => get("alert")).toThrow();
+  tell({ event: "alert", ...alert, at: NOW + 1 });
+  expect(get("alert").dataset.tone).toBe("emergency");
+});
+
+test("an urgent call is named on its tile, also while we transmit", () => {
+  open([...well, { event: "call", group: FIRE, state: "active", urgency: "imminent_peril" }]);
+  expect(get("tile-status", FIRE).textContent).toContain("Imminent peril");
+  tell(stamp(keyed), stamp(granted));
+  expect(get("tile").textContent).toMatch(/Transmitting.*Imminent peril/s);
+  tell(stamp({ event: "call", group: FIRE, state: "none" }));
+  expect(get("tile").dataset.urgency).toBeUndefined();
+});
+
+test("what a restriction forbids is disabled, with its reason", () => {
+  open([...well, listed(restricted(FIRE, "no_new_calls"), restricted(POLICE, "unusable"))]);
+  tell(stamp({ event: "affiliation", group: POLICE, state: "not_affiliated" }));
+  for (const group of [FIRE, POLICE]) {
+    expect(get("tile-talk", group)).toHaveProperty("disabled", true);
+    expect(get("tile-reason", group).textContent).toBe("Forbidden.");
+  }
+  expect(() => get("tile-affiliate", POLICE)).toThrow();
+  expect(get("transmit-detail").textContent).toBe("Forbidden.");
+  tell(stamp({ event: "call", group: FIRE, state: "active" }));
+  expect(get("tile-talk", FIRE)).toHaveProperty("disabled", false);
+  expect(get("transmit").dataset.state).toBe("ready");
+});
+
+test("a sign-in warns half an hour before its end, and can be finished with a pasted address", async () => {
+  vi.setSystemTime(NOW);
+  open([...well, { event: "sign_in", state: "signed_in", ends_at: NOW + 30 * 60_000 + 400 }]);
+  expect(() => get("sign-in")).toThrow();
+  await vi.advanceTimersByTimeAsync(500);
+  fire(get("sign-in-start"), "click");
+  tell(stamp({ event: "sign_in", state: "waiting", url: "https://town.invalid/in" }));
+  enter("sign-in-redirect", " http://127.0.0.1/?code=1 ", "input");
+  get("sign-in-finish").click();
+  expect(await sent()).toEqual([{ command: "sign_in" }, { command: "sign_in", redirect: "http://127.0.0.1/?code=1" }]);
+});
+
+test("settings choose the user profile, change the alias and sign out", async () => {
+  const profiles = ["Day", "Night"].map((name, index) => ({ index, name }));
+  open([...well, { event: "sign_in", state: "signed_in" }, { event: "user_profiles", profiles, chosen: 0 }]);
+  fire(get("view-settings"), "click");
+  enter("user-profile", "1");
+  enter("alias", "North ", "input");
+  tell(stamp(ended(1)));
+  get("alias-change").click();
+  fire(get("sign-out"), "click");
+  expect(await sent()).toEqual([
+    { command: "choose_user_profile", index: 1 },
+    { command: "set_alias", alias: "North" },
+    { command: "sign_out" },
+  ]);
+});
+
+test("a notice, a gap and the health of a part that only some profiles have show once they are told", () => {
+  open();
+  expect(() => get("health-configuration")).toThrow();
+  tell(stamp({ event: "health", part: "configuration" }), stamp({ event: "notice", message: "Regrouped." }));
+  tell(stamp({ event: "gap", since: NOW - 12_000, until: NOW }));
+  expect(get("health-configuration").dataset.state).toBe("well");
+  expect(get("notice").textContent).toMatch(/Notice at.*Regrouped\./s);
+  expect(get("gap").textContent).toContain("No link for 12 s");
 });

@@ -17,7 +17,8 @@
 
   const { groups, selected, playing } = $derived(desk);
   // The layout depends on the number of groups and the window's size, and on nothing that happens on the air.
-  const density = $derived(groups.length <= 12 ? "roomy" : groups.length <= 20 ? "normal" : "dense");
+  const count = $derived(desk.laidOutFor || groups.length);
+  const density = $derived(count <= 12 ? "roomy" : count <= 20 ? "normal" : "dense");
 
   let grid: HTMLElement;
   let focused = $state<string>();
@@ -75,7 +76,7 @@
 
 <section aria-label="Groups">
   <header>
-    <Summary {groups} {down} />
+    <Summary groups={groups.filter(({ removed }) => !removed)} {down} />
     <p id="tile-keys">Arrow keys move between groups</p>
     <Find bind:query missing={wanted !== "" && found < 0} onchoose={selectFound} />
   </header>
@@ -132,8 +133,9 @@
     flex: 1;
     align-content: start;
     gap: 0.625rem;
-    padding: 0.3125rem 1rem 0.75rem;
-    overflow-y: auto;
+    /* The scroll bar always has its room, so that one more group does not narrow the tiles. */
+    padding: 0.3125rem 0.375rem 0.75rem 1rem;
+    overflow-y: scroll;
     scroll-padding: 0.75rem;
   }
 

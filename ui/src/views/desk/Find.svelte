@@ -63,10 +63,6 @@
     min-width: 0;
     outline: 0;
     color: var(--text);
-
-    &::placeholder {
-      color: var(--quiet);
-    }
   }
 
   span {

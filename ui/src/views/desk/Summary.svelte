@@ -3,7 +3,7 @@
   import MarkIcon from "../../components/MarkIcon.svelte";
   import type { GroupState } from "../../state/fold";
   import type { Outage } from "../../state/status";
-  import { tileStatus } from "../../state/tile";
+  import { tileStatus, urgencyWords } from "../../state/tile";
 
   const { groups, down }: { groups: readonly GroupState[]; down: Outage | undefined } = $props();
 
@@ -19,9 +19,16 @@
   {#if down}
     <span class="warning"><MarkIcon mark={down.mark} />{down.word}</span>
   {:else if groups.length === 0}
-    <span class="warning"><MarkIcon mark="warning" />This desk's profile lists no groups</span>
+    <span class="warning"><MarkIcon mark="warning" />This desk has no groups</span>
   {:else}
     <span>{affiliated} of {groups.length} affiliated</span>
+    {#each ["emergency", "imminent_peril"] as const as urgency (urgency)}
+      {@const calls = count(({ call }) => call.urgency === urgency)}
+      {#if calls}<span class={urgency}>
+          <MarkIcon mark={urgency} />{calls}
+          {urgencyWords[urgency].toLowerCase()}
+        </span>{/if}
+    {/each}
     {#if muted}<span>{muted} muted</span>{/if}
     {#if unheard}<span class="warning"><MarkIcon mark="warning" />{unheard} not heard</span>{/if}
     {#if receiving}<span class="receiving"><MarkIcon mark="receiving" />{receiving} receiving</span>{/if}
@@ -49,6 +56,14 @@
 
   .warning {
     color: var(--amber);
+  }
+
+  .emergency {
+    color: var(--red);
+  }
+
+  .imminent_peril {
+    color: var(--violet);
   }
 
   .receiving {

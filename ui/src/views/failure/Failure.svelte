@@ -1,53 +1,62 @@
-<!-- @component Takes the whole window when there is no console behind it. -->
+<!-- @component Takes the whole window when there is no console behind it, and offers the other profiles. -->
 <script lang="ts">
   import MarkIcon from "../../components/MarkIcon.svelte";
   import ProblemText from "../../components/ProblemText.svelte";
+  import type { Profiles } from "../../live/profiles.svelte";
   import type { Problem } from "../../protocol";
+  import ProfileForm from "../profiles/ProfileForm.svelte";
+  import ProfileList from "../profiles/ProfileList.svelte";
 
-  const { problem }: { problem: Problem } = $props();
+  const { problem, profiles }: { problem: Problem; profiles: Profiles } = $props();
 </script>
 
 <main>
-  <section role="alert" data-testid="failure">
-    <h1><MarkIcon mark="warning" />Watchfloor could not start</h1>
-    <ProblemText {problem} />
-    <p>This desk cannot hear, talk or record. Close this window before you start again.</p>
-  </section>
+  <header><MarkIcon mark="warning" />This desk cannot hear, talk or record</header>
+  {#if profiles.form}
+    <ProfileForm {profiles} form={profiles.form} />
+  {:else}
+    <div>
+      <section class="panel" role="alert" data-testid="failure">
+        <h1>Watchfloor could not start</h1>
+        <ProblemText {problem} />
+      </section>
+      <ProfileList {profiles} />
+    </div>
+  {/if}
 </main>
 
 <style>
   main {
     display: grid;
-    place-items: center;
+    grid-template-rows: 3.25rem minmax(0, 1fr);
     height: 100%;
-    padding: 2rem;
+  }
+
+  header {
+    display: flex;
+    align-items: center;
+    justify-content: center;
+    gap: 0.5rem;
+    border-bottom: 1px solid var(--amber);
+    font-weight: 600;
+    color: var(--amber);
+    background: var(--amber-wash);
+  }
+
+  div {
+    padding: 2rem max(1rem, (100% - 62rem) / 2);
     overflow-y: auto;
   }
 
   section {
-    width: min(48rem, 100%);
-    padding: 2rem;
-    border: 1px solid var(--amber);
-    border-radius: 0.5rem;
-    font-size: 1.125rem;
+    margin-bottom: 1rem;
+    padding: 1.25rem 1rem;
+    font-size: 1.0625rem;
     line-height: 1.45;
-    background: var(--panel);
   }
 
   h1 {
-    display: flex;
-    align-items: center;
-    gap: 0.75rem;
-    margin-bottom: 1rem;
+    margin-bottom: 0.5rem;
     font-size: 1.5rem;
-    color: var(--amber);
-  }
-
-  p {
-    margin-top: 1.25rem;
-    padding-top: 1rem;
-    border-top: 1px solid var(--line);
-    font-size: 0.9375rem;
-    color: var(--quiet);
   }
 </style>

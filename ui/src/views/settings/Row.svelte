@@ -41,6 +41,7 @@
     display: flex;
     align-items: center;
     gap: 0.75rem;
+    --picker-width: 62%;
   }
 
   .warning {

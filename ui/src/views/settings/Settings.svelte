@@ -1,29 +1,40 @@
 <script lang="ts">
+  import type { Profiles } from "../../live/profiles.svelte";
   import type { Desk } from "../../state/fold";
+  import ProfileList from "../profiles/ProfileList.svelte";
   import DeviceRow from "./DeviceRow.svelte";
   import PriorityRow from "./PriorityRow.svelte";
   import TalkKeyRow from "./TalkKeyRow.svelte";
   import ThemeRow from "./ThemeRow.svelte";
+  import UserRows from "./UserRows.svelte";
 
-  const { desk }: { desk: Desk } = $props();
+  const { desk, profiles, now }: { desk: Desk; profiles: Profiles; now: number } = $props();
 </script>
 
 <div class="settings" data-testid="settings">
+  <h2>Profiles</h2>
+  <ProfileList {profiles} />
+
+  {#if desk.signIn ?? desk.userProfiles}
+    <h2>User</h2>
+    <section class="panel" aria-label="User"><UserRows {desk} {now} /></section>
+  {/if}
+
   <h2>Sound</h2>
-  <section aria-label="Sound">
+  <section class="panel" aria-label="Sound">
     <DeviceRow {desk} part="microphone" name="Microphone" help="Sent only while you hold a talk control." />
     <DeviceRow {desk} part="headset" name="Headset" help="The selected group and playback." />
     <DeviceRow {desk} part="speaker" name="Speaker" help="Every other group." />
   </section>
 
   <h2>Talking</h2>
-  <section aria-label="Talking">
+  <section class="panel" aria-label="Talking">
     <TalkKeyRow {desk} />
     <PriorityRow priority={desk.priority} />
   </section>
 
   <h2>Screen</h2>
-  <section aria-label="Screen">
+  <section class="panel" aria-label="Screen">
     <ThemeRow />
   </section>
 </div>
@@ -39,11 +50,5 @@
     margin: 1.25rem 0 0.5rem;
     font-size: 0.8125rem;
     color: var(--quiet);
-  }
-
-  section {
-    border: 1px solid var(--line);
-    border-radius: 0.4375rem;
-    background: var(--panel);
   }
 </style>

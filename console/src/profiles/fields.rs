@@ -1,0 +1,153 @@
+//! The connection form: which keys of a profile it shows, and in what words.
+
+use serde::Serialize;
+use ts_rs::TS;
+
+use super::Objection;
+use crate::Problem;
+
+#[derive(Clone, Debug, PartialEq, Serialize, TS)]
+pub struct Section {
+    pub title: &'static str,
+    pub help: &'static str,
+    pub folded: bool,
+    pub fields: Vec<Field>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, TS)]
+pub struct Field {
+    /// As in the file, such as `sip.user`.
+    pub key: &'static str,
+    pub label: &'static str,
+    pub hint: &'static str,
+    pub kind: FieldKind,
+    /// With `choice`: each value and its name. The empty value leaves the key out.
+    pub choices: Vec<(&'static str, &'static str)>,
+    /// Empty for a secret.
+    pub value: String,
+    /// The profile has a secret here.
+    pub saved: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum FieldKind {
+    Text,
+    Secret,
+    Path,
+    Number,
+    Choice,
+    /// `true`, or empty.
+    Flag,
+    /// With commas or spaces between the items.
+    List,
+    /// One a line: the ID, and then any name.
+    Groups,
+}
+
+/// The form with nothing in it.
+pub fn sections() -> Vec<Section> {
+    use FieldKind::{Choice, Flag, Groups, List, Number, Path, Secret, Text};
+    let open = |title, help, fields: &[Field]| Section { title, help, folded: false, fields: fields.into() };
+    let folded = |title, help, fields: &[Field]| Section { folded: true, ..open(title, help, fields) };
+    let transports = vec![("", "Automatic"), ("udp", "UDP"), ("tcp", "TCP"), ("tls", "TLS")];
+    let requests = vec![("", "The usual request"), ("publish", "PUBLISH"), ("register", "REGISTER")];
+    #[rustfmt::skip]
+    let sections = vec![
+        open("Account", "As the system's operator gave it to you.", &[
+            field(Text, "sip.user", "SIP address", "Such as sip:desk-1@example.org"),
+            field(Secret, "sip.password", "Password", "For the SIP address"),
+            field(Text, "sip.server", "Server", "Host or host:port. If empty, the address's domain"),
+            Field { choices: transports, ..field(Choice, "sip.transport", "Transport", "Automatic asks DNS") },
+            field(Text, "configuration.initial", "Initial configuration URL", "Gives the sign-in and the groups"),
+            field(Text, "name", "Desk name", "Optional. Shown at the top of the screen"),
+        ]),
+        open("Without a configuration URL", "Give these three instead.", &[
+            field(Secret, "mcptt.access_token", "Access token", "For service authorisation"),
+            field(Text, "mcptt.service", "MCPTT service", "Such as sip:mcptt@example.org"),
+            field(Groups, "groups", "Groups", "One a line, address then name: sip:fire@example.org Fire Dispatch"),
+        ]),
+        folded("Proxies and DNS", "Outbound proxies, name servers, digest user name", &[
+            field(List, "sip.proxies", "Outbound proxies", "In place of the server. Best first, with commas between"),
+            field(List, "sip.name_servers", "Name servers", "IP addresses, in place of this computer's"),
+            field(Text, "sip.username", "Digest user name", "If it is not the user part of the SIP address"),
+        ]),
+        folded("TLS", "A private authority, a client certificate", &[
+            field(Path, "tls.ca", "Authority file", "Path of a PEM file, trusted in place of this computer's"),
+            field(Text, "tls.server_name", "Name in the certificate", "If it is not the server's"),
+            field(Path, "tls.certificate", "Client certificate file", "Path of a PEM file"),
+            field(Path, "tls.key", "Client key file", "Path of a PEM file"),
+            field(Flag, "sip.security_agreement", "Security agreement", "RFC 3329. It needs the TLS transport"),
+        ]),
+        folded("IMS AKA", "Milenage keys, in place of a password", &[
+            field(Secret, "sip.aka.k", "K", "32 hexadecimal digits"),
+            field(Secret, "sip.aka.op", "OP", "Give this or OPc"),
+            field(Secret, "sip.aka.opc", "OPc", "Give this or OP"),
+        ]),
+        folded("Identity server", "OpenID Connect, and signing in without a browser", &[
+            field(Text, "identity.issuer", "Issuer URL", "Its discovery document gives the endpoints"),
+            field(Text, "identity.scope", "Scope", "If it is not the standard's"),
+            field(Text, "identity.authorization_endpoint", "Authorization endpoint", "Without a discovery document"),
+            field(Text, "identity.token_endpoint", "Token endpoint", "Without a discovery document"),
+            field(Text, "identity.client_id", "Client ID", "As registered with the identity server"),
+            field(Secret, "identity.client_secret", "Client secret", "If the client has one"),
+            field(Text, "identity.username", "Sign-in name", "Only for a desk that signs in by itself"),
+            field(Secret, "identity.password", "Sign-in password", "Only for a desk that signs in by itself"),
+            field(Text, "identity.redirect_uri", "Redirect URI", "As registered with the identity server"),
+        ]),
+        folded("Configuration documents", "An HTTP proxy, documents from a folder", &[
+            field(Text, "configuration.http_proxy", "HTTP proxy", "Such as http://proxy.example.org:3128"),
+            field(Path, "configuration.import", "Import folder", "Used until a server gives newer documents"),
+        ]),
+        folded("MCPTT", "Identity, codecs and limits", &[
+            field(Text, "mcptt.id", "MCPTT ID", "If the sign-in does not give it"),
+            field(Text, "mcptt.pre_established_service", "Session service", "If it is not the MCPTT service"),
+            Field { choices: requests, ..field(Choice, "mcptt.authorise_by", "Send the token in", "Usually PUBLISH") },
+            field(List, "mcptt.codecs", "Codecs", "Best first: opus, amr-wb, amr-wb-octet-aligned"),
+            field(Number, "mcptt.priority", "Floor priority", "1 to 255"),
+            field(Number, "mcptt.max_sessions", "Most pre-established sessions", "With 0, each call is set up on demand"),
+            field(Number, "mcptt.max_calls", "Most calls at once", "If empty, no limit"),
+            field(Flag, "training", "Training system", "Marks the screen, and records in the training log"),
+        ]),
+        folded("Compatibility", "For servers that differ from the standard", &[
+            field(Flag, "compatibility.refer_in_dialog", "REFER within the session", "Starts calls in its dialog"),
+            field(Flag, "compatibility.unprefixed_affiliation", "Unprefixed affiliation", "With no XML prefix"),
+            field(Number, "compatibility.expires", "Expires", "Seconds, in place of 4294967295"),
+        ]),
+    ];
+    sections
+}
+
+pub fn all() -> impl Iterator<Item = Field> {
+    sections().into_iter().flat_map(|section| section.fields)
+}
+
+/// Puts the form's labels for the file's keys in a fault.
+pub fn objection(fault: &str) -> Objection {
+    let fields: Vec<_> = all().filter(|field| field.key.contains('.')).collect();
+    let is_in_key = |letter: char| letter.is_ascii_alphanumeric() || "._".contains(letter);
+    let plain = fault.replace('`', "").replace(", without quotes", "").replace("a [[groups]] table", "“Groups”");
+    let (mut message, mut keys) = (String::new(), Vec::new());
+    for piece in plain.split_inclusive(|letter| !is_in_key(letter)) {
+        let word = piece.trim_end_matches(|letter| !is_in_key(letter));
+        let is_under = |field: &&Field| field.key.strip_prefix(word).is_some_and(|rest| rest.starts_with('.'));
+        match fields.iter().find(|field| field.key == word) {
+            Some(field) => {
+                message += &format!("“{}”{}", field.label, &piece[word.len()..]);
+                keys.push(field.key.to_owned());
+            }
+            None => {
+                message += piece;
+                keys.extend(
+                    fields.iter().filter(is_under).filter(|_| word.contains('.')).map(|field| field.key.into()),
+                );
+                keys.extend(["group", "groups"].contains(&word).then(|| "groups".into()));
+            }
+        }
+    }
+    Objection { problem: Problem::new(format!("This cannot be used yet: {message}.")), keys }
+}
+
+fn field(kind: FieldKind, key: &'static str, label: &'static str, hint: &'static str) -> Field {
+    Field { key, label, hint, kind, choices: Vec::new(), value: String::new(), saved: false }
+}
