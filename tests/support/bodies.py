@@ -20,6 +20,9 @@ SCHEMAS = {
     "urn:ietf:params:xml:ns:simple-filter": "rfc4661_simple-filter.xsd",
     "urn:oma:params:xml:ns:poc:poc-settings": "rfc4354_poc-settings.xsd",
 }
+# These have their schemas only in the text of these RFCs.
+REGINFO, XCAP_DIFF = "urn:ietf:params:xml:ns:reginfo", "urn:ietf:params:xml:ns:xcap-diff"
+PRINTED = {REGINFO: 3680, XCAP_DIFF: 5874, "urn:ietf:params:xml:schema:patch-ops": 5261}
 SDP = "application/sdp"
 INFO = "application/vnd.3gpp.mcptt-info+xml"
 PIDF = "application/pidf+xml"
@@ -74,13 +77,27 @@ def schema_faults(host: Host, schemas: Path, document: str) -> list[str]:
     root = ElementTree.fromstring(document)
     faults = []
     for part, xml in [(root, document.encode()), *((e, ElementTree.tostring(e)) for e in extensions(root))]:
-        schema = schemas / SCHEMAS[namespace(part)]
+        name = namespace(part)
+        schema = _cut_out(host, schemas, name) if name in PRINTED else schemas / SCHEMAS[name]
         done = host.run(["xmllint", "--nonet", "--noout", "--schema", schema, "-"], feed=xml, check=False)
         if done.returncode != 0:
             faults += [line for line in done.stderr.decode().splitlines() if line != "- fails to validate"] or [
                 "failed"
             ]
     return faults
+
+
+def _cut_out(host: Host, schemas: Path, name: str) -> Path:
+    """Writes the first schema of an RFC to a file, without the page breaks, and with what it refers to at hand."""
+    rfc = f"rfc{PRINTED[name]}"
+    pages = re.sub(r"(?m)^(.*\[Page \d+\]|\f?RFC \d+ .*|\f)$", "", (schemas.parent / f"rfc/{rfc}.txt").read_text())
+    schema = re.findall(r"(?s)(?:<!DOCTYPE schema.*?)?<xsd?:schema\s.*?</xsd?:schema>", pages)[0]
+    for location in re.findall(r'schemaLocation="(.*?)"', schema):
+        local = _cut_out(host, schemas, location) if location in PRINTED else schemas / location.rpartition("/")[2]
+        schema = schema.replace(f'"{location}"', f'"{local.as_uri()}"')
+    file = host.folder / f"{rfc}.xsd"
+    file.write_text(schema)
+    return file
 
 
 def _parts(mime: bytes) -> Iterator[tuple[str, str]]:

@@ -13,6 +13,7 @@ from support.process import Host, wait_until
 
 # Where a console's packets come from, whichever loopback address they go to.
 CONSOLES = "127.0.0.1"
+STUN = "udp.payload[4:4] == 21:12:a4:42"
 
 
 class Packet:
@@ -67,9 +68,14 @@ class Capture:
         self._dumpcap.stop()
         with self._marks:
             no_marks = f"not (ip.dst == {self._address} and udp.dstport == {self._marks.getsockname()[1]})"
-        command = ["tshark", "-n", "-r", str(self._file), "-T", "pdml", "-Y", no_marks]
+        command = ["tshark", "-n", "-r", str(self._file), "-T", "pdml"]
         command += ["-d", f"udp.port=={sip_port},sip", *(word for option in options for word in ("-o", option))]
-        return [Packet(packet) for packet in ElementTree.fromstring(self._host.run(command).stdout)]
+        # Once tshark 4.0 has seen STUN between two ports, it no longer sees RTP there. So each has its own pass.
+        passes = (["-Y", f"{no_marks} and not ({STUN})", "--disable-heuristic", "stun_udp"], ["-Y", STUN])
+        found = (
+            packet for words in passes for packet in ElementTree.fromstring(self._host.run(command + words).stdout)
+        )
+        return sorted(map(Packet, found), key=lambda packet: packet.number("frame.number"))
 
     def _catch_up(self) -> None:
         """Sends a mark to a socket of ours until it is in the file, and all before it with it."""

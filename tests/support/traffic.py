@@ -52,7 +52,7 @@ class Traffic:
 def record_shift(host: Host, codec: str, on_demand: bool) -> Traffic:
     address = own_address()
     capture = Capture(host, address)
-    sandbox = Sandbox(host, "--codec", codec, *["--on-demand"] * on_demand, groups=1, address=address)
+    sandbox = Sandbox(host, "--static", "--codec", codec, *["--on-demand"] * on_demand, groups=1, address=address)
     consoles = {
         "dispatcher-1": sandbox.console("dispatcher-1"),
         "dispatcher-2": sandbox.console("dispatcher-2", mcptt={"authorise_by": "register"}),

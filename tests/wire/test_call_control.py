@@ -57,7 +57,7 @@ def calls(tmp_path_factory):
     with closing(Host(tmp_path_factory.mktemp("calls"))) as host:
         address = own_address()
         capture = Capture(host, address)
-        sandbox = Sandbox(host, address=address)
+        sandbox = Sandbox(host, "--static", address=address)
         caller, member = sandbox.console("dispatcher-1"), sandbox.console("dispatcher-2", mcptt={"max_calls": 1})
         caller.talk_to(member)
         caller.press(group=sandbox.groups[1])

@@ -1,6 +1,7 @@
 """SIP and SDP as tshark reads them. Clauses are those of TS 24.379."""
 
 import hashlib
+import re
 
 from support.bodies import INFO, PIDF, RESOURCE_LISTS, bodies, element, floor_options, text, uri_headers
 from support.traffic import requests
@@ -9,6 +10,7 @@ ICSI = "urn:urn-7:3gpp-service.ims.icsi.mcptt"
 # TS 24.229 7.9.2 has the colons escaped in the tag.
 FEATURE_TAGS = {"+g.3gpp.mcptt", '+g.3gpp.icsi-ref="urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt"'}
 ACCEPT_CONTACT = {f"*;{tag};require;explicit" for tag in FEATURE_TAGS}
+PROTOCOLS = ("sip", "rtp", "rtcp", "stun")
 FOR_EVER = "4294967295"
 # tshark's levels for what it remarks on.
 WARNING = 0x600000
@@ -36,15 +38,15 @@ def assert_targets_the_session(refer, traffic, desk):
     assert refer["sip.r-uri"] == session["sip.contact.uri"]
     assert refer["sip.Call-ID"] != call_id and "sip.to.tag" not in refer
     assert "norefersub" in refer["sip.Supported"].split(", ")
+    assert "tdialog" in session["sip.Supported"].split(", ") and refer["sip.Require"] == "tdialog"
     assert refer["sip.Refer-Sub"] == "false"
     assert traffic.answer_to(refer)["sip.Status-Code"] == "200"
     assert traffic.answer_to(refer)["sip.Refer-Sub"] == "false"
 
 
 def test_tshark_knows_every_packet_and_finds_nothing_malformed(traffic):
-    unknown = [packet for packet in traffic.packets if not any(name in packet for name in ("sip", "rtp", "rtcp"))]
-    # An empty datagram keeps the speech port open (RFC 6263 4.1).
-    assert [packet for packet in unknown if packet.payload] == []
+    unknown = [packet for packet in traffic.packets if not any(name in packet for name in PROTOCOLS)]
+    assert unknown == []
     assert [packet for packet in traffic.packets if "_ws.malformed" in packet] == []
     warnings = {
         message
@@ -79,6 +81,30 @@ def test_registration_has_the_feature_tags_and_a_right_digest(pre_established):
     expected = digest(secret, given("nonce"), given("nc"), given("cnonce"), "auth", digest("REGISTER", given("uri")))
     assert given("digest.response") == expected
     assert not any(desk.settings["sip"]["password"].encode() in packet.payload for packet in desk.sent)
+
+
+def test_the_first_register_names_the_user_and_the_device(pre_established):
+    """TS 24.229 5.1.1.2.1 and 5.1.1.2.3, and RFC 5626 4.1."""
+    first, second = requests(pre_established.first.sent, "REGISTER")[:2]
+    assert first["sip.auth.username"] == second["sip.auth.username"]
+    assert (first["sip.auth.nonce"], first["sip.auth.digest.response"]) == ('""', '""')
+    assert "rport" in first["sip.Via"].split(";")
+    instance = re.compile(r';\+sip\.instance="<urn:uuid:([-0-9a-f]{36})>"')
+    [ours], [theirs] = (
+        {instance.findall(register["sip.Contact"])[0] for register in requests(desk.sent, "REGISTER")}
+        for desk in (pre_established.first, pre_established.second)
+    )
+    assert ours != theirs
+
+
+def test_the_desk_subscribes_to_its_registration_and_is_told_its_contact(pre_established):
+    """TS 24.229 5.1.1.3, and RFC 3680 5."""
+    desk = pre_established.first
+    subscribe, notify = requests(desk.sent, "SUBSCRIBE", "reg")[0], requests(desk.received, "NOTIFY", "reg")[0]
+    assert subscribe["sip.r-uri"] == desk.settings["sip"]["user"]
+    state = bodies(notify.payload)[subscribe["sip.Accept"]]
+    assert element(state, "contact").get("state") == "active"
+    assert text(state, "uri") == requests(desk.sent, "REGISTER")[0]["sip.contact.uri"]
 
 
 def test_a_publish_carries_the_token_and_the_answer_mode(pre_established):
@@ -119,7 +145,7 @@ def test_affiliation_is_subscribed_to_then_published_then_confirmed(pre_establis
     asked = bodies(publish.payload)[PIDF]
     assert element(asked, "tuple").get("id") == desk.client_id
     assert element(asked, "affiliation").attrib == {"group": pre_established.group}
-    notices = (bodies(notify.payload)[PIDF] for notify in requests(desk.received, "NOTIFY"))
+    notices = (bodies(notify.payload)[PIDF] for notify in requests(desk.received, "NOTIFY", "presence"))
     [told] = (notice for notice in notices if text(asked, "p-id") in notice)
     assert element(told, "affiliation").attrib == {"group": pre_established.group, "status": "affiliated"}
     assert withdraw["sip.Expires"] == "0"
@@ -209,6 +235,7 @@ def test_a_member_is_invited_to_an_on_demand_call_and_leaves_it_by_bye(on_demand
 def test_the_end_of_input_logs_off(traffic):
     sent = traffic.first.sent
     last = [requests(sent, "PUBLISH", event)[-1] for event in ("presence", "poc-settings")]
-    last += [requests(sent, method)[-1] for method in ("SUBSCRIBE", "REGISTER")]
-    assert [request["sip.Expires"] for request in last] == ["0"] * 4
-    assert [traffic.answer_to(r)["sip.Status-Code"] for r in last + requests(sent, "BYE")] == ["200"] * 5
+    last += [requests(sent, "SUBSCRIBE", event)[-1] for event in ("presence", "reg")]
+    last.append(requests(sent, "REGISTER")[-1])
+    assert [request["sip.Expires"] for request in last] == ["0"] * 5
+    assert [traffic.answer_to(r)["sip.Status-Code"] for r in last + requests(sent, "BYE")] == ["200"] * 6

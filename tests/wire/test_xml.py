@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from support.bodies import INFO, PIDF, SCHEMAS, SDP, bodies, namespace, schema_faults
+from support.bodies import INFO, PIDF, REGINFO, SCHEMAS, SDP, bodies, namespace, schema_faults
 from support.traffic import requests
 
 # The one conflict between the specifications. RFC 3863's schema makes a tuple's id an xs:ID, which has no colons.
@@ -32,12 +32,18 @@ def test_xmllint_accepts_every_body_but_for_the_client_id_in_a_pidf_tuple(host, 
 
     [refer] = requests(pre_established.first.sent, "REFER")
     assert (INFO, bodies(refer.payload)[INFO]) in found
-    assert {namespace(e) for _, document in found for e in ElementTree.fromstring(document).iter()} == set(SCHEMAS)
+    used = {namespace(e) for _, document in found for e in ElementTree.fromstring(document).iter()}
+    assert used == {*SCHEMAS, REGINFO}
 
 
 @pytest.mark.parametrize(
     ("right", "wrong"),
-    [("session-type>", "session-kind>"), ("multiplex-support>false", "multiplex-support>no"), (":p-id>", ":pid>")],
+    [
+        ("session-type>", "session-kind>"),
+        ("multiplex-support>false", "multiplex-support>no"),
+        (":p-id>", ":pid>"),
+        ('event="registered"', 'event="arrived"'),
+    ],
 )
 def test_xmllint_refuses_a_spoilt_body_or_extension(host, schemas, pre_established, right, wrong):
     document = next(document for _, document in documents(pre_established) if right in document)
