@@ -1,5 +1,7 @@
 //! Whether the desk can talk, and the gaps in which it could not.
 
+use std::time::Instant;
+
 use audio::Tone;
 
 use super::Desk;
@@ -11,6 +13,8 @@ pub struct Link {
     state: Option<Result<(), Problem>>,
     /// When the system last answered while we could talk. `None` until we could.
     heard_at: Option<i64>,
+    /// The last expiry of a token that we have acted on.
+    expired: Option<i64>,
 }
 
 impl Desk {
@@ -46,6 +50,11 @@ impl Desk {
         let now = self.bulletin.clock.now();
         if self.link.state == Some(Ok(())) && !self.bulletin.clock.has_slept() {
             self.link.heard_at = Some(now);
+        }
+        // Some servers drop a user whose token has run out, and say nothing until they are asked.
+        let expired = self.provision().token_expires.filter(|at| at.saturating_mul(1000) <= now);
+        if std::mem::replace(&mut self.link.expired, expired) != expired && expired.is_some() {
+            self.radio.machine.reauthorise(Instant::now());
         }
         self.bulletin.read(Reading::RoundTrip { ms });
     }

@@ -22,7 +22,9 @@ impl System {
         let allowed: BTreeSet<_> = self.directory.accounts[&device.user].groups.iter().collect();
         let groups =
             tuples.flat_map(|tuple| tuple.groups).map(|(group, _)| group).filter(|group| allowed.contains(group));
-        let groups = groups.collect();
+        let groups = groups
+            .take(self.directory.accounts[&device.user].max_affiliations.map_or(usize::MAX, usize::from))
+            .collect();
         let response = self.published(request, seconds);
         self.respond(incoming, response);
         self.affiliate(id, groups, presence.publication);

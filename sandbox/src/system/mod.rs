@@ -181,7 +181,16 @@ impl System {
             sip::Event::Ack(ack) => self.on_ack(ack.headers.call_id(), Some(&ack)),
             sip::Event::NoAck { call_id } => self.on_ack(&call_id, None),
             // It has gone without logging off. If it is still there, its next ping tells it to register again.
-            sip::Event::Outcome { purpose: Purpose(device, _), result: Err(_), .. } => self.forget(device),
+            sip::Event::Outcome {
+                purpose: Purpose(device, _),
+                result: Err(_) | Ok(Response { status: 408, .. }),
+                ..
+            }
+            | sip::Event::Outcome {
+                purpose: Purpose(device, Sent::Notify),
+                result: Ok(Response { status: 404 | 480, .. }),
+                ..
+            } => self.forget(device),
             sip::Event::Outcome { purpose: Purpose(_, sent), request, result: Ok(response) } => match sent {
                 Sent::Invite(leg) => self.on_invited(leg, &request, &response),
                 Sent::Renew(leg) => self.on_renewed(leg, response),

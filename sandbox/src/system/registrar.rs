@@ -182,7 +182,10 @@ impl System {
         // The same client at another address has been restarted, or has moved.
         let same = self.find_devices(|device| device.user == user && device.client.as_ref() == Some(&client));
         same.into_iter().filter(|other| *other != id).for_each(|other| self.forget(other));
-        self.devices.entry(id).and_modify(|device| device.client = Some(client));
+        if self.devices.get_mut(&id).is_some_and(|device| device.client.replace(client).is_none()) {
+            // 9.2.2.2.15.
+            self.affiliate(id, self.directory.accounts[&user].implicit.iter().cloned().collect(), None);
+        }
         true
     }
 

@@ -32,8 +32,9 @@ pub struct Agent {
 pub struct Granted {
     /// The outbound proxy, and then the Service-Route (RFC 3608, TS 24.229 5.1.2A.1.1).
     pub routes: Vec<String>,
-    /// The default public user identity, where the one that we registered is barred.
+    /// The default public user identity, and whether the one that we registered is barred.
     pub identity: Option<String>,
+    pub is_barred: bool,
     /// A contact that reaches us from anywhere (RFC 5627).
     pub gruu: Option<String>,
     /// The server's security mechanisms, which every request repeats (RFC 3329 2.3.1).
@@ -61,20 +62,19 @@ pub enum Purpose {
 }
 
 impl Agent {
-    /// A request outside any dialog.
-    pub fn plain_request(&mut self, method: Method, target: &str) -> Request {
-        let (from, to) = (self.identity().to_owned(), Uri::parse(target).map_or(target, |uri| uri.bare));
-        self.endpoint
-            .new_request(method, target, &from, to, &self.granted.routes)
-            .with("P-Preferred-Identity", format!("<{from}>"))
-    }
-
-    /// The same, for the MCPTT service.
+    /// A request for the MCPTT service, outside any dialog.
     pub fn request(&mut self, method: Method, target: &str) -> Request {
-        self.plain_request(method, target).with("P-Preferred-Service", ICSI)
+        let from = self.identity().to_owned();
+        self.request_from(&from, method, target).with("P-Preferred-Service", ICSI)
     }
 
-    /// The same, to the participating function.
+    pub fn request_from(&mut self, from: &str, method: Method, target: &str) -> Request {
+        let to = Uri::parse(target).map_or(target, |uri| uri.bare);
+        let request = self.endpoint.new_request(method, target, from, to, &self.granted.routes);
+        request.with("P-Preferred-Identity", format!("<{from}>"))
+    }
+
+    /// A request to the participating function.
     pub fn service_request(&mut self, method: Method) -> Request {
         self.request(method, &self.service())
     }
@@ -84,7 +84,7 @@ impl Agent {
     }
 
     pub fn identity(&self) -> &str {
-        self.granted.identity.as_ref().unwrap_or(&self.profile.sip.user)
+        self.granted.identity.as_ref().filter(|_| self.granted.is_barred).unwrap_or(&self.profile.sip.user)
     }
 
     /// The address that we register.

@@ -149,6 +149,11 @@ impl Client {
         self.act(now, |client| client.agent.provision.priority = Some(priority));
     }
 
+    /// Asks the server again whether it takes our token.
+    pub fn reauthorise(&mut self, now: Instant) {
+        self.act(now, |client| client.link.reauthorise(&mut client.agent));
+    }
+
     /// The machine has slept, and our clock with it. Whatever the server held for us may have run out.
     pub fn wake(&mut self, now: Instant) {
         self.act(now, |client| client.lose_link(Cause::Suspended));

@@ -100,10 +100,8 @@ impl Registration {
         let service_route = response.headers.list("Service-Route").map(String::from);
         agent.granted = Granted {
             routes: outbound_proxy(agent).into_iter().chain(service_route).collect(),
-            identity: addresses("P-Associated-URI")
-                .map(|address| address.uri.into())
-                .find(is_sip)
-                .filter(|_| is_barred),
+            identity: addresses("P-Associated-URI").map(|address| address.uri.into()).find(is_sip),
+            is_barred,
             gruu: ours.and_then(|binding| binding.params.get("pub-gruu")).map(String::from).filter(is_sip),
             security: request.headers.lines("Security-Verify").map(String::from).collect(),
         };

@@ -86,7 +86,10 @@ impl Watches {
 
     pub fn reconcile(&mut self, agent: &mut Agent) {
         let Some(registration) = &mut self.registration else { return };
-        let first = |agent: &mut Agent| agent.plain_request(Method::Subscribe, &agent.identity().to_owned());
+        let first = |agent: &mut Agent| {
+            let default = agent.granted.identity.clone().unwrap_or_else(|| agent.profile.sip.user.clone());
+            agent.request_from(&default, Method::Subscribe, &default)
+        };
         if let Some(request) = registration.poll_request(agent, first) {
             agent.send(request, Purpose::Watch);
         }
