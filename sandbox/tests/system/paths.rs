@@ -126,6 +126,17 @@ fn a_nat_that_rebinds_is_followed_within_a_keep_alive_and_no_session_is_lost() {
 }
 
 #[test]
+fn a_nat_that_forgets_everything_is_got_through_again() {
+    for pre_established in [true, false] {
+        let mut world = behind_nats(0, pre_established, |_| {});
+        world.run(seconds(1));
+        world.desks[1].nat.as_mut().unwrap().flows.clear();
+        world.run(seconds(15));
+        assert_all_is_heard(&mut world);
+    }
+}
+
+#[test]
 fn a_press_finds_a_rebinding_at_once_and_every_session_is_mended() {
     let (mut world, fire) = (behind_nats(0, true, |_| {}), group("fire-dispatch"));
     world.run(seconds(3));
