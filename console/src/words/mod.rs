@@ -105,7 +105,8 @@ pub fn ban(ban: Ban) -> Problem {
 }
 
 pub fn broken_profile(error: &sip_agent::profile::Error) -> Problem {
-    Problem::new(format!("The profile cannot be used: {error}.")).remedy("Mend the profile and start again.")
+    Problem::new(format!("The profile cannot be used: {error}.").replace("?.", "?"))
+        .remedy("Mend the profile and start again.")
 }
 
 pub fn not_saved(result: &str, error: &files::Error) -> Problem {
