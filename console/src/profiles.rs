@@ -185,7 +185,8 @@ impl Profiles {
     /// Saves a copy under the file's name, with a number if that is taken.
     pub fn import(&self, path: &Path) -> Result<Source, Problem> {
         let path = std::path::absolute(path).map_err(|_| Problem::new("Give the path of the file to import."))?;
-        Profile::read(&path).map_err(|error| Problem::new(format!("Nothing was imported: {error}.")))?;
+        Profile::read(&path)
+            .map_err(|error| Problem::new(format!("Nothing was imported: {error}.").replace("?.", "?")))?;
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let stem: String = stem.chars().filter(|&letter| is_allowed(letter)).take(LONGEST_NAME - 5).collect();
         let stem = Some(stem.trim_matches(['.', ' '])).filter(|stem| !stem.is_empty()).unwrap_or("Imported");
@@ -296,9 +297,14 @@ impl Profiles {
 }
 
 impl Trial {
-    /// As [`check`](crate::check): it can take minutes.
-    pub fn run(self, tell: impl FnMut(Finding)) -> bool {
-        crate::check(self.options, tell)
+    /// As [`check`](crate::check), with the form's words in its remedies. It can take minutes.
+    pub fn run(self, mut tell: impl FnMut(Finding)) -> bool {
+        crate::check(self.options, |mut finding| {
+            if let Some(Problem { remedy: Some(remedy), .. }) = &mut finding.problem {
+                *remedy = fields::relabel(remedy).0;
+            }
+            tell(finding);
+        })
     }
 
     fn new(profile: PathBuf, data_dir: Option<PathBuf>, draft: Option<TempDir>) -> Self {

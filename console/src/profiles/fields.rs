@@ -55,12 +55,12 @@ pub fn sections() -> Vec<Section> {
     #[rustfmt::skip]
     let sections = vec![
         open("Account", "As the system's operator gave it to you.", &[
+            field(Text, "name", "Desk name", "Optional. Shown at the top of the screen"),
             field(Text, "sip.user", "SIP address", "Such as sip:desk-1@example.org"),
             field(Secret, "sip.password", "Password", "For the SIP address"),
             field(Text, "sip.server", "Server", "Host or host:port. If empty, the address's domain"),
             Field { choices: transports, ..field(Choice, "sip.transport", "Transport", "Automatic asks DNS") },
             field(Text, "configuration.initial", "Initial configuration URL", "Gives the sign-in and the groups"),
-            field(Text, "name", "Desk name", "Optional. Shown at the top of the screen"),
         ]),
         open("Without a configuration URL", "Give these three instead.", &[
             field(Secret, "mcptt.access_token", "Access token", "For service authorisation"),
@@ -122,30 +122,34 @@ pub fn all() -> impl Iterator<Item = Field> {
     sections().into_iter().flat_map(|section| section.fields)
 }
 
-/// Puts the form's labels for the file's keys in a fault.
+/// A fault of the file, in the form's words.
 pub fn objection(fault: &str) -> Objection {
+    let plain = fault.replace('`', "").replace(", without quotes", "").replace("a [[groups]] table", "“Groups”");
+    let (message, keys) = relabel(&plain);
+    Objection { problem: Problem::new(format!("This cannot be used yet: {message}.").replace("?.", "?")), keys }
+}
+
+/// Puts labels in place of the keys in a text. Also returns the keys of the fields that it speaks of.
+pub fn relabel(text: &str) -> (String, Vec<String>) {
     let fields: Vec<_> = all().filter(|field| field.key.contains('.')).collect();
     let is_in_key = |letter: char| letter.is_ascii_alphanumeric() || "._".contains(letter);
-    let plain = fault.replace('`', "").replace(", without quotes", "").replace("a [[groups]] table", "“Groups”");
-    let (mut message, mut keys) = (String::new(), Vec::new());
-    for piece in plain.split_inclusive(|letter| !is_in_key(letter)) {
-        let word = piece.trim_end_matches(|letter| !is_in_key(letter));
-        let is_under = |field: &&Field| field.key.strip_prefix(word).is_some_and(|rest| rest.starts_with('.'));
-        match fields.iter().find(|field| field.key == word) {
-            Some(field) => {
-                message += &format!("“{}”{}", field.label, &piece[word.len()..]);
-                keys.push(field.key.to_owned());
-            }
-            None => {
-                message += piece;
-                keys.extend(
-                    fields.iter().filter(is_under).filter(|_| word.contains('.')).map(|field| field.key.into()),
-                );
-                keys.extend(["group", "groups"].contains(&word).then(|| "groups".into()));
-            }
+    let (mut labelled, mut keys) = (String::new(), Vec::new());
+    for piece in text.split_inclusive(|letter| !is_in_key(letter)) {
+        let word = piece.trim_end_matches(|letter| letter == '.' || !is_in_key(letter));
+        let is_under = |field: &&Field| field.key.rsplit_once('.').is_some_and(|(table, _)| table == word);
+        if let Some(field) = fields.iter().find(|field| field.key == word) {
+            labelled += &format!("“{}”{}", field.label, &piece[word.len()..]);
+            keys.push(field.key.to_owned());
+            continue;
+        }
+        labelled += piece;
+        if word.contains('.') {
+            keys.extend(fields.iter().filter(is_under).map(|field| field.key.into()));
+        } else if ["group", "groups"].contains(&word) {
+            keys.push("groups".into());
         }
     }
-    Objection { problem: Problem::new(format!("This cannot be used yet: {message}.")), keys }
+    (labelled, keys)
 }
 
 fn field(kind: FieldKind, key: &'static str, label: &'static str, hint: &'static str) -> Field {

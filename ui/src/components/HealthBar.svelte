@@ -35,7 +35,9 @@
   </nav>
   <ul aria-label="Health">
     {#each checks(desk, contact) as { part, label, mark, problem } (part)}
-      <li title={problem?.message} data-testid="health-{part}" data-state={mark}><MarkIcon {mark} />{label}</li>
+      <li title={problem?.message} data-testid="health-{part}" data-state={mark}>
+        <MarkIcon {mark} /><span class="clipped">{label}</span>
+      </li>
     {/each}
   </ul>
   <time data-testid="clock">{timeOfDay(now)}</time>
@@ -63,6 +65,8 @@
   }
 
   .name {
+    flex-shrink: 1000;
+    min-width: 3rem;
     max-width: 16rem;
     font-size: 0.9375rem;
     color: var(--quiet);
@@ -106,10 +110,12 @@
   ul {
     display: flex;
     gap: 0.25rem;
+    min-width: 0;
   }
 
   li {
     display: flex;
+    flex-shrink: 0;
     align-items: center;
     gap: 0.375rem;
     padding: 0.3125rem 0.5rem;
@@ -117,6 +123,12 @@
     font-size: 0.8125rem;
     font-variant-numeric: tabular-nums;
     color: var(--quiet);
+
+    /* With many warnings, the parts that work give up their room. */
+    &:not([data-state="warning"]) {
+      flex-shrink: 1;
+      min-width: 0;
+    }
 
     &[data-state="waiting"] {
       color: var(--amber);

@@ -21,7 +21,7 @@
 
 {#if signIn.state === "waiting"}
   <Card tone="question" mark="sign-in" title="Sign in with your browser" testid="sign-in">
-    <p>The desk carries on by itself when you have.</p>
+    <p>The desk connects as soon as you have signed in.</p>
     {#if signIn.url}<SignInAddress url={signIn.url} />{/if}
     <form onsubmit={finish}>
       <label for="redirect">On another computer? Paste the address that its browser ends at.</label>

@@ -34,7 +34,9 @@
   const past = $derived(recorded(group));
   const last = $derived(past[0]?.burst);
   const replaying = $derived(past.some(({ burst }) => burst === playing));
-  const dormant = $derived(down !== undefined || group.affiliation.state !== "affiliated");
+  const dormant = $derived(
+    down !== undefined || status.state === "unusable" || group.affiliation.state !== "affiliated",
+  );
   const ban = $derived(talkBan(group));
   const reason = $derived(status.problem ?? (down || status.live ? undefined : ban));
   const urgency = $derived(down ? undefined : group.call.urgency);

@@ -98,6 +98,8 @@
           tabindex={group.id === tabStop ? 0 : -1}
         />
       </li>
+    {:else}
+      <li class="empty">Groups will appear here when the system has sent them.</li>
     {/each}
   </ul>
 </section>
@@ -135,7 +137,7 @@
     gap: 0.625rem;
     /* The scroll bar always has its room, so that one more group does not narrow the tiles. */
     padding: 0.3125rem 0.375rem 0.75rem 1rem;
-    overflow-y: scroll;
+    overflow: hidden scroll;
     scroll-padding: 0.75rem;
   }
 
@@ -152,6 +154,12 @@
   .dense {
     grid-template-columns: repeat(auto-fill, minmax(14.5rem, 1fr));
     grid-auto-rows: 9.25rem;
+  }
+
+  .empty {
+    grid-area: 1 / 1 / 4 / -1;
+    place-self: center;
+    color: var(--quiet);
   }
 
   /* Finding a group fades the others where they stand. */

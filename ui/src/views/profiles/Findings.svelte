@@ -15,6 +15,8 @@
   } as const;
 
   const failed = $derived(test.findings.find(({ verdict }) => verdict === "failed"));
+  const urgent = $derived(failed ?? test.findings.find(({ verdict }) => verdict === "waiting"));
+  const reveal = (item: HTMLElement) => item.scrollIntoView({ block: "nearest" });
   const { verdict, title } = $derived.by(() => {
     if (test.passed === undefined) return { verdict: "waiting", title: "Testing…" } as const;
     if (!test.passed) return { verdict: "failed", title: failed ? `Failed at ${failed.step}` : "Failed" } as const;
@@ -27,7 +29,7 @@
 <ol>
   {#each test.findings as finding (finding)}
     {@const { mark, word } = looks[finding.verdict]}
-    <li data-verdict={finding.verdict} data-testid="finding">
+    <li data-verdict={finding.verdict} data-testid="finding" {@attach finding === urgent && reveal}>
       <p>
         <MarkIcon {mark} />
         <span class="step">{finding.step}</span>

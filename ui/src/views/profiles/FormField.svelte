@@ -94,7 +94,19 @@
     width: 1.125rem;
     height: 1.125rem;
     margin: 0.25rem 0.125rem 0.25rem 0;
-    accent-color: var(--blue);
+    border: 1px solid var(--edge);
+    border-radius: 0.25rem;
+    background: var(--page);
+    appearance: none;
+    outline-offset: 0.125rem;
+
+    &:checked::before {
+      display: block;
+      height: 100%;
+      background: var(--blue);
+      clip-path: polygon(8% 52%, 20% 40%, 40% 60%, 80% 18%, 92% 30%, 40% 85%);
+      content: "";
+    }
   }
 
   textarea {
