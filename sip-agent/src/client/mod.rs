@@ -257,7 +257,7 @@ impl Machine for Client {
                 client.shown.take_if(|_| before != client.agent.flow);
                 client.on_link(change);
             }),
-            Input::Media(datagram) if datagram.channel == Channel::Audio => {
+            Input::Media(datagram) if datagram.channel == Channel::Audio || ice::stun::is_stun(&datagram.bytes) => {
                 self.agent.now = now;
                 let deadline = self.calls.handle_datagram(&mut self.agent, datagram);
                 self.deadline = self.deadline.into_iter().chain(deadline).min();
