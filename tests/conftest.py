@@ -25,12 +25,6 @@ def sandbox(host):
 
 
 @pytest.fixture
-def static_sandbox(host):
-    """The same, with a lasting token and the groups in each profile."""
-    return Sandbox(host, "--static")
-
-
-@pytest.fixture
 def sound(host):
     return SoundServer(host)
 

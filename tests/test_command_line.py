@@ -15,20 +15,22 @@ from support.product import Sandbox, export, run_cli
 DESKS = ("dispatcher-1", "dispatcher-2", "supervisor", "radio-1")
 
 
-def test_the_sandbox_writes_four_profiles_that_pass_the_check_on_every_group(host):
-    sandbox = Sandbox(host, groups=14)
+@pytest.mark.parametrize("flags", [[], ["--static"]], ids=["served", "static"])
+def test_the_sandbox_writes_four_profiles_that_pass_the_check_on_every_group(host, flags):
+    sandbox = Sandbox(host, *flags, groups=14)
     assert sandbox.events == [{"event": "ready"}]
     assert len(set(sandbox.groups)) == 14
     for desk in DESKS:
         status, report, _ = run_cli(host, "check", "--profile", sandbox.profile(desk))
-        assert status == 0 and report.count("ok      Affiliation") == 14
+        assert status == 0 and report.count("ok       Affiliation") == 14
     assert [group["id"] for group in sandbox.console().seen("ready")[0]["groups"]] == sandbox.groups
 
 
-def test_check_fails_for_a_group_that_the_system_does_not_have(host, sandbox):
+def test_check_fails_for_a_group_that_the_system_does_not_have(host):
+    sandbox = Sandbox(host, "--static")
     groups = [{"id": sandbox.groups[0]}, {"id": "sip:nowhere@alder-quay.invalid"}]
     status, report, _ = run_cli(host, "check", "--profile", sandbox.profile(groups=groups))
-    assert status == 1 and "FAILED  Affiliation to nowhere" in report and report.count("FAILED") == 1
+    assert status == 1 and "FAILED   Affiliation to nowhere" in report and report.count("FAILED") == 1
 
 
 def test_busy_radios_talk_on_so_many_groups(host):

@@ -91,7 +91,7 @@ def test_a_group_that_a_limit_keeps_from_being_heard_says_so(host):
 
 def test_consoles_talk_in_a_chat_group(host):
     sandbox = Sandbox(host, groups=7)
-    [chat] = (group["id"] for group in sandbox.settings()["groups"] if group["kind"] == "chat")
+    chat = sandbox.groups[[group["kind"] for group in sandbox.town()["groups"]].index("chat")]
     talker, listener = sandbox.console("dispatcher-1"), sandbox.console("dispatcher-2")
     for console in (talker, listener):
         console.expect("call", group=chat, state="active")

@@ -4,7 +4,7 @@ import socket
 
 import pytest
 
-from support.product import Console, own_address, run_cli
+from support.product import Console, Sandbox, own_address, run_cli
 
 WRONG = "not-the-right-one"
 
@@ -18,7 +18,8 @@ WRONG = "not-the-right-one"
     ],
     ids=["password", "token", "token-by-register"],
 )
-def test_a_wrong_credential_is_named_and_the_right_one_works_afterwards(host, sandbox, changes, step, cause, key):
+def test_a_wrong_credential_is_named_and_the_right_one_works_afterwards(host, changes, step, cause, key):
+    sandbox = Sandbox(host, "--static")
     profile = sandbox.profile(**changes)
     console = Console(host, profile, host.folder / "dispatcher-1")
     problem = console.expect("link", state="offline")["problem"]
@@ -30,7 +31,7 @@ def test_a_wrong_credential_is_named_and_the_right_one_works_afterwards(host, sa
     assert not console.seen("ready") and not console.seen("floor", state="granted")
 
     status, report, _ = run_cli(host, "check", "--profile", profile)
-    assert status == 1 and f"FAILED  {step}" in report and cause in report
+    assert status == 1 and f"FAILED   {step}" in report and cause in report
     sandbox.console("dispatcher-1").talk_to(sandbox.console("dispatcher-2"))
 
 
@@ -61,7 +62,8 @@ def test_a_console_that_starts_before_its_server_gets_ready_by_itself(host, sand
     console.talk_to(sandbox.console("dispatcher-2"))
 
 
-def test_a_broken_profile_is_explained_by_run_and_by_check(host, sandbox):
+def test_a_broken_profile_is_explained_by_run_and_by_check(host):
+    sandbox = Sandbox(host, "--static")
     good = sandbox.profile().read_bytes()
     password = sandbox.settings()["sip"]["password"]
     line = good.split(b"\n").index(f'password = "{password}"'.encode()) + 1
@@ -70,7 +72,7 @@ def test_a_broken_profile_is_explained_by_run_and_by_check(host, sandbox):
         "empty": (b"", "sip"),
         "binary": (bytes(range(256)), "binary.toml"),
         "open-quote": (good.replace(f'{password}"'.encode(), password.encode()), f"line {line}"),
-        "misspelt": (good.replace(b"transport =", b"transprot ="), "transprot"),
+        "misspelt": (good.replace(b"server =", b"sevrer ="), "sevrer"),
         "no-such-codec": (good.replace(b'"opus"', b'"gsm"'), "mcptt.codecs"),
         "no-such-port": (good.replace(f":{sandbox.port}".encode(), b":99999"), "sip.server"),
         "not-a-uri": (good.replace(b'user = "sip:', b'user = "'), "sip.user"),
@@ -86,7 +88,7 @@ def test_a_broken_profile_is_explained_by_run_and_by_check(host, sandbox):
         assert profile.name in message and cause in message
 
         status, report, diagnostics = run_cli(host, "check", "--profile", profile)
-        assert status == 1 and "FAILED  Profile" in report and cause in report
+        assert status == 1 and "FAILED   Profile" in report and cause in report
         assert password not in message + console.program.log + report + diagnostics
 
 
@@ -122,10 +124,9 @@ def test_a_bad_command_gets_an_error_and_the_console_goes_on(sandbox):
     assert len(console.seen("error")) == len(cases)
 
 
-def test_no_secret_reaches_any_output_or_the_data_folder_at_any_log_level(host, sandbox):
+def test_no_secret_reaches_any_output_or_the_data_folder_at_any_log_level(host):
     host.env["WATCHFLOOR_LOG"] = "trace"
-    sandbox.program.stop()
-    sandbox.start()
+    sandbox = Sandbox(host, "--static")
     consoles = [sandbox.console("dispatcher-1"), sandbox.console("dispatcher-2", mcptt={"authorise_by": "register"})]
     consoles[0].talk_to(consoles[1])
     profiles = [sandbox.profile(sip={"password": WRONG}), sandbox.profile(mcptt={"access_token": WRONG})]
@@ -143,3 +144,26 @@ def test_no_secret_reaches_any_output_or_the_data_folder_at_any_log_level(host, 
     for settings in map(sandbox.settings, ("dispatcher-1", "dispatcher-2")):
         secrets += [settings["sip"]["password"], settings["mcptt"]["access_token"]]
     assert [secret for secret in secrets if any(secret in text for text in said)] == []
+
+
+def test_a_sign_in_leaves_no_password_anywhere_and_tokens_only_in_private_files(host):
+    host.env["WATCHFLOOR_LOG"] = "trace"
+    sandbox = Sandbox(host)
+    console, refused = (
+        sandbox.console(),
+        Console(host, sandbox.profile(identity={"password": WRONG}), host.folder / "x"),
+    )
+    console.talk_to(sandbox.console("dispatcher-2"))
+    assert "password" in str(refused.expect("link", state="offline")["problem"])
+    said = [str(run_cli(host, "check", "--profile", sandbox.profile()))]
+    console.close()
+    refused.close()
+
+    files = [file for cli in (console, refused) for file in cli.data_dir.rglob("*") if file.is_file()]
+    private = [file.read_text("latin-1") for file in files if not file.stat().st_mode & 0o077]
+    said += [f"{cli.events} {cli.program.log}" for cli in (sandbox, console, refused)]
+    said += [file.read_text("latin-1") for file in files if file.stat().st_mode & 0o077 or "sqlite" in file.name]
+    passwords = [WRONG, *(sandbox.settings()[part]["password"] for part in ("sip", "identity"))]
+    assert [password for password in passwords if any(password in text for text in said + private)] == []
+    # Every JWT starts so.
+    assert any("eyJ0" in text for text in private) and not any("eyJ0" in text for text in said)

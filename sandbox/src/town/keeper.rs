@@ -53,7 +53,6 @@ impl Keeper {
     pub fn save(&self, directory: &Directory) -> Result<(), Error> {
         let at = |port| SocketAddr::new(self.options.address, port);
         let origin = (!self.options.is_static).then(|| Origin(at(self.state.web_port)));
-        let origin = origin.filter(|_| self.options.token_life != crate::TOKEN_LIFE); // GATE
         self.folder.save(&self.state, directory, at(self.state.sip_port), &self.options.proxies, origin)
     }
 

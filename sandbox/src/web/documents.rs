@@ -117,7 +117,7 @@ pub fn user_profile(library: &Library, (user, desk): (&UserId, &Account), index:
         leaf("allow-offnetwork", false),
         leaf("allow-regroup", false),
     ];
-    node("mcptt-user-profile", [leaf("Status", true), leaf("ProfileName", name)])
+    node("mcptt-user-profile", [leaf("Name", name), leaf("Status", true)])
         .attribute("xmlns", USER_PROFILE_NAMESPACE)
         .attribute("xmlns:cp", COMMON_POLICY)
         .attribute("XUI-URI", user.as_str())

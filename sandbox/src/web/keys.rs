@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use rcgen::{
     BasicConstraints, CertificateParams, DnType, ExtendedKeyUsagePurpose, IsCa, Issuer, KeyPair, KeyUsagePurpose,
+    PKCS_ECDSA_P256_SHA256 as P256,
 };
 use serde::{Deserialize, Serialize};
 use sip_agent::Secret;
@@ -23,22 +24,22 @@ pub struct Keys {
 
 impl Keys {
     pub fn fresh() -> Result<Self, rcgen::Error> {
-        let key = KeyPair::generate()?;
+        let key = KeyPair::generate_for(&P256)?;
         Ok(Self {
             authority: authority().self_signed(&key)?.pem(),
             authority_key: Secret::new(key.serialize_pem()),
-            token_key: Secret::new(KeyPair::generate()?.serialize_pem()),
+            token_key: Secret::new(KeyPair::generate_for(&P256)?.serialize_pem()),
         })
     }
 
     pub fn token_key(&self) -> Result<KeyPair, rcgen::Error> {
-        KeyPair::from_pem(self.token_key.reveal())
+        KeyPair::from_pkcs8_pem_and_sign_algo(self.token_key.reveal(), &P256)
     }
 
     /// Each start has a new certificate, because the address may be another.
     pub fn acceptor(&self, address: IpAddr) -> Result<TlsAcceptor, Box<dyn Error>> {
         let issuer = Issuer::new(authority(), KeyPair::from_pem(self.authority_key.reveal())?);
-        let (mut server, key) = (CertificateParams::new([address.to_string()])?, KeyPair::generate()?);
+        let (mut server, key) = (CertificateParams::new([address.to_string()])?, KeyPair::generate_for(&P256)?);
         server.distinguished_name.push(DnType::CommonName, "Watchfloor sandbox");
         server.extended_key_usages = vec![ExtendedKeyUsagePurpose::ServerAuth];
         server.use_authority_key_identifier_extension = true;

@@ -90,7 +90,7 @@ impl Tokens {
         (claims["sub"], claims["mcptt_id"]) = (json!(user), json!(user));
         (claims["iat"], claims["exp"]) = (json!(now), json!(now + life));
         let header = Header { typ: Some(kind.into()), kid: Some(self.key_id()), ..Header::new(Algorithm::ES256) };
-        jsonwebtoken::encode(&header, &claims, &self.private).expect("the key was parsed at the start")
+        jsonwebtoken::encode(&header, &claims, &self.private).expect("the key was checked to be on P-256 at the start")
     }
 
     fn verify(&self, kind: &str, token: &str) -> Option<Grant> {
