@@ -1,0 +1,14 @@
+from contextlib import closing
+
+import pytest
+
+pytest.register_assert_rewrite("sipp.media", "sipp.system")
+
+from sipp.system import System  # noqa: E402
+
+
+@pytest.fixture
+def system(host):
+    """Every request of the console meets a scenario, and one that SIPp fails also fails the test."""
+    with closing(System(host)) as system:
+        yield system

@@ -1,0 +1,52 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- TS 24.379 10.1.1.2.1.1, 10.1.2.2.1.1: the console starts or joins a call on demand. -->
+<scenario name="call-by-invite">
+  <recv request="INVITE">
+    <action>
+      <ereg check_it="true" assign_to="_" regexp="^INVITE {{service}} SIP/2.0\r"/>
+      {{>invite}}
+      {{>feature-tags}}
+      {{>info}}
+      <ereg check_it="true" assign_to="_" regexp="&lt;session-type&gt;{{session_type}}&lt;/"/>
+      <ereg check_it="true" assign_to="_" regexp="&lt;mcptt-request-uri[^&gt;]*&gt;\s*&lt;mcpttURI&gt;{{group}}&lt;/"/>
+      <ereg check_it="true" assign_to="_" regexp="&lt;mcptt-client-id[^&gt;]*&gt;\s*&lt;mcpttString&gt;{{client_id}}&lt;/"/>
+      <ereg check_it_inverse="true" assign_to="_" regexp="mcptt-calling-user-id"/>
+      <ereg check_it_inverse="true" assign_to="_" regexp="\nResource-Priority:"/>
+      {{checks}}
+    </action>
+  </recv>
+  <send><![CDATA[
+    SIP/2.0 200 OK
+    [last_Via:]
+    [last_From:]
+    To: {{to}}
+    [last_Call-ID:]
+    [last_CSeq:]
+    {{focus}}
+    Require: timer
+    Session-Expires: {{interval}};refresher=uac
+    Supported: tdialog, norefersub
+    Content-Type: application/sdp
+    {{headers}}
+    Content-Length: [len]
+
+    v=0
+    o=- 1 {{cseq}} IN IP4 {{ip}}
+    s=-
+    c=IN IP4 {{ip}}
+    t=0 0
+    m=audio {{speech_port}} RTP/AVP {{payload_type}}
+    i=speech
+    a=rtpmap:{{payload_type}} AMR-WB/16000
+    m=application {{floor_port}} udp MCPTT
+    a=fmtp:MCPTT mc_queueing;mc_priority=5;mc_floor_ssrc=424242{{floor_options}}
+  ]]></send>
+  <recv request="ACK">
+    <action>
+      <!-- RFC 3261 13.2.2.4 -->
+      <ereg check_it="true" assign_to="_" regexp="^ACK {{call}} SIP/2.0\r"/>
+      <ereg check_it="true" assign_to="_" regexp="\nTo: [^\r]*;tag={{tag}}\r"/>
+    </action>
+  </recv>
+  <Reference variables="_"/>
+</scenario>

@@ -1,0 +1,11 @@
+{{>mcptt-request}}
+<!-- RFC 3841 -->
+<ereg check_it="true" assign_to="_" regexp="\nAccept-Contact: [^\r]*\*;\+g.3gpp.mcptt;require;explicit"/>
+<ereg check_it="true" assign_to="_" regexp="\nAccept-Contact: [^\r]*\*;\+g.3gpp.icsi-ref=&quot;urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt&quot;;require;explicit"/>
+<!-- RFC 4028 -->
+<ereg check_it="true" assign_to="_" regexp="\nSupported: [^\r]*timer"/>
+<ereg check_it="true" assign_to="_" regexp="\nSession-Expires: [0-9]+(;refresher=uac)?\r"/>
+{{>sdp}}
+<!-- TS 24.380 14.2.2, 14.2.3 -->
+<ereg check_it="true" assign_to="_" regexp="\na=fmtp:MCPTT [^\r]*mc_queueing"/>
+<ereg check_it="true" assign_to="_" regexp="\na=fmtp:MCPTT [^\r]*mc_priority=5[;\r]"/>

@@ -1,0 +1,33 @@
+"""Speech in each direction, to show that a call works."""
+
+from sipp import media
+from sipp.media import Leg
+from sipp.system import ENGINE, FIRE
+from support.product import Console
+
+# AMR-WB, in the console's offers and in VectorCore's.
+USUAL_PAYLOAD_TYPE = 96
+# RFC 4867 4.3, by frame type: the bytes of a bandwidth-efficient payload with one frame of speech or comfort noise.
+PAYLOAD_SIZES = [18, 24, 33, 37, 41, 47, 51, 59, 61, 7]
+
+
+def hear_a_burst(console: Console, leg: Leg, payload_type: int = USUAL_PAYLOAD_TYPE) -> None:
+    leg.take(ENGINE)
+    assert console.expect("floor", group=FIRE, state="taken")["talker"]["id"] == ENGINE
+    leg.speak(payload_type, frames=10)
+    console.expect("burst_started", group=FIRE, sent=False)
+    leg.idle()
+    burst = console.expect("burst_ended", group=FIRE, sent=False)
+    assert (burst["talker"]["id"], burst["duration_ms"]) == (ENGINE, 200)
+
+
+def say_a_burst(console: Console, leg: Leg, payload_type: int = USUAL_PAYLOAD_TYPE) -> None:
+    """The key is down, and the floor has been granted."""
+    console.expect("floor", group=FIRE, state="granted")
+    sent_as, payload = leg.hear()
+    assert sent_as == payload_type
+    assert len(payload) == PAYLOAD_SIZES[int.from_bytes(payload[:2]) >> 7 & 15]
+    console.release()
+    leg.expect(media.RELEASE)
+    leg.idle()
+    console.expect("burst_ended", group=FIRE, sent=True)
