@@ -2,7 +2,8 @@
 
 from sipp import media
 from sipp.media import Leg
-from sipp.system import ENGINE, FIRE
+from sipp.player import Play
+from sipp.system import ENGINE, FIRE, System
 from support.product import Console
 
 # AMR-WB, in the console's offers and in VectorCore's.
@@ -31,3 +32,16 @@ def say_a_burst(console: Console, leg: Leg, payload_type: int = USUAL_PAYLOAD_TY
     leg.expect(media.RELEASE)
     leg.idle()
     console.expect("burst_ended", group=FIRE, sent=True)
+
+
+def call_by_refer_in_dialog(system: System, console: Console) -> None:
+    """No Connect follows."""
+    system.script["again REFER"] = Play("refer-in-dialog")
+    leg = system.leg(system.expect("INVITE session"))
+    console.send("ptt", down=True)
+    system.expect("again REFER")
+    console.expect("call", group=FIRE, state="active", session="pre_established")
+    # With no SDP in it, the REFER has not asked for the floor (TS 24.379 6.4).
+    leg.expect(media.REQUEST)
+    leg.grant()
+    say_a_burst(console, leg)

@@ -1,24 +1,14 @@
 """Each `[compatibility]` switch, against a server that needs it. The other tests show what is sent without them."""
 
-from sipp import media
 from sipp.player import Play, must
-from sipp.steps import say_a_burst
-from sipp.system import FIRE
+from sipp.steps import call_by_refer_in_dialog, say_a_burst
 
 UNPREFIXED = must('<affiliation [^>]*xmlns="urn:3gpp:ns:mcpttPresInfo:1.0"')
 
 
 def test_refer_in_dialog_names_the_group_and_needs_no_connect(system):
-    system.script["again REFER"] = Play("refer-in-dialog")
     console = system.console(compatibility={"refer_in_dialog": True})
-    leg = system.leg(system.expect("INVITE session"))
-    console.send("ptt", down=True)
-    system.expect("again REFER")
-    console.expect("call", group=FIRE, state="active", session="pre_established")
-    # With no SDP in it, the REFER has not asked for the floor (TS 24.379 6.4).
-    leg.expect(media.REQUEST)
-    leg.grant()
-    say_a_burst(console, leg)
+    call_by_refer_in_dialog(system, console)
 
 
 def test_without_refer_in_dialog_such_a_server_is_called_by_invite(system):

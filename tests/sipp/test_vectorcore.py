@@ -14,7 +14,7 @@ import pytest
 from sipp import media
 from sipp.message import Message
 from sipp.player import Play
-from sipp.steps import hear_a_burst, say_a_burst
+from sipp.steps import call_by_refer_in_dialog, hear_a_burst, say_a_burst
 from sipp.system import EMS, FIRE, ON_DEMAND, SERVICE
 from support.process import wait_until
 
@@ -205,15 +205,8 @@ def test_its_answer_to_a_call_is_talked_on(system, recorded):
 
 def test_its_pre_established_session_carries_a_call(system, recorded):
     system.script["INVITE session"] = recorded.answer("pre-established-answer")
-    system.script["again REFER"] = Play("refer-in-dialog")
     console = recorded.console(ALICE, compatibility={"refer_in_dialog": True})
-    leg = system.leg(system.expect("INVITE session"))
-    console.send("ptt", down=True)
-    system.expect("again REFER")
-    console.expect("call", group=FIRE, state="active", session="pre_established")
-    leg.expect(media.REQUEST)
-    leg.grant()
-    say_a_burst(console, leg)
+    call_by_refer_in_dialog(system, console)
 
 
 @pytest.mark.parametrize(("server", "urgency"), [("VectorCore", "emergency"), ("openMCX", None)])
