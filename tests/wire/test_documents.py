@@ -30,5 +30,9 @@ def test_the_desk_subscribes_to_its_documents_and_is_told_the_tag_of_each(host, 
     wanted = {entry.get("uri") for entry in ElementTree.fromstring(asked[RESOURCE_LISTS]).iterfind(".//{*}entry")}
     changes = ElementTree.fromstring(told)
     assert namespace(changes) == XCAP_DIFF
-    assert {document.get("sel") for document in changes if document.get("new-etag")} == wanted
+    # A URI that ends in a slash stands for every document below it (RFC 5875 4.1).
+    tagged = {document.get("sel") for document in changes if document.get("new-etag")}
+    folders = {uri for uri in wanted if uri.endswith("/")}
+    assert wanted - folders <= tagged
+    assert all(uri.startswith(tuple(folders)) for uri in tagged - wanted)
     assert any(sandbox.groups[0] in uri for uri in wanted) and any("user-profile" in uri for uri in wanted)
