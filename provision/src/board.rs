@@ -37,6 +37,8 @@ pub struct Token {
 pub enum Endpoints {
     /// There is to be an initial configuration, and it has not come yet.
     Awaited,
+    /// The first attempt to get it has failed.
+    Delayed,
     Absent,
     Known {
         authorization: String,

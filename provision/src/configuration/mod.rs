@@ -64,6 +64,9 @@ pub async fn run(
         refusals: 0,
     };
     configuration.share_endpoints();
+    if let Some(trouble) = &configuration.fetcher.library.import_trouble {
+        board.health(Service::Configuration, Some(trouble.clone()));
+    }
     if can_start {
         configuration.offer(false);
     }
@@ -130,7 +133,13 @@ impl Configuration<'_> {
         let is_refused = matches!(outcome, Err(Stop::Unauthorised)) && token.is_some();
         self.refusals = if is_refused { self.refusals.saturating_add(1) } else { 0 };
         let failure = match (outcome, &token) {
-            (Ok(()), None) if self.fetcher.library.initial().is_some() || self.profile.configuration.initial.is_none() => return,
+            // The rest has to wait for a token.
+            (Ok(()), None) if self.endpoints().is_some() => {
+                if std::mem::take(&mut self.failures) > 0 {
+                    self.board.health(Service::Configuration, self.fetcher.library.import_trouble.clone());
+                }
+                return;
+            }
             (Ok(()), _) => self.fetcher.fault(),
             (Err(Stop::Failed(failure)), _) => Some(failure),
             (Err(Stop::Unauthorised), None) if self.can_sign_in() => {
@@ -139,8 +148,8 @@ impl Configuration<'_> {
             }
             (Err(Stop::Unauthorised), None) => Some(
                 Trouble::new(
-                    "The configuration server wants a sign-in even for the initial configuration, which says where to sign in.",
-                    "Add identity.issuer, or identity.authorization_endpoint and identity.token_endpoint, to the profile.",
+                    "The configuration server wants a sign-in even for the initial configuration.",
+                    "Add identity.issuer, or the identity server's two endpoints, to the profile.",
                 )
                 .into(),
             ),
@@ -182,9 +191,11 @@ impl Configuration<'_> {
             let trouble = library.import_trouble.clone().or(failure.as_ref().map(|failure| failure.trouble.clone()));
             self.board.health(Service::Configuration, trouble);
         }
-        // A sign-in that can go ahead will bring another round.
-        if had_token || !self.can_sign_in() {
+        // With no token, it is the sign-in that has the last word.
+        if had_token {
             self.board.settle();
+        } else if self.endpoints().is_none() {
+            self.board.set_endpoints(Endpoints::Delayed);
         }
         match failure.filter(|_| self.fetcher.has_servers()) {
             Some(Failure { retry, .. }) => {
@@ -212,6 +223,7 @@ impl Configuration<'_> {
             ));
         }
         library.choose(index);
+        self.offer(false);
         Ok(())
     }
 

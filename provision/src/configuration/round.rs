@@ -113,7 +113,9 @@ impl<'a> Fetcher<'a> {
             (Key::Initial, Checked::Missing(status)) => {
                 Some(missing(key, status, "Check configuration.initial in the profile."))
             }
-            (Key::Profile(_), Checked::Missing(status)) if self.library.profiles().is_empty() => {
+            (Key::Profile(_), Checked::Missing(status))
+                if self.library.profiles().is_empty() || self.library.copy(key).is_some() =>
+            {
                 Some(missing(key, status, "Ask the system's operator whether this user may use it."))
             }
             (Key::Group(id), Checked::Missing(status)) if user?.groups.iter().any(|(listed, _)| listed == id) => {
@@ -150,6 +152,7 @@ impl<'a> Fetcher<'a> {
         let has_profile = self.library.profile().is_some();
         self.checked.retain(|key, checked| match (key, checked) {
             (_, Checked::Faulty(_)) | (Key::Initial | Key::Group(_), Checked::Missing(_)) => false,
+            (_, Checked::Missing(_)) if self.library.copy(key).is_some() => false,
             (Key::Profile(_), _) => has_profile,
             _ => true,
         });
@@ -232,8 +235,8 @@ impl<'a> Fetcher<'a> {
                 }
                 Ok(Answer::Unchanged) => Checked::Current,
                 Ok(Answer::Missing(status)) => {
-                    // Without the initial configuration nothing else can be found, so the last one is kept.
-                    if key != Key::Initial {
+                    // Without the initial configuration nothing else can be found, and a 403 may be only the token's fault.
+                    if key != Key::Initial && status != StatusCode::FORBIDDEN {
                         self.library.remove(&key);
                     }
                     Checked::Missing(status)

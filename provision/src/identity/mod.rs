@@ -12,7 +12,7 @@ use sip_agent::profile::Profile;
 use tokio::sync::mpsc::UnboundedReceiver;
 use url::Url;
 
-use crate::board::Board;
+use crate::board::{Board, Endpoints};
 use crate::http::Client;
 use crate::store::Store;
 use crate::trouble::{Failure, Retry};
@@ -186,13 +186,19 @@ impl<'a> Identity<'a> {
             ours.refresh = kept.refresh;
         }
         let refresh = self.session.clone().and_then(|old| Some((old.refresh.clone()?, old))).filter(|_| !self.asked);
-        let is_over = self.session.as_ref().is_none_or(|session| session.has_expired() || is_refused);
+        let is_over = self.session.as_ref().is_none_or(Session::has_expired) || (is_refused && self.refusals == 0);
         if refresh.is_none() && self.credentials().is_none() && !self.asked && (self.offered || !is_over) {
+            self.replace_at.take_if(|_| self.waiting.is_none());
             return Ok(());
         }
 
         let initial = self.board.endpoints.borrow().clone();
-        let Some(provider) = Provider::find(self.http, &self.profile.identity, initial).await? else { return Ok(()) };
+        let Some(provider) = Provider::find(self.http, &self.profile.identity, initial.clone()).await? else {
+            if initial == Endpoints::Delayed {
+                self.board.settle();
+            }
+            return Ok(());
+        };
         if let Some((token, old)) = refresh {
             if let Some(new) = provider.refresh(&old, &token).await? {
                 self.adopt(new);
@@ -243,7 +249,7 @@ impl<'a> Identity<'a> {
         }
         let token = session.token(self.profile);
         // Should this one be refused too, another visit to the browser would not help.
-        self.offered = self.replace_at.take().is_some() && self.refusals > 0;
+        self.offered = self.replace_at.take().is_some();
         (self.session, self.failure, self.failures, self.afresh) = (Some(session), None, 0, false);
         self.show();
         self.board.set_token(Some(token));

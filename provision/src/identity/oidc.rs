@@ -62,7 +62,7 @@ impl<'a> Provider<'a> {
                 (Some((authorization, token)), _) | (None, Endpoints::Known { authorization, token }) => {
                     (authorization, token)
                 }
-                (None, Endpoints::Awaited) => return Ok(None),
+                (None, Endpoints::Awaited | Endpoints::Delayed) => return Ok(None),
                 (None, Endpoints::Absent) => {
                     let message = match settings.issuer {
                         Some(_) => "The identity server has no discovery document.",
@@ -225,7 +225,7 @@ async fn discover(http: &Client, issuer: &str) -> Result<Value, Failure> {
     }
 }
 
-/// Null where there is no such document. Some servers send the browser to their front page instead of saying so.
+/// Null where there is no such document. Some servers give their front page instead of saying so.
 async fn get_json(http: &Client, url: &str) -> Result<Value, Failure> {
     let response = http.fetch(json_request(parse_url(url, SERVER)?)).await?;
     Ok(serde_json::from_slice(&response.body).ok().filter(|_| response.status.is_success()).unwrap_or_default())
