@@ -7,13 +7,7 @@ import pytest
 from support.process import wait_until
 from support.sound import LISTENER, await_devices
 from support.speech import is_silent, missing, speak
-from support.window import WATCHFLOOR, Screen, Window
-
-TRANSMIT = "[data-testid=transmit]"
-
-
-def named(testid):
-    return f"[data-testid={testid}]"
+from support.window import TRANSMIT, WATCHFLOOR, Screen, Window, named
 
 
 @pytest.fixture
@@ -86,15 +80,25 @@ def test_a_talk_key_chosen_in_settings_takes_the_place_of_the_old_one(screen, sa
     listener.expect("burst_ended")
 
 
-def test_a_broken_profile_is_explained_in_the_window(host, screen):
+def test_a_broken_profile_is_explained_in_the_window_which_offers_the_others(host, screen):
     profile = host.folder / "broken.toml"
     profile.write_text('name = "Desk"\n\n[sip]\n"<b>sever</b>" = "sip.example.invalid"\n')
-    # This window's web view keeps nothing, and WebDriver cannot attach to such a one.
-    window = host.start([WATCHFLOOR, "--profile", profile, "--data-dir", host.folder / "window"])
-    screen.await_focus("Watchfloor")
-    message = wait_until("the window to show some text", lambda: screen.copy_text().strip())
+    window = Window(host, ["--profile", profile, "--data-dir", host.folder / "window"])
+    message = window.await_text(named("failure"))
     assert "broken.toml" in message and "line 4" in message and "<b>sever</b>" in message
-    assert window.stop() == 1
+    window.click(f"[aria-label=Training] {named('profile-use')}")
+    window.await_text(named("training"), "TRAINING")
+    window.await_text(f"{named('health-talk_key')}[data-state=well]")
+
+
+def test_a_second_window_on_the_same_folder_says_so_and_exits_with_a_failure(host, screen):
+    arguments = ["--data-dir", host.folder / "window"]
+    Window(host, arguments).await_text(named("training"))
+    Window(host, arguments).await_text(named("failure"), "Another Watchfloor is using")
+    screen.open_other_window("Another program")
+    third = host.start([WATCHFLOOR, *arguments])
+    screen.await_focus("Watchfloor")
+    assert third.stop() == 1
 
 
 def test_with_no_profile_the_window_opens_on_the_sandbox_marked_training(host, screen):
@@ -103,3 +107,17 @@ def test_with_no_profile_the_window_opens_on_the_sandbox_marked_training(host, s
     window.await_text(f"{named('tile')}[data-state=receiving]")
     assert len(window.texts(named("tile"))) == 12
     window.await_text(f"{TRANSMIT}[data-state=cannot]", "microphone")
+
+    places = window.places(named("tile"))
+    window.click(named("first-run-stay"))
+    wait_until("the card to go", lambda: not window.texts(named("first-run")))
+    assert window.places(named("tile")) == places
+
+    screen.await_focus("Watchfloor")
+    screen.close_window()
+    window = Window(host, ["--data-dir", host.folder / "window"])
+    window.click(named("view-settings"))
+    window.await_text(f"{named('profile')}[data-in-use=true]", "Training")
+    window.click(named("view-desk"))
+    window.await_text(named("tile"))
+    assert not window.texts(named("first-run"))

@@ -3,22 +3,28 @@
 import http.client
 import json
 import socket
+from pathlib import Path
 from typing import Any
 
 from support.process import LIMIT, Command, Host, wait_until
 from support.product import BINARIES
 
 WATCHFLOOR = BINARIES / "watchfloor"
+TRANSMIT = "[data-testid=transmit]"
+
+
+def named(testid: str) -> str:
+    return f"[data-testid={testid}]"
 
 
 class Screen:
     """Programs that the host starts from now on open their windows here."""
 
-    def __init__(self, host: Host) -> None:
+    def __init__(self, host: Host, size: str = "1280x800") -> None:
         self._host = host
         number = host.folder / "display"
         with number.open("wb") as file:
-            command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1280x800x24", "-nolisten", "tcp", "-noreset"]
+            command = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{size}x24", "-nolisten", "tcp", "-noreset"]
             self._server = host.start(command, stdout=file)
         wait_until("Xvfb to start", lambda: number.read_text().endswith("\n"))
         host.env["DISPLAY"] = f":{number.read_text().strip()}"
@@ -41,10 +47,17 @@ class Screen:
         self._host.start(["xev", "-name", title])
         self.await_focus(title)
 
-    def copy_text(self) -> str:
-        """All that can be selected in the window that has the focus."""
-        self.xdotool("key", "ctrl+a", "ctrl+c")
+    def clipboard(self) -> str:
         return self._host.run(["xclip", "-out", "-selection", "clipboard"], check=False).stdout.decode()
+
+    def close_window(self) -> None:
+        """Closes the window that has the focus, and waits for its program to end."""
+        process = Path("/proc") / self.xdotool("getactivewindow", "getwindowpid")
+        self.xdotool("key", "alt+F4")
+        # The program's parent may be slow to collect it, but by then it has no command line.
+        wait_until(
+            "the window's program to end", lambda: not self._host.run(["cat", process / "cmdline"], check=False).stdout
+        )
 
     def close(self) -> None:
         """Xvfb leaves its socket behind if it is killed."""
@@ -75,13 +88,34 @@ class Window:
     def texts(self, selector: str) -> list[str]:
         script = """return [...document.querySelectorAll(arguments[0])]
             .filter((element) => element.getClientRects().length > 0).map((element) => element.innerText)"""
-        return list(self._ask(f"{self._session}/execute/sync", {"script": script, "args": [selector]}))
+        return list(self.run(script, selector))
+
+    def places(self, selector: str) -> list[list[float]]:
+        script = """return [...document.querySelectorAll(arguments[0])]
+            .map((element) => element.getBoundingClientRect()).map((box) => [box.x, box.y, box.width, box.height])"""
+        return list(self.run(script, selector))
+
+    def value(self, selector: str) -> str:
+        return str(self.run("return document.querySelector(arguments[0]).value", selector))
+
+    def run(self, script: str, *arguments: object) -> Any:
+        return self._ask(f"{self._session}/execute/sync", {"script": script, "args": arguments})
 
     def click(self, selector: str) -> None:
-        query = {"using": "css selector", "value": selector}
+        self._ask(f"{self._element(selector)}/click", {})
+
+    def fill(self, selector: str, text: str) -> None:
+        """Types over what the field holds."""
+        self._ask(f"{self._element(selector)}/clear", {})
+        self._ask(f"{self._element(selector)}/value", {"text": text})
+
+    def _element(self, selector: str) -> str:
+        query = {"using": "css selector", "value": f"{selector}:not(:disabled)"}
         [found] = wait_until(f"{selector} to be there", lambda: list(self._ask(f"{self._session}/elements", query)))
+        # WebDriver scrolls only to what is outside the window, and not to what is behind a bar.
+        self.run("arguments[0].scrollIntoView({block: 'nearest'})", found)
         [element] = found.values()
-        self._ask(f"{self._session}/element/{element}/click", {})
+        return f"{self._session}/element/{element}"
 
     def _is_listening(self) -> bool:
         assert self.driver.running, self.driver.log

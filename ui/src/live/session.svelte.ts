@@ -67,10 +67,11 @@ export class Session {
     this.#replacing = true;
     try {
       await change();
+      this.desk = this.#forget();
     } finally {
       this.#replacing = false;
       this.#heardAt = performance.now();
-      this.#subscribe();
+      this.#subscribe(true);
     }
   }
 
@@ -100,7 +101,8 @@ export class Session {
       .map(({ key }) => key);
   };
 
-  #subscribe(): void {
+  /** After a switch, the last console's `stopped` may not have come yet. */
+  #subscribe(switched = false): void {
     const subscription = ++this.#subscription;
     this.#subscribedAt = performance.now();
     this.#transport
@@ -108,7 +110,8 @@ export class Session {
         if (subscription === this.#subscription) this.#receive(updates);
       })
       .catch((error: unknown) => {
-        if (this.desk.run !== "running") this.failure = asProblem(error, "The window cannot reach the console.");
+        if (switched || this.desk.run === "waiting")
+          this.failure = asProblem(error, "The window cannot reach the console.");
       });
   }
 

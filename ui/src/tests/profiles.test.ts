@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import type { ProfileStore } from "../live/transport";
+import type { ProfileStore, Transport } from "../live/transport";
 import type { Entry, Field, Section } from "../protocol";
 import { stamp, well } from "./events";
 import { fire, get, open, sent, store, subscribers, tell } from "./page";
@@ -70,6 +70,17 @@ test("a switch shows neither the old desk nor a fault, and then follows the new 
   expect(subscribers).toHaveLength(2);
   tell(...well.map(stamp));
   expect(get("tile-name").textContent).toBe("Fire");
+});
+
+test("a switch that leaves no console says why, and still offers the profiles", async () => {
+  const problem = { message: "The log is in use." };
+  const subscribe = vi.fn<Transport["subscribe"]>((receive) => Promise.resolve(receive(well.map(stamp))));
+  const list = () => Promise.resolve({ entries: [county], first_run: false });
+  open([], { subscribe, profiles: store({ list, use: vi.fn<ProfileStore["use"]>().mockRejectedValue(problem) }) });
+  subscribe.mockRejectedValue(problem);
+  await click("view-settings", "profile-use");
+  expect(get("failure").textContent).toContain(problem.message);
+  expect(get("profile-use")).toHaveProperty("disabled", false);
 });
 
 test("a profile is deleted only after a second click", async () => {
