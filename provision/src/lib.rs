@@ -1,4 +1,4 @@
-//! Sign-in (TS 24.482) and configuration (TS 24.484, TS 24.481): turns a profile into a [`Provision`], and keeps it current.
+//! Sign-in (TS 24.482) and configuration (TS 24.484, TS 24.481): turns a profile into a current [`Provision`].
 //!
 //! Two loops share one thread. `identity` keeps a token, `configuration` keeps the documents, and the `board` joins
 //! the two and tells the owner. `docs/sign-in.md` describes what they do.

@@ -44,7 +44,7 @@ pub enum Report {
     UserProfiles(UserProfiles),
     /// An order could not be carried out.
     Failed(Trouble),
-    /// Comes once, when the first attempt at everything has had its outcome. A sign-in that waits for a person has none.
+    /// Comes once, when the first attempt at everything has its outcome. A sign-in that waits for a person has none.
     Settled,
 }
 

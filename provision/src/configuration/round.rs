@@ -235,7 +235,7 @@ impl<'a> Fetcher<'a> {
                 }
                 Ok(Answer::Unchanged) => Checked::Current,
                 Ok(Answer::Missing(status)) => {
-                    // Without the initial configuration nothing else can be found, and a 403 may be only the token's fault.
+                    // Nothing can be found without the initial configuration, and a 403 may be the token's fault.
                     if key != Key::Initial && status != StatusCode::FORBIDDEN {
                         self.library.remove(&key);
                     }

@@ -116,7 +116,7 @@ async fn watch_fixed(profile: &Profile, board: &Board, session: &Session, mut or
         }
         tokio::select! {
             Some(order) = orders.recv() => if !matches!(order, Order::TokenRefused | Order::Wake) {
-                let remedy = "To sign in, give identity.issuer or configuration.initial in place of mcptt.access_token.";
+                let remedy = "To sign in, replace mcptt.access_token by identity.issuer or configuration.initial.";
                 board.fail(Trouble::new("This profile has a fixed access token, and no sign-in.", remedy));
             },
             () = tokio::time::sleep(TICK) => {}
@@ -156,7 +156,7 @@ impl<'a> Identity<'a> {
         }
     }
 
-    /// A new token may do better. But if new ones are refused too, it is the user who is not wanted: ask ever less often.
+    /// A new token may do better. If new ones are refused too, it is the user who is not wanted: ask ever less often.
     fn note_refusal(&mut self) {
         let Some(session) = self.session.as_ref().filter(|_| self.replace_at.is_none()) else { return };
         self.refusals = if now() - session.obtained < YOUNG { self.refusals + 1 } else { 0 };
