@@ -25,6 +25,8 @@ const REACTION: Duration = Duration::from_millis(800);
 const BUSY_BURST: usize = 250;
 /// It takes this long only if the machine is out of something.
 const START_LIMIT: Duration = Duration::from_secs(60);
+/// How many radios sign in together, so that `START_LIMIT` does not depend on the size of the town.
+const AT_ONCE: usize = 32;
 
 struct Director {
     town: Town,
@@ -47,7 +49,12 @@ pub async fn run(
 ) {
     let (reporter, mut reports) = mpsc::unbounded_channel();
     let (mut tasks, mut radios) = (JoinSet::new(), BTreeMap::new());
+    let mut starting = BTreeMap::new();
     for unit in &town.units {
+        if let Err(error) = await_radios(&mut starting, AT_ONCE - 1, &mut reports).await {
+            return drop(ready.send(Err(error)));
+        }
+        starting.insert(town.uri(&unit.id), unit.name.clone());
         let Some(profile) = directory.profile(&UserId::new(town.uri(&unit.id)), server) else { continue };
         let (orders, inbox) = mpsc::unbounded_channel();
         radios.insert(unit.id.clone(), orders);
@@ -63,7 +70,7 @@ pub async fn run(
         answers: BTreeMap::new(),
         answered: 0,
     };
-    let online = director.await_radios(&mut reports).await;
+    let online = await_radios(&mut starting, 0, &mut reports).await;
     if let Some(groups) = options.busy.filter(|_| online.is_ok()) {
         director.keep_busy(groups).await;
     }
@@ -75,25 +82,6 @@ pub async fn run(
 }
 
 impl Director {
-    async fn await_radios(&self, reports: &mut mpsc::UnboundedReceiver<Report>) -> Result<(), Error> {
-        let mut waiting: BTreeMap<_, _> =
-            self.town.units.iter().map(|unit| (self.town.uri(&unit.id), &unit.name)).collect();
-        let limit = Instant::now() + START_LIMIT;
-        while let Some(name) = waiting.values().next() {
-            match tokio::time::timeout_at(limit.into(), reports.recv()).await {
-                Ok(Some(Report::Online(user))) => drop(waiting.remove(user.as_str())),
-                Ok(Some(Report::Heard { .. })) => {}
-                _ => {
-                    return Err(Error::Radio {
-                        unit: (*name).clone(),
-                        cause: "it could not sign in within a minute".into(),
-                    });
-                }
-            }
-        }
-        Ok(())
-    }
-
     /// A radio talks on one group at a time, so each group takes the least busy of its units.
     async fn keep_busy(&mut self, count: usize) {
         let mut load = BTreeMap::<&str, usize>::new();
@@ -162,6 +150,26 @@ impl Director {
             Order { group: GroupId::new(self.town.uri(group)), packets: self.voices.get(clip).await, repeat: false };
         drop(self.radios[unit].send(order));
     }
+}
+
+/// Waits until no more than `most` are starting. They are names, by the radio's address.
+async fn await_radios(
+    starting: &mut BTreeMap<String, String>,
+    most: usize,
+    reports: &mut mpsc::UnboundedReceiver<Report>,
+) -> Result<(), Error> {
+    let limit = Instant::now() + START_LIMIT;
+    while let Some(name) = starting.values().nth(most) {
+        match tokio::time::timeout_at(limit.into(), reports.recv()).await {
+            Ok(Some(Report::Online(user))) => drop(starting.remove(user.as_str())),
+            Ok(Some(Report::Heard { .. })) => {}
+            _ => {
+                let cause = "it could not sign in within a minute; a large town may need more open files (ulimit -n)";
+                return Err(Error::Radio { unit: name.clone(), cause: cause.into() });
+            }
+        }
+    }
+    Ok(())
 }
 
 fn units_of<'a>(town: &'a Town, group: &'a str) -> impl Iterator<Item = &'a Unit> {
