@@ -74,7 +74,10 @@ test("a switch shows neither the old desk nor a fault, and then follows the new 
 
 test("a switch that leaves no console says why, and still offers the profiles", async () => {
   const problem = { message: "The log is in use." };
-  const subscribe = vi.fn<Transport["subscribe"]>((receive) => Promise.resolve(receive(well.map(stamp))));
+  const subscribe = vi.fn<Transport["subscribe"]>((receive) => {
+    receive(well.map(stamp));
+    return Promise.resolve();
+  });
   const list = () => Promise.resolve({ entries: [county], first_run: false });
   open([], { subscribe, profiles: store({ list, use: vi.fn<ProfileStore["use"]>().mockRejectedValue(problem) }) });
   subscribe.mockRejectedValue(problem);
