@@ -7,7 +7,7 @@ use mcptt::GroupId;
 use provision::{Report, Service, SignIn};
 use sip_agent::provision::{self as provided, Ban, Provision};
 
-use super::{Desk, Tile};
+use super::Desk;
 use crate::{
     AffiliationState, Event, Group, Part, Problem, Restriction, RestrictionKind, SignInState, UserProfile, words,
 };
@@ -79,7 +79,7 @@ impl Desk {
                 && group.ban.is_none_or(Ban::allows_listening);
             group.monitor = wanted && room > 0;
             room -= usize::from(group.monitor);
-            let tile = self.tiles.entry(group.id.clone()).or_insert_with(Tile::default);
+            let tile = self.tiles.entry(group.id.clone()).or_default();
             (tile.name, tile.over_limit) = (group.name.clone(), wanted && !group.monitor);
         }
         let keyed = self.talk.group().and_then(|id| provision.group(id));
