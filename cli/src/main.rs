@@ -51,10 +51,11 @@ fn serve(arguments: SandboxArguments) -> Outcome {
     writeln!(io::stdout(), "{}", json!({"event": "ready"}))?;
     for input in inputs {
         match input {
-            Input::Line(line) => match input::parse(line) {
-                Ok(command) => sandbox.send(command),
-                Err(message) => writeln!(io::stdout(), "{}", json!({"event": "error", "message": message}))?,
-            },
+            Input::Line(line) => {
+                let sent =
+                    input::parse(line).and_then(|command| sandbox.send(command).map_err(|error| error.to_string()));
+                sent.or_else(|message| writeln!(io::stdout(), "{}", json!({"event": "error", "message": message})))?;
+            }
             Input::End => {}
             Input::Stop => break,
         }

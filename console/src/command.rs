@@ -4,7 +4,7 @@ use mcptt::GroupId;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{DeviceChoice, Output};
+use crate::{DeviceChoice, Outcome, Output, Urgency};
 
 /// A command that cannot be done is answered by [`Event::Error`](crate::Event::Error).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
@@ -75,6 +75,42 @@ pub enum Command {
     SetPriority {
         priority: u8,
     },
+    /// Raises this desk's own emergency alert, by default on the selected group.
+    RaiseAlert {
+        #[serde(default)]
+        #[ts(optional, type = "string")]
+        group: Option<GroupId>,
+    },
+    CancelAlert,
+    /// Starts an emergency or imminent peril call, or upgrades the running call. With no `urgency` it ends the group's.
+    SetUrgency {
+        #[ts(type = "string")]
+        group: GroupId,
+        #[serde(default)]
+        #[ts(optional)]
+        urgency: Option<Urgency>,
+    },
+    /// Takes an emergency, by default the oldest untaken one, and selects its group.
+    TakeEmergency {
+        #[serde(default)]
+        #[ts(optional, type = "number")]
+        emergency: Option<u64>,
+        /// The dispatcher's name, by default the desk's.
+        #[serde(default)]
+        #[ts(optional)]
+        by: Option<String>,
+    },
+    /// Also cancels its alert and its group's emergency, where the user's profile allows.
+    CloseEmergency {
+        #[ts(type = "number")]
+        emergency: u64,
+        outcome: Outcome,
+        #[serde(default)]
+        #[ts(optional)]
+        note: Option<String>,
+    },
+    /// Stops the alarm for 15 seconds, or until the next emergency. It clears nothing.
+    SilenceAlarm,
     /// Starts a sign-in in the browser. The one that holds lasts until the new one is done.
     SignIn {
         /// Instead finishes it, with the address at which a browser on another machine ended up.

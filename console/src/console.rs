@@ -181,4 +181,5 @@ async fn run(mut desk: Desk, mut inbox: mpsc::UnboundedReceiver<Message>) {
     desk.close();
     radio::log_off(&mut desk.radio).await;
     desk.bulletin.tell(Event::Stopped);
+    desk.bulletin.close();
 }

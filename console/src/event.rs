@@ -6,6 +6,8 @@ use mcptt::{GroupId, UserId};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use crate::{Alert, Emergency, OwnAlertState, Permissions, Urgency};
+
 /// What a subscriber receives.
 #[derive(Clone, Debug, PartialEq, Serialize, TS)]
 #[serde(untagged)]
@@ -72,9 +74,31 @@ pub enum Event {
         #[ts(type = "number")]
         until: i64,
     },
-    /// A user has raised an emergency alert.
+    /// A user has raised an emergency alert. It comes after its `emergency`, and again at each start while that is open.
     Alert(Alert),
     AlertCancelled(Alert),
+    /// An emergency has opened or changed. The journal has it before anybody is told.
+    Emergency(Box<Emergency>),
+    /// The alarm sounds while any emergency is untaken, unless it is silenced for a while.
+    Alarm {
+        sounding: bool,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        #[ts(optional, type = "number")]
+        silenced_until: Option<i64>,
+    },
+    /// A group's state, which outlasts its call. With no `urgency` it is normal again.
+    GroupUrgency {
+        #[ts(type = "string")]
+        group: GroupId,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        urgency: Option<Urgency>,
+    },
+    OwnAlert {
+        #[ts(type = "string")]
+        group: GroupId,
+        state: OwnAlertState,
+    },
+    Permissions(Permissions),
     /// Something that the dispatcher should know, and that needs nothing done.
     Notice {
         message: String,
@@ -243,26 +267,6 @@ pub struct UserProfile {
     pub name: String,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
-#[ts(optional_fields)]
-pub struct Alert {
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    #[ts(optional, type = "string")]
-    pub group: Option<GroupId>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    #[ts(optional, type = "string")]
-    pub user: Option<UserId>,
-    /// The user's name.
-    pub name: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
-#[serde(rename_all = "snake_case")]
-pub enum Urgency {
-    Emergency,
-    ImminentPeril,
-}
-
 /// A unit or a desk.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 pub struct Party {
@@ -284,6 +288,9 @@ pub struct Burst {
     pub talker: Option<Party>,
     /// This desk spoke it.
     pub sent: bool,
+    /// It was part of an emergency or imminent peril.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub urgency: Option<Urgency>,
     /// The group was muted here when it began.
     pub muted: bool,
     #[ts(type = "number")]

@@ -28,6 +28,8 @@ pub struct Journal {
 pub enum Report {
     /// The answer to [`Journal::load`].
     Loaded { burst: u64, recording: Result<Recording, Error> },
+    /// The answer to [`Journal::commit`]. If the disk refused, a report of health came first.
+    Committed(u64),
     /// Writing has a new problem, or works again. A journal that has just opened has none.
     Health(Option<Error>),
 }
@@ -73,10 +75,12 @@ impl Journal {
     /// The last written events of one kind, oldest first. It reads the disk, so it is for start-up;
     /// if they cannot be read, the console starts without them.
     pub fn recent_events(&self, kind: &str, limit: usize) -> Vec<String> {
-        file::open_to_read(&self.path)
-            .and_then(|db| store::recent_events(&db, kind, limit).map_err(|error| Error::sqlite(&self.path, error)))
-            .inspect_err(|error| tracing::warn!("cannot read earlier events: {error}"))
-            .unwrap_or_default()
+        self.read(|db| store::recent_events(db, kind, limit))
+    }
+
+    /// Of the events of one kind, the last for each value of their field `key`. It is for start-up too.
+    pub fn latest_events(&self, kind: &str, key: &str) -> Vec<String> {
+        self.read(|db| store::latest_events(db, kind, key))
     }
 
     /// Stores an event's whole JSON line. `kind` is its `event` tag.
@@ -104,6 +108,12 @@ impl Journal {
         self.writer.unpark();
     }
 
+    /// Writes what is queued at once. Answered by [`Report::Committed`] with the same mark.
+    pub fn commit(&self, mark: u64) {
+        self.send(Message::Commit(mark));
+        self.writer.unpark();
+    }
+
     /// Waits until all that was queued is written, or reported as lost. Later calls do nothing.
     pub fn close(&self) {
         self.send(Message::Close);
@@ -112,6 +122,13 @@ impl Journal {
         if running.take().is_some_and(|running| running.join().is_err()) {
             tracing::error!("the log's writer stopped before it was closed");
         }
+    }
+
+    fn read(&self, query: impl FnOnce(&rusqlite::Connection) -> rusqlite::Result<Vec<String>>) -> Vec<String> {
+        file::open_to_read(&self.path)
+            .and_then(|db| query(&db).map_err(|error| Error::sqlite(&self.path, error)))
+            .inspect_err(|error| tracing::warn!("cannot read earlier events: {error}"))
+            .unwrap_or_default()
     }
 
     fn queue(&self, entry: Entry) {

@@ -8,6 +8,7 @@ use crate::{Burst, Packet};
 pub(crate) enum Message {
     Write(Entry),
     Load(u64),
+    Commit(u64),
     Close,
 }
 

@@ -71,6 +71,13 @@ pub(crate) fn recording(db: &Connection, burst: u64) -> Result<Option<Recording>
     Ok(Some(Recording { packets: row.read_packets(db)?, format: row.burst.format }))
 }
 
+pub(crate) fn latest_events(db: &Connection, kind: &str, key: &str) -> Result<Vec<String>> {
+    let latest = "SELECT max(id) FROM events WHERE kind = ? AND json_valid(json) GROUP BY json ->> ?";
+    db.prepare(&format!("SELECT json FROM events WHERE id IN ({latest}) ORDER BY id"))?
+        .query_map((kind, key), |row| row.get(0))?
+        .collect()
+}
+
 pub(crate) fn recent_events(db: &Connection, kind: &str, limit: usize) -> Result<Vec<String>> {
     db.prepare("SELECT json FROM (SELECT id, json FROM events WHERE kind = ? ORDER BY id DESC LIMIT ?) ORDER BY id")?
         .query_map((kind, i64::try_from(limit).unwrap_or(i64::MAX)), |row| row.get(0))?

@@ -40,7 +40,7 @@ impl Writer {
         Self { db, path, budget, report, backlog, loss, troubled_at: None, reported: None }
     }
 
-    /// Sleeps between commits, so that a packet costs its sender no wake-up call. A load or a close
+    /// Sleeps between commits, so that a packet costs its sender no wake-up call. A load, a commit or a close
     /// unparks the thread.
     pub fn run(mut self, messages: Receiver<Message>) {
         loop {
@@ -51,6 +51,10 @@ impl Writer {
                     Message::Load(burst) => {
                         self.flush(Instant::now());
                         (self.report)(Report::Loaded { burst, recording: self.load(burst) });
+                    }
+                    Message::Commit(mark) => {
+                        self.flush(Instant::now());
+                        (self.report)(Report::Committed(mark));
                     }
                     Message::Close => return self.close(Instant::now()),
                 }

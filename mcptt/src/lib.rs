@@ -8,7 +8,9 @@ pub mod control;
 pub mod floor;
 mod id;
 pub mod mcpc;
+mod position;
 mod timers;
 pub mod xml;
 
 pub use id::{ClientId, GroupId, Ssrc, UserId};
+pub use position::Position;

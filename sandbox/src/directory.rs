@@ -13,6 +13,7 @@ use crate::town::Town;
 
 #[derive(Clone)]
 pub struct Directory {
+    pub name: String,
     pub domain: String,
     /// The public service identity. No id in a town can hold a plus sign.
     pub service: String,
@@ -27,6 +28,8 @@ pub struct Account {
     pub name: String,
     pub priority: u8,
     pub is_desk: bool,
+    /// It may cancel others' alerts and emergencies.
+    pub may_cancel: bool,
     pub groups: Vec<GroupId>,
     /// Those of its groups on which it may not talk.
     pub listen_only: Vec<GroupId>,
@@ -67,6 +70,7 @@ impl Directory {
             name: name.clone(),
             priority,
             is_desk: false,
+            may_cancel: false,
             groups: usable(groups),
             listen_only: Vec::new(),
             implicit: Vec::new(),
@@ -78,6 +82,7 @@ impl Directory {
         let mut accounts: Vec<_> = units.collect();
         accounts.extend(town.desks.iter().map(|desk| Account {
             is_desk: true,
+            may_cancel: !desk.no_cancelling,
             listen_only: usable(&desk.listen_only),
             implicit: usable(&desk.implicit),
             max_affiliations: desk.max_affiliations,
@@ -87,6 +92,7 @@ impl Directory {
         let groups =
             town.groups.iter().map(|group| (group_id(&group.id), Group { name: group.name.clone(), kind: group.kind }));
         Self {
+            name: town.name.clone(),
             domain: town.domain.clone(),
             service: town.uri("mcptt+participating"),
             accounts: accounts.collect(),

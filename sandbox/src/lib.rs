@@ -19,7 +19,6 @@ use std::path::PathBuf;
 
 pub use running::Sandbox;
 pub use sip_agent::sdp::Codec;
-pub use system::Command;
 
 /// In seconds.
 pub const TOKEN_LIFE: u32 = 3600;
@@ -46,6 +45,26 @@ pub struct Options {
     pub token_life: u32,
 }
 
+/// What a trainer or a test can make happen.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Deserialize)]
+#[serde(tag = "command", rename_all = "snake_case")]
+pub enum Command {
+    /// A unit raises an alert and calls for help on its first group. With no `unit`, each has its turn.
+    Emergency {
+        unit: Option<String>,
+    },
+    /// That unit withdraws its alert and its call.
+    AllClear {
+        unit: String,
+    },
+    /// These three are the [system's](system::Command).
+    ReleaseSessions,
+    Queueing {
+        on: bool,
+    },
+    Deregister,
+}
+
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]
@@ -66,6 +85,8 @@ pub enum Error {
     Keys(String),
     #[error("a new domain needs a restart of the sandbox")]
     NewDomain,
+    #[error("the town has no unit {0:?}")]
+    NoSuchUnit(String),
     #[error("cannot start the sandbox: {0}")]
     Thread(io::Error),
 }

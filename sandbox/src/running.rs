@@ -14,10 +14,11 @@ use tokio::sync::{mpsc, oneshot};
 
 use crate::directory::Directory;
 use crate::folder::{Folder, State};
+use crate::radios::{self, Cue};
 use crate::system::{Config, Documents, System};
 use crate::town::{Keeper, Town};
 use crate::web::{Keys, Library, Origin, SERVICE_SCOPE, Site, Tokens};
-use crate::{Command, Error, Options, radios};
+use crate::{Command, Error, Options, system};
 
 /// It stops when dropped.
 pub struct Sandbox {
@@ -26,12 +27,14 @@ pub struct Sandbox {
     _web: Option<Worker>,
     _system: Worker,
     changes: mpsc::UnboundedSender<Change>,
+    cues: mpsc::UnboundedSender<Cue>,
+    units: Vec<String>,
     folder: Arc<Folder>,
 }
 
 /// What the system's thread is told.
 pub enum Change {
-    Command(Command),
+    Command(system::Command),
     Directory(Directory),
     Documents(Documents),
 }
@@ -65,10 +68,13 @@ impl Sandbox {
         let (system, Config { sip, ports, .. }) = Worker::start("sandbox", move |ready| serve(served, inbox, ready))?;
         (keeper.state.sip_port, keeper.state.media_ports) = (sip.port(), Some(ports));
         keeper.save(&directory)?;
-        let (radios, ()) = Worker::start("radios", move |ready| radios::run(options, town, directory, sip, ready))?;
+        let ((cues, cued), units) =
+            (mpsc::unbounded_channel(), town.units.iter().map(|unit| unit.id.clone()).collect());
+        let (radios, ()) =
+            Worker::start("radios", move |ready| radios::run((options, town, directory, sip), cued, ready))?;
         let watching = keeper.watch(site, changes.clone());
         let keeper = Worker::spawn("town", move || watching)?;
-        Ok(Self { _keeper: keeper, _radios: radios, _web: web, _system: system, changes, folder })
+        Ok(Self { _keeper: keeper, _radios: radios, _web: web, _system: system, changes, cues, units, folder })
     }
 
     /// The profile of the desk with this id.
@@ -76,9 +82,20 @@ impl Sandbox {
         self.folder.profile(desk)
     }
 
-    pub fn send(&self, command: Command) {
-        // The system's thread holds the other end for as long as we exist.
-        _ = self.changes.send(Change::Command(command));
+    pub fn send(&self, command: Command) -> Result<(), Error> {
+        // The threads hold the other ends for as long as we exist.
+        let tell = |command| drop(self.changes.send(Change::Command(command)));
+        match command {
+            Command::Emergency { unit: Some(unit) } | Command::AllClear { unit } if !self.units.contains(&unit) => {
+                return Err(Error::NoSuchUnit(unit));
+            }
+            Command::Emergency { unit } => drop(self.cues.send(Cue::Emergency(unit))),
+            Command::AllClear { unit } => drop(self.cues.send(Cue::AllClear(unit))),
+            Command::ReleaseSessions => tell(system::Command::ReleaseSessions),
+            Command::Queueing { on } => tell(system::Command::Queueing { on }),
+            Command::Deregister => tell(system::Command::Deregister),
+        }
+        Ok(())
     }
 }
 

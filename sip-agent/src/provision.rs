@@ -38,7 +38,22 @@ pub struct Provision {
     /// The Resource-Priority values of the service configuration, such as `mcpttp.15`.
     pub emergency_priority: Option<String>,
     pub imminent_peril_priority: Option<String>,
+    pub normal_priority: Option<String>,
+    pub permissions: Permissions,
+    /// The group that the user's alerts must go to, if the user profile has a dedicated one.
+    pub alert_group: Option<GroupId>,
     pub watches: Vec<Watch>,
+}
+
+/// The user profile's rules (TS 24.484 8.3.2). With no user profile, the server alone decides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Permissions {
+    pub raise_alert: bool,
+    pub cancel_alert: bool,
+    pub emergency_call: bool,
+    pub cancel_emergency: bool,
+    pub imminent_peril_call: bool,
+    pub cancel_imminent_peril: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -103,6 +118,16 @@ impl Provision {
             talk_warning: None,
             emergency_priority: None,
             imminent_peril_priority: None,
+            normal_priority: None,
+            permissions: Permissions {
+                raise_alert: true,
+                cancel_alert: true,
+                emergency_call: true,
+                cancel_emergency: true,
+                imminent_peril_call: true,
+                cancel_imminent_peril: true,
+            },
+            alert_group: None,
             watches: Vec::new(),
         }
     }

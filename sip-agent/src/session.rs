@@ -4,10 +4,10 @@
 use std::time::{Duration, Instant};
 
 use crate::sdp::{self, Codec, Description, FloorOptions, Payload};
-use crate::sip::{Dialog, Due, Endpoint, Failure, Incoming, Method, Request, Response, SessionTimer};
+use crate::sip::{Body, Dialog, Due, Endpoint, Failure, Incoming, Method, Part, Request, Response, SessionTimer};
 
 /// What either side takes within a session.
-pub const ALLOW: &str = "INVITE, ACK, CANCEL, BYE, UPDATE, OPTIONS, NOTIFY, MESSAGE";
+pub const ALLOW: &str = "INVITE, ACK, CANCEL, BYE, UPDATE, OPTIONS, NOTIFY, MESSAGE, INFO";
 
 pub struct Session {
     pub dialog: Dialog,
@@ -146,12 +146,13 @@ impl Session {
     /// An UPDATE or re-INVITE that modifies the session, or with `None` only refreshes it.
     /// Its outcome goes to [`handle_outcome`](Self::handle_outcome).
     pub fn renew(&mut self, offer: Option<Description>) -> Request {
-        let offer = offer.or_else(|| (!self.may_update).then(|| self.next_offer())).map(|offer| self.versioned(offer));
-        let request = self.dialog.request(if self.may_update { Method::Update } else { Method::Invite });
-        let request = self.timer.renew(request).with("Contact", &self.contact);
-        let request = offer.iter().fold(request, |request, offer| request.with_body(offer.part().into()));
-        self.pending = Some(offer);
-        request
+        let offer = offer.or_else(|| (!self.may_update).then(|| self.next_offer()));
+        self.request(if self.may_update { Method::Update } else { Method::Invite }, offer, Vec::new())
+    }
+
+    /// A re-INVITE that offers the session as it is, with more bodies. Its outcome goes the same way.
+    pub fn reinvite(&mut self, parts: Vec<Part>) -> Request {
+        self.request(Method::Invite, Some(self.next_offer()), parts)
     }
 
     /// `false` if the session is over (RFC 3261 14.1, RFC 4028 10). `jitter` is any random number.
@@ -214,6 +215,13 @@ impl Session {
 
     pub fn poll_timeout(&self) -> Instant {
         self.quiet_until.into_iter().fold(self.timer.poll_timeout(), Instant::min)
+    }
+
+    fn request(&mut self, method: Method, offer: Option<Description>, parts: Vec<Part>) -> Request {
+        let offer = offer.map(|offer| self.versioned(offer));
+        let body = Body(offer.iter().map(Description::part).chain(parts).collect());
+        self.pending = Some(offer);
+        self.timer.renew(self.dialog.request(method)).with("Contact", &self.contact).with_body(body)
     }
 
     fn take_answer(&mut self, offer: Description, answer: Result<Description, sdp::Error>) -> bool {

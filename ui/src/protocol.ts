@@ -8,7 +8,11 @@ group?: string,
 /**
  * Names the control, so that letting go of one does not cut off another.
  */
-control?: string, } | { "command": "affiliate", group: string, on: boolean, } | { "command": "join", group: string, } | { "command": "leave", group: string, } | { "command": "set_volume", group: string, volume: number, } | { "command": "mute", group: string, muted: boolean, } | { "command": "set_output_volume", output: Output, volume: number, } | { "command": "play", burst: number, } | { "command": "stop_playback" } | { "command": "set_devices" } & DeviceChoice | { "command": "set_talk_key", key: string, } | { "command": "set_priority", priority: number, } | { "command": "sign_in", 
+control?: string, } | { "command": "affiliate", group: string, on: boolean, } | { "command": "join", group: string, } | { "command": "leave", group: string, } | { "command": "set_volume", group: string, volume: number, } | { "command": "mute", group: string, muted: boolean, } | { "command": "set_output_volume", output: Output, volume: number, } | { "command": "play", burst: number, } | { "command": "stop_playback" } | { "command": "set_devices" } & DeviceChoice | { "command": "set_talk_key", key: string, } | { "command": "set_priority", priority: number, } | { "command": "raise_alert", group?: string, } | { "command": "cancel_alert" } | { "command": "set_urgency", group: string, urgency?: Urgency, } | { "command": "take_emergency", emergency?: number, 
+/**
+ * The dispatcher's name, by default the desk's.
+ */
+by?: string, } | { "command": "close_emergency", emergency: number, outcome: Outcome, note?: string, } | { "command": "silence_alarm" } | { "command": "sign_in", 
 /**
  * Instead finishes it, with the address at which a browser on another machine ended up.
  */
@@ -24,7 +28,7 @@ url?: string,
 /**
  * With `signed_in`: when it runs out, if it cannot renew itself.
  */
-ends_at?: number, } | { "event": "user_profiles", profiles: Array<UserProfile>, chosen: number, alias?: string, } | { "event": "gap", since: number, until: number, } | { "event": "alert" } & Alert | { "event": "alert_cancelled" } & Alert | { "event": "notice", message: string, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
+ends_at?: number, } | { "event": "user_profiles", profiles: Array<UserProfile>, chosen: number, alias?: string, } | { "event": "gap", since: number, until: number, } | { "event": "alert" } & Alert | { "event": "alert_cancelled" } & Alert | { "event": "emergency" } & Emergency | { "event": "alarm", sounding: boolean, silenced_until?: number, } | { "event": "group_urgency", group: string, urgency?: Urgency, } | { "event": "own_alert", group: string, state: OwnAlertState, } | { "event": "permissions" } & Permissions | { "event": "notice", message: string, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
 /**
  * Why the group is not affiliated although it was asked for.
  */
@@ -61,6 +65,10 @@ burst: number, group: string, talker?: Party,
  * This desk spoke it.
  */
 sent: boolean, 
+/**
+ * It was part of an emergency or imminent peril.
+ */
+urgency?: Urgency, 
 /**
  * The group was muted here when it began.
  */
@@ -76,7 +84,7 @@ url?: string,
 /**
  * With `signed_in`: when it runs out, if it cannot renew itself.
  */
-ends_at?: number, } | { "event": "user_profiles", profiles: Array<UserProfile>, chosen: number, alias?: string, } | { "event": "gap", since: number, until: number, } | { "event": "alert" } & Alert | { "event": "alert_cancelled" } & Alert | { "event": "notice", message: string, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
+ends_at?: number, } | { "event": "user_profiles", profiles: Array<UserProfile>, chosen: number, alias?: string, } | { "event": "gap", since: number, until: number, } | { "event": "alert" } & Alert | { "event": "alert_cancelled" } & Alert | { "event": "emergency" } & Emergency | { "event": "alarm", sounding: boolean, silenced_until?: number, } | { "event": "group_urgency", group: string, urgency?: Urgency, } | { "event": "own_alert", group: string, state: OwnAlertState, } | { "event": "permissions" } & Permissions | { "event": "notice", message: string, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
 /**
  * Why the group is not affiliated although it was asked for.
  */
@@ -113,6 +121,10 @@ burst: number, group: string, talker?: Party,
  * This desk spoke it.
  */
 sent: boolean, 
+/**
+ * It was part of an emergency or imminent peril.
+ */
+urgency?: Urgency, 
 /**
  * The group was muted here when it began.
  */
@@ -145,6 +157,10 @@ burst: number, group: string, talker?: Party,
  * This desk spoke it.
  */
 sent: boolean, 
+/**
+ * It was part of an emergency or imminent peril.
+ */
+urgency?: Urgency, 
 /**
  * The group was muted here when it began.
  */
@@ -186,7 +202,43 @@ export type Alert = { group?: string, user?: string,
  */
 name: string, };
 
-export type Urgency = "emergency" | "imminent_peril";
+export type Urgency = "imminent_peril" | "emergency";
+
+export type Emergency = { 
+/**
+ * Unique within one journal.
+ */
+emergency: number, urgency: Urgency, state: EmergencyState, unit?: Party, organisation?: string, 
+/**
+ * The desk may have no tile for it.
+ */
+group?: string, group_name?: string, location?: Location, raised_at: number, 
+/**
+ * The unit's alert stands.
+ */
+alert: boolean, 
+/**
+ * The unit has made its group's call urgent, and it still is.
+ */
+call: boolean, 
+/**
+ * Who withdrew the last of those two. It stays open until a dispatcher closes it.
+ */
+cancelled_by?: string, 
+/**
+ * The dispatcher who took it.
+ */
+owner?: string, outcome?: Outcome, note?: string, };
+
+export type EmergencyState = "untaken" | "taken" | "closed";
+
+export type Outcome = "genuine" | "accidental" | "test";
+
+export type Location = { latitude: number, longitude: number, heard_at: number, };
+
+export type OwnAlertState = "none" | "sending" | "unconfirmed" | "delivered" | "cancelling";
+
+export type Permissions = { raise_alert: boolean, cancel_alert: boolean, emergency_call: boolean, cancel_emergency: boolean, imminent_peril_call: boolean, cancel_imminent_peril: boolean, };
 
 export type Finding = { step: string, verdict: Verdict, 
 /**

@@ -56,6 +56,14 @@ impl Desk {
                 self.show_priority();
             }
             Command::SignIn { redirect } => self.provisioner.send(redirect.map_or(Order::SignIn, Order::Redirected)),
+            Command::RaiseAlert { group } => self.raise_alert(group)?,
+            Command::CancelAlert => self.cancel_own_alert()?,
+            Command::SetUrgency { group, urgency } => self.declare(&group, urgency)?,
+            Command::TakeEmergency { emergency, by } => self.take_emergency(emergency, by)?,
+            Command::CloseEmergency { emergency, outcome, note } => {
+                self.close_emergency(emergency, outcome, note.unwrap_or_default())?
+            }
+            Command::SilenceAlarm => self.silence_alarm()?,
             Command::SignOut => self.provisioner.send(Order::SignOut),
             Command::ChooseUserProfile { index } => self.provisioner.send(Order::ChooseProfile(index)),
             Command::SetAlias { alias } => self.provisioner.send(Order::SetAlias(alias)),
@@ -64,7 +72,7 @@ impl Desk {
     }
 
     /// A transmission that is under way stays on its group.
-    fn select(&mut self, group: GroupId) -> Result<(), Problem> {
+    pub(super) fn select(&mut self, group: GroupId) -> Result<(), Problem> {
         self.tile(&group)?;
         self.selected = Some(group.clone());
         if self.preferences.group(&group).muted {
@@ -76,7 +84,7 @@ impl Desk {
         Ok(())
     }
 
-    fn affiliate(&mut self, id: &GroupId, on: bool) -> Result<(), Problem> {
+    pub(super) fn affiliate(&mut self, id: &GroupId, on: bool) -> Result<(), Problem> {
         self.tile(id)?;
         if on {
             self.check_may_affiliate(id)?;

@@ -5,7 +5,9 @@ use std::time::Instant;
 use audio::Tone;
 use mcptt::GroupId;
 use provision::{Report, Service, SignIn};
+use sip_agent::profile::short_name;
 use sip_agent::provision::{self as provided, Ban, Provision};
+use sip_agent::sip::Uri;
 
 use super::Desk;
 use crate::{
@@ -67,9 +69,8 @@ impl Desk {
         let mut fresh = std::mem::take(&mut provision.groups);
         for old in self.provision().groups.iter().filter(|old| self.tiles.contains_key(&old.id)) {
             let same = fresh.iter().position(|group| group.id == old.id).map(|place| fresh.remove(place));
-            provision
-                .groups
-                .push(same.unwrap_or_else(|| provided::Group { ban: Some(Ban::NotAMember), ..old.clone() }));
+            let ban = (!self.tiles[&old.id].guest).then_some(Ban::NotAMember);
+            provision.groups.push(same.unwrap_or_else(|| provided::Group { ban, ..old.clone() }));
         }
         provision.groups.append(&mut fresh);
 
@@ -116,6 +117,28 @@ impl Desk {
             }
         }
         self.show_priority();
+        let permissions = self.permissions();
+        if self.shown_permissions.replace(permissions) != Some(permissions) {
+            self.bulletin.tell(Event::Permissions(permissions));
+        }
+    }
+
+    /// Gives a tile to a group that the configuration does not list, until the next start.
+    pub(super) fn add_tile(&mut self, id: &GroupId) {
+        if self.tiles.contains_key(id) || Uri::parse(id.as_str()).is_none_or(|uri| uri.target != id.as_str()) {
+            return;
+        }
+        let (mut provision, name) = (self.provision().clone(), short_name(id.as_str()));
+        provision.groups.push(provided::Group {
+            id: id.clone(),
+            name: name.clone(),
+            kind: Default::default(),
+            monitor: false,
+            ban: None,
+        });
+        self.tiles.insert(id.clone(), Tile { name, guest: true, introduced: true, ..Tile::default() });
+        self.radio.machine.configure(Instant::now(), provision);
+        self.bulletin.tell(Event::Groups { desk: self.own_party(), groups: self.groups() });
     }
 
     pub(super) fn show_priority(&mut self) {

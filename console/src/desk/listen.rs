@@ -11,6 +11,7 @@ use sip_agent::client::Speech;
 
 use super::Desk;
 use super::recording::{Recording, format_of};
+use crate::Burst;
 
 /// How long a burst's last packets may trail the floor message that ends it.
 const GRACE: Duration = Duration::from_millis(200);
@@ -30,6 +31,10 @@ pub struct Heard {
 impl Heard {
     pub fn ends_at(&self) -> Instant {
         self.closes_at.unwrap_or(self.last_packet + SILENCE)
+    }
+
+    pub fn burst(&self) -> &Burst {
+        &self.recording.burst
     }
 
     fn stream(&self) -> StreamId {
@@ -62,6 +67,9 @@ impl Desk {
         heard.last_packet = Instant::now();
         self.record(&mut heard.recording, &speech);
         self.heard.insert(place, heard);
+        if found.is_none() {
+            self.set_output_gains();
+        }
     }
 
     /// A Floor Taken names the burst that overtook it, or else ends the one before.
@@ -75,6 +83,7 @@ impl Desk {
                 heard.recording.burst.talker = Some(self.party(talker));
                 self.announce(&heard.recording);
                 self.heard.insert(place, heard);
+                self.reroute();
             }
             None => self.wind_up(group),
         }
@@ -90,15 +99,19 @@ impl Desk {
     /// Ends the bursts that are over by then, or with `None` all.
     pub(super) fn end_heard(&mut self, by: Option<Instant>) {
         let over: Vec<_> = self.heard.extract_if(.., |heard| by.is_none_or(|by| heard.ends_at() <= by)).collect();
-        over.into_iter().for_each(|heard| self.end_hearing(heard));
+        if !over.is_empty() {
+            over.into_iter().for_each(|heard| self.end_hearing(heard));
+            self.set_output_gains();
+        }
     }
 
-    /// The selection, a volume or a mute has changed.
+    /// The selection, a volume, a mute or an emergency has changed.
     pub(super) fn reroute(&mut self) {
         for heard in &self.heard {
-            let (output, gain) = self.route(&heard.recording.burst.group);
+            let (output, gain) = self.route(heard.burst());
             self.sound.engine.route(heard.stream(), output, gain);
         }
+        self.set_output_gains();
     }
 
     fn begin_hearing(&mut self, group: &GroupId, first: &Speech) -> Heard {
@@ -119,7 +132,7 @@ impl Desk {
             last_packet: Instant::now(),
             closes_at: None,
         };
-        let (output, gain) = self.route(group);
+        let (output, gain) = self.route(heard.burst());
         self.sound.engine.open(heard.stream(), heard.recording.format, output, gain);
         heard
     }

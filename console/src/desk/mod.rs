@@ -1,6 +1,7 @@
 //! The state of one dispatch position, and what each input does to it.
 
 mod commands;
+mod emergencies;
 mod floor;
 mod groups;
 mod link;
@@ -8,6 +9,7 @@ mod listen;
 mod recording;
 mod sound;
 mod talk;
+mod urgent;
 
 use std::collections::BTreeMap;
 use std::time::Instant;
@@ -23,8 +25,9 @@ use sip_agent::provision::Provision;
 use crate::bulletin::Bulletin;
 use crate::preferences::{Preferences, Saver};
 use crate::{
-    AffiliationState, Alert, CallState, DeviceChoice, Event, Output, Party, Problem, SessionKind, Urgency, words,
+    AffiliationState, CallState, DeviceChoice, Event, Output, Part, Party, Permissions, Problem, SessionKind, words,
 };
+use emergencies::Emergencies;
 use floor::Floor;
 use link::Link;
 use listen::Heard;
@@ -45,8 +48,10 @@ pub struct Desk {
     /// `None` until there is a group.
     selected: Option<GroupId>,
     shown_priority: Option<u8>,
+    shown_permissions: Option<Permissions>,
     tiles: BTreeMap<GroupId, Tile>,
     talk: Talk,
+    emergencies: Emergencies,
     /// The bursts that are coming in, oldest first.
     heard: Vec<Heard>,
     next_burst: u64,
@@ -69,6 +74,8 @@ pub struct Parts {
 struct Tile {
     name: String,
     introduced: bool,
+    /// The configuration does not list it. An emergency or an area brought it.
+    guest: bool,
     /// It would be monitored, but for the limit on affiliations.
     over_limit: bool,
     in_call: bool,
@@ -90,8 +97,10 @@ impl Desk {
             link: Link::default(),
             selected: None,
             shown_priority: None,
+            shown_permissions: None,
             tiles: BTreeMap::new(),
             talk: Talk::default(),
+            emergencies: Emergencies::default(),
             heard: Vec::new(),
         };
         desk.adopt(desk.provision().clone());
@@ -104,6 +113,7 @@ impl Desk {
         desk.show_choices();
         [Output::Headset, Output::Speaker].into_iter().for_each(|output| desk.show_output_volume(output));
         desk.bulletin.tell(Event::TalkKey { key: desk.preferences.talk_key.clone().unwrap_or(USUAL_TALK_KEY.into()) });
+        desk.reopen_emergencies();
         desk
     }
 
@@ -131,16 +141,22 @@ impl Desk {
             client::Event::Speech { group, packet } => self.on_speech(&group, packet),
             client::Event::CallFailed { group, fault } => {
                 let problem = self.explain(&fault);
-                if !self.cut_off(&group, problem.clone(), Tone::Deny) {
+                if fault.step == Step::Emergency || !self.cut_off(&group, problem.clone(), Tone::Deny) {
                     self.bulletin.error(problem);
                 }
             }
-            client::Event::Alert { group, user, raised } => {
-                let alert = Alert { name: self.name_of(user.as_ref()), group, user };
-                if raised {
-                    self.sound.engine.tone(Tone::Alarm);
-                }
-                self.bulletin.tell(if raised { Event::Alert(alert) } else { Event::AlertCancelled(alert) });
+            client::Event::Alarm(alarm) => self.on_alarm(alarm),
+            client::Event::AlarmCancelled { alarm, by } => self.on_alarm_cancelled(alarm, by),
+            client::Event::Urgency { group, urgency } => {
+                self.bulletin.tell(Event::GroupUrgency { group, urgency: urgency.map(Into::into) });
+                self.reroute();
+            }
+            client::Event::OwnAlert { group, state } => self.show_own_alert(group, state),
+            client::Event::AlertArea { inside } => {
+                self.on_alert_area(inside).unwrap_or_else(|problem| self.bulletin.error(problem))
+            }
+            client::Event::GroupArea { group, inside } => {
+                self.on_group_area(&group, inside).unwrap_or_else(|problem| self.bulletin.error(problem))
             }
             client::Event::Regroup(regroup) => {
                 let done = if regroup.created { "made" } else { "removed" };
@@ -164,11 +180,18 @@ impl Desk {
 
     pub fn handle_timeout(&mut self) {
         self.time_talk();
+        self.time_alarm();
+        if self.bulletin.handle_timeout() {
+            let problem = Problem::new("The disk does not answer, so an emergency may not be recorded.")
+                .remedy("Note it by hand.");
+            self.bulletin.tell(Event::Health { part: Part::Recorder, problem: Some(problem) });
+        }
         self.end_heard(Some(Instant::now()));
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {
-        self.heard.iter().map(Heard::ends_at).chain(self.talk.deadline()).min()
+        let others = [self.talk.deadline(), self.emergencies.deadline(), self.bulletin.poll_timeout()];
+        self.heard.iter().map(Heard::ends_at).chain(others.into_iter().flatten()).min()
     }
 
     /// Sends what the last input made ready.
@@ -207,9 +230,7 @@ impl Desk {
             client::CallState::Connecting => CallState::Connecting,
             client::CallState::Left => CallState::Left,
             client::CallState::Active { pre_established, codec: agreed, urgency: marked } => {
-                urgency = marked.map(|marked| {
-                    if marked == client::Urgency::Emergency { Urgency::Emergency } else { Urgency::ImminentPeril }
-                });
+                urgency = marked.map(Into::into);
                 session = Some(if pre_established { SessionKind::PreEstablished } else { SessionKind::OnDemand });
                 codec = Some(agreed.name().into());
                 CallState::Active

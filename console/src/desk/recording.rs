@@ -31,7 +31,8 @@ impl Desk {
             group: group.clone(),
             talker: talker.map(|talker| self.party(talker)),
             sent,
-            muted: !sent && self.is_muted(group),
+            urgency: self.urgency_of(group, talker),
+            muted: !sent && self.is_muted(group) && self.urgency_of(group, talker).is_none(),
             started_at: self.bulletin.clock.now(),
         };
         self.next_burst += 1;
@@ -83,7 +84,7 @@ impl Desk {
         for (found, ended_at) in self.bulletin.journal.as_ref().map(journal::Journal::recovered).unwrap_or_default() {
             let journal::Burst { id, group, talker, sent, muted, started_at, .. } = found;
             let talker = talker.map(|journal::Talker { id, name }| Party { id: UserId::new(id), name });
-            let burst = Burst { burst: id, group: GroupId::new(group), talker, sent, muted, started_at };
+            let burst = Burst { burst: id, group: GroupId::new(group), talker, sent, urgency: None, muted, started_at };
             self.bulletin.tell(Event::BurstEnded { burst, duration_ms: (ended_at - started_at).max(0) as u32 });
         }
     }

@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 
 use audio::{Engine, Packet, Report, Role, StreamId, Tone};
-use mcptt::GroupId;
+use mcptt::{GroupId, UserId};
 
 use super::Desk;
+use super::listen::Heard;
 use crate::preferences::NORMAL_VOLUME;
-use crate::{Device, DeviceChoice, Event, Output, Part, Problem, words};
+use crate::{Burst, Device, DeviceChoice, Event, Output, Part, Problem, Urgency, words};
 
 pub struct Sound {
     pub engine: Engine,
@@ -16,6 +17,8 @@ pub struct Sound {
     inputs: Vec<Device>,
     outputs: Vec<Device>,
     working: BTreeSet<Role>,
+    /// What the journal last said of itself.
+    recorder: Option<Problem>,
     /// The burst that the journal has been asked for.
     loading: Option<u64>,
     playing: Option<(StreamId, u64)>,
@@ -25,7 +28,7 @@ pub struct Sound {
 impl Sound {
     pub fn new(engine: Engine, chosen: Option<DeviceChoice>) -> Self {
         let (inputs, outputs, working) = Default::default();
-        Self { engine, chosen, inputs, outputs, working, loading: None, playing: None, plays: 0 }
+        Self { engine, chosen, inputs, outputs, working, recorder: None, loading: None, playing: None, plays: 0 }
     }
 }
 
@@ -63,7 +66,8 @@ impl Desk {
     pub fn handle_journal(&mut self, report: journal::Report) {
         match report {
             journal::Report::Health(error) => {
-                self.bulletin.tell(Event::Health { part: Part::Recorder, problem: error.as_ref().map(words::journal) });
+                self.sound.recorder = error.as_ref().map(words::journal);
+                self.bulletin.tell(Event::Health { part: Part::Recorder, problem: self.sound.recorder.clone() });
             }
             journal::Report::Loaded { burst, recording } if self.sound.loading == Some(burst) => {
                 self.sound.loading = None;
@@ -73,6 +77,11 @@ impl Desk {
                 started.unwrap_or_else(|problem| self.bulletin.error(problem));
             }
             journal::Report::Loaded { .. } => {}
+            journal::Report::Committed(mark) => {
+                if self.bulletin.handle_committed(mark) {
+                    self.bulletin.tell(Event::Health { part: Part::Recorder, problem: self.sound.recorder.clone() });
+                }
+            }
         }
     }
 
@@ -105,10 +114,34 @@ impl Desk {
         self.preferences.group(group).muted
     }
 
-    /// Where a group is heard, and how loud.
-    pub(super) fn route(&self, group: &GroupId) -> (Option<audio::Output>, f32) {
-        let output = if self.selected.as_ref() == Some(group) { Output::Headset } else { Output::Speaker };
-        ((!self.is_muted(group)).then_some(output.into()), gain(self.preferences.group(group).volume))
+    /// Where a burst is heard, and how loud. An emergency is never muted or quiet.
+    pub(super) fn route(&self, burst: &Burst) -> (Option<audio::Output>, f32) {
+        let (group, urgent) = (&burst.group, self.is_emergency(burst));
+        let volume = self.preferences.group(group).volume.max(if urgent { NORMAL_VOLUME } else { 0 });
+        ((urgent || !self.is_muted(group)).then_some(self.output_of(group).into()), gain(volume))
+    }
+
+    /// An output that has been turned down comes up for as long as it carries an emergency.
+    pub(super) fn set_output_gains(&mut self) {
+        for output in [Output::Headset, Output::Speaker] {
+            let mut bursts = self.heard.iter().map(Heard::burst);
+            let urgent = bursts.any(|burst| self.output_of(&burst.group) == output && self.is_emergency(burst));
+            let volume = self.preferences.volume(output).max(if urgent { NORMAL_VOLUME } else { 0 });
+            self.sound.engine.set_output_gain(output.into(), gain(volume));
+        }
+    }
+
+    pub(super) fn urgency_of(&self, group: &GroupId, talker: Option<&UserId>) -> Option<Urgency> {
+        let open = self.emergencies.concerns(group, talker).then_some(Urgency::Emergency);
+        open.max(self.radio.machine.urgency(group).map(Into::into))
+    }
+
+    fn is_emergency(&self, burst: &Burst) -> bool {
+        self.urgency_of(&burst.group, burst.talker.as_ref().map(|talker| &talker.id)).is_some()
+    }
+
+    fn output_of(&self, group: &GroupId) -> Output {
+        if self.selected.as_ref() == Some(group) { Output::Headset } else { Output::Speaker }
     }
 
     pub(super) fn show_volume(&mut self, group: &GroupId) {
@@ -118,7 +151,7 @@ impl Desk {
 
     pub(super) fn show_output_volume(&mut self, output: Output) {
         let volume = self.preferences.volume(output);
-        self.sound.engine.set_output_gain(output.into(), gain(volume));
+        self.set_output_gains();
         self.bulletin.tell(Event::OutputVolume { output, volume });
     }
 

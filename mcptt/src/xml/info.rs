@@ -17,9 +17,19 @@ pub struct Info {
     pub emergency: Option<bool>,
     pub alert: Option<bool>,
     pub imminent_peril: Option<bool>,
+    pub organisation: Option<String>,
+    pub associated_group: Option<GroupId>,
+    /// Whose alert is cancelled, if not the sender's.
+    pub originated_by: Option<UserId>,
     pub client: Option<ClientId>,
     /// The server confirms an alert, or its cancellation.
     pub alert_received: Option<bool>,
+    pub emergency_received: Option<bool>,
+    /// These two are only read.
+    pub in_alert_area: Option<bool>,
+    pub in_group_area: Option<bool>,
+    /// Writes each indication without the schema's inner element, for a server that does not see it otherwise.
+    pub bare_booleans: bool,
 }
 
 /// Members are invited to a prearranged group's calls, and join a chat group's by themselves.
@@ -48,8 +58,14 @@ impl Document for Info {
         let content = |name, wrapper, value: Option<&str>| {
             value.map(|value| Element::new(name).attribute("type", "Normal").child(Element::new(wrapper).text(value)))
         };
-        let flag =
-            |name, on: Option<bool>| content(name, "mcpttBoolean", on.map(|on| if on { "true" } else { "false" }));
+        let flag = |name, on: Option<bool>| {
+            let text = on.map(|on| if on { "true" } else { "false" });
+            if self.bare_booleans {
+                text.map(|text| Element::new(name).text(text))
+            } else {
+                content(name, "mcpttBoolean", text)
+            }
+        };
         let parameters = [
             content("mcptt-access-token", "mcpttString", self.access_token.as_deref()),
             self.session_type.as_deref().map(|kind| Element::new("session-type").text(kind)),
@@ -59,8 +75,12 @@ impl Document for Info {
             flag("emergency-ind", self.emergency),
             flag("alert-ind", self.alert),
             flag("imminentperil-ind", self.imminent_peril),
+            self.organisation.as_deref().map(|name| Element::new("mc-org").text(name)),
+            self.associated_group.as_ref().map(|group| Element::new("associated-group-id").text(group.as_str())),
+            content("originated-by", "mcpttURI", self.originated_by.as_ref().map(UserId::as_str)),
             content("mcptt-client-id", "mcpttString", self.client.as_ref().map(ClientId::as_str)),
             flag("alert-ind-rcvd", self.alert_received),
+            flag("emergency-ind-rcvd", self.emergency_received).map(|flag| Element::new("anyExt").child(flag)),
         ];
         Element::new("mcpttinfo")
             .attribute("xmlns", "urn:3gpp:ns:mcpttInfo:1.0")
@@ -84,6 +104,13 @@ impl Readable for Info {
                 imminent_peril: element::flag(root, "imminentperil-ind"),
                 client: text("mcptt-client-id").map(ClientId::new),
                 alert_received: element::flag(root, "alert-ind-rcvd"),
+                organisation: text("mc-org").map(String::from),
+                associated_group: text("associated-group-id").map(GroupId::new),
+                originated_by: text("originated-by").map(UserId::new),
+                emergency_received: element::flag(root, "emergency-ind-rcvd"),
+                in_alert_area: element::flag(root, "emergency-alert-area-ind"),
+                in_group_area: element::flag(root, "group-geo-area-ind"),
+                bare_booleans: false,
             })
         })
     }

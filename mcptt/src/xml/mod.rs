@@ -9,6 +9,7 @@ mod changes;
 pub mod config;
 pub mod element;
 mod info;
+mod location;
 mod regroup;
 mod resource_list;
 mod settings;
@@ -17,6 +18,7 @@ pub use affiliation::{AffiliationStatus, Affiliations, ClientFilter, Presence, U
 pub use bindings::{Binding, Bindings};
 pub use changes::{Change, Changes};
 pub use info::{GroupKind, Info};
+pub use location::LocationReport;
 pub use regroup::Regroup;
 pub use resource_list::ResourceList;
 pub use settings::{AnswerMode, Settings};

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use mcptt::xml::config::{GroupDocument, Member};
 use mcptt::{GroupId, UserId};
 use sip_agent::profile::{Profile, short_name};
-use sip_agent::provision::{Ban, Group, Provision};
+use sip_agent::provision::{Ban, Group, Permissions, Provision};
 use sip_agent::sip::Uri;
 
 use super::{Library, MAX_GROUPS};
@@ -33,6 +33,17 @@ impl Library {
         let limits = [provision.max_calls, self.ue().and_then(|ue| ue.max_calls), user.and_then(|user| user.max_calls)];
         provision.max_calls = limits.into_iter().flatten().min();
         provision.max_affiliations = user.and_then(|user| user.max_affiliations);
+        provision.alert_group = user.and_then(|user| user.alert_group.clone()).filter(|id| is_uri(id.as_str()));
+        if let Some(allowed) = user.and_then(|user| user.allowed.as_ref()) {
+            provision.permissions = Permissions {
+                raise_alert: allowed.contains("allow-activate-emergency-alert"),
+                cancel_alert: allowed.contains("allow-cancel-emergency-alert"),
+                emergency_call: allowed.contains("allow-emergency-group-call"),
+                cancel_emergency: allowed.contains("allow-cancel-group-emergency"),
+                imminent_peril_call: allowed.contains("allow-imminent-peril-call"),
+                cancel_imminent_peril: allowed.contains("allow-cancel-imminent-peril"),
+            };
+        }
         provision.profile_index = chosen.map_or(0, |(index, ..)| index);
 
         if let Some(initial) = self.initial() {
@@ -48,6 +59,7 @@ impl Library {
             provision.talk_warning = service.talk_warning;
             provision.emergency_priority = service.emergency_priority.clone();
             provision.imminent_peril_priority = service.imminent_peril_priority.clone();
+            provision.normal_priority = service.normal_priority.clone();
         }
         provision
     }

@@ -10,19 +10,21 @@ use std::time::{Duration, Instant};
 
 use mcptt::{GroupId, UserId};
 use sip_agent::net::sleep_until;
+use sip_agent::profile::Profile;
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 
 use crate::directory::Directory;
 use crate::town::{Town, Unit};
 use crate::{Error, Options};
-use radio::{Order, Radio, Report};
+use radio::{Order, Radio, Report, Task};
 use voices::Voices;
 
 /// How long a crew takes to pick up the microphone.
 const REACTION: Duration = Duration::from_millis(800);
 /// Under load a burst has at least this many packets, so that the gap between bursts counts for little.
 const BUSY_BURST: usize = 250;
+const CALL_FOR_HELP: &str = "emergency";
 /// It takes this long only if the machine is out of something.
 const START_LIMIT: Duration = Duration::from_secs(60);
 /// How many radios sign in together, so that `START_LIMIT` does not depend on the size of the town.
@@ -32,19 +34,24 @@ struct Director {
     town: Town,
     directory: Directory,
     voices: Voices,
-    radios: BTreeMap<String, mpsc::UnboundedSender<Order>>,
+    radios: BTreeMap<String, mpsc::UnboundedSender<Task>>,
     /// By group: the unit that a desk would be answering.
     last_speaker: BTreeMap<String, String>,
     /// By group: when a desk's call is to be answered.
     answers: BTreeMap<String, Instant>,
     answered: usize,
+    cued: usize,
+}
+
+/// What a trainer tells a unit to do.
+pub enum Cue {
+    Emergency(Option<String>),
+    AllClear(String),
 }
 
 pub async fn run(
-    options: Options,
-    town: Town,
-    directory: Directory,
-    server: SocketAddr,
+    (options, town, directory, server): (Options, Town, Directory, SocketAddr),
+    cues: mpsc::UnboundedReceiver<Cue>,
     ready: SyncSender<Result<(), Error>>,
 ) {
     let (reporter, mut reports) = mpsc::unbounded_channel();
@@ -58,7 +65,7 @@ pub async fn run(
         let Some(profile) = directory.profile(&UserId::new(town.uri(&unit.id)), server) else { continue };
         let (orders, inbox) = mpsc::unbounded_channel();
         radios.insert(unit.id.clone(), orders);
-        tasks.spawn(Radio::new(profile, reporter.clone()).run(inbox));
+        tasks.spawn(Radio::new(Profile { location: unit.position, ..profile }, reporter.clone()).run(inbox));
     }
     let voices = Voices::new(options.dir, options.codec);
     let mut director = Director {
@@ -69,16 +76,14 @@ pub async fn run(
         last_speaker: BTreeMap::new(),
         answers: BTreeMap::new(),
         answered: 0,
+        cued: 0,
     };
     let online = await_radios(&mut starting, 0, &mut reports).await;
     if let Some(groups) = options.busy.filter(|_| online.is_ok()) {
         director.keep_busy(groups).await;
     }
     drop(ready.send(online));
-    match options.busy {
-        None => director.play(reports).await,
-        Some(_) => while reports.recv().await.is_some() {},
-    }
+    director.play(options.busy.is_none(), reports, cues).await;
 }
 
 impl Director {
@@ -97,19 +102,25 @@ impl Director {
                 }
             }
             let order = Order { group: GroupId::new(self.town.uri(&group.id)), packets: packets.into(), repeat: true };
-            drop(self.radios[&unit.id].send(order));
+            drop(self.radios[&unit.id].send(Task::Say(order)));
         }
     }
 
-    async fn play(&mut self, mut reports: mpsc::UnboundedReceiver<Report>) {
+    /// Without `scripted`, the radios only follow cues.
+    async fn play(
+        &mut self,
+        scripted: bool,
+        mut reports: mpsc::UnboundedReceiver<Report>,
+        mut cues: mpsc::UnboundedReceiver<Cue>,
+    ) {
         let scenario = self.town.scenario.clone();
         let (mut round, mut next) = (Instant::now(), 0);
         loop {
-            let line = scenario.lines.get(next);
+            let line = scenario.lines.get(next).filter(|_| scripted);
             tokio::select! {
                 () = sleep_until(line.map(|line| round + line.at)) => {
                     if let Some(line) = line {
-                        self.say(&line.unit, &line.group, &line.clip).await;
+                        self.say(&line.unit, &line.group, &line.clip, line.emergency).await;
                     }
                     next = (next + 1) % scenario.lines.len();
                     if next == 0 {
@@ -117,7 +128,8 @@ impl Director {
                     }
                 }
                 () = sleep_until(self.answers.values().min().copied()) => self.answer().await,
-                Some(report) = reports.recv() => self.note(report),
+                Some(report) = reports.recv() => if scripted { self.note(report) },
+                Some(cue) = cues.recv() => self.follow(cue).await,
             }
         }
     }
@@ -140,15 +152,31 @@ impl Director {
             let unit = units_of(&self.town, &group).find(spoke_last).or_else(|| units_of(&self.town, &group).next());
             let Some(unit) = unit.cloned() else { continue };
             self.answered += 1;
-            self.say(&unit.id, &group, &unit.answers[self.answered % unit.answers.len()]).await;
+            self.say(&unit.id, &group, &unit.answers[self.answered % unit.answers.len()], false).await;
         }
     }
 
-    async fn say(&mut self, unit: &str, group: &str, clip: &str) {
+    async fn follow(&mut self, cue: Cue) {
+        match cue {
+            Cue::Emergency(named) => {
+                let units = &self.town.units;
+                let unit = units
+                    .iter()
+                    .find(|unit| Some(&unit.id) == named.as_ref())
+                    .unwrap_or(&units[self.cued % units.len()])
+                    .clone();
+                self.cued += 1;
+                self.say(&unit.id, &unit.groups[0], CALL_FOR_HELP, true).await;
+            }
+            Cue::AllClear(unit) => drop(self.radios[&unit].send(Task::AllClear)),
+        }
+    }
+
+    async fn say(&mut self, unit: &str, group: &str, clip: &str, emergency: bool) {
         self.last_speaker.insert(group.into(), unit.into());
         let order =
             Order { group: GroupId::new(self.town.uri(group)), packets: self.voices.get(clip).await, repeat: false };
-        drop(self.radios[unit].send(order));
+        drop(self.radios[unit].send(if emergency { Task::Emergency(order) } else { Task::Say(order) }));
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::time::{Duration, Instant};
 
 use mcptt::{ClientId, GroupId, UserId, floor};
-use sip_agent::client::{Client, Config, Event};
+use sip_agent::client::{Client, Config, Event, Step, Urgency};
 use sip_agent::net::{Driver, sleep_until};
 use sip_agent::profile::Profile;
 use sip_agent::provision::Provision;
@@ -25,6 +25,13 @@ pub struct Radio {
     orders: VecDeque<Order>,
     state: State,
     talkers: BTreeMap<GroupId, UserId>,
+}
+
+pub enum Task {
+    Say(Order),
+    /// Raises an alert, and says it in an emergency call.
+    Emergency(Order),
+    AllClear,
 }
 
 pub struct Order {
@@ -66,7 +73,7 @@ impl Radio {
         Self { driver, user, reports, orders: VecDeque::new(), state: State::Offline, talkers: BTreeMap::new() }
     }
 
-    pub async fn run(mut self, mut orders: mpsc::UnboundedReceiver<Order>) {
+    pub async fn run(mut self, mut tasks: mpsc::UnboundedReceiver<Task>) {
         loop {
             let due = match self.state {
                 State::Resting { until } if !self.orders.is_empty() => Some(until),
@@ -76,21 +83,34 @@ impl Radio {
             tokio::select! {
                 () = self.driver.step() => {}
                 () = sleep_until(due) => self.go_on(),
-                Some(order) = orders.recv() => {
-                    // The group was disabled when the radio started.
-                    if self.driver.machine.provision().group(&order.group).is_none() {
-                        continue;
-                    }
-                    if self.orders.len() == MAX_ORDERS {
-                        self.orders.remove(1);
-                    }
-                    self.orders.push_back(order);
-                }
+                Some(task) = tasks.recv() => self.take(task),
             }
             while let Some(event) = self.driver.machine.poll_event() {
                 self.on_event(event);
             }
         }
+    }
+
+    fn take(&mut self, task: Task) {
+        let (now, client) = (Instant::now(), &mut self.driver.machine);
+        let order = match task {
+            Task::Say(order) => order,
+            Task::Emergency(order) => {
+                client.raise_alert(now, &order.group);
+                client.declare(now, &order.group, Urgency::Emergency);
+                order
+            }
+            Task::AllClear => {
+                if let Some(group) = client.alert_group().cloned() {
+                    client.stand_down(now, &group, Some(self.user.clone()), true);
+                }
+                return;
+            }
+        };
+        if self.orders.len() == MAX_ORDERS {
+            self.orders.remove(1);
+        }
+        self.orders.push_back(order);
     }
 
     fn go_on(&mut self) {
@@ -133,7 +153,7 @@ impl Radio {
                 floor::Event::Granted(_) | floor::Event::Queued { .. } | floor::Event::ReleaseTimedOut => {}
                 _ => self.let_go(PAUSE),
             },
-            Event::CallFailed { .. } if is_keyed => self.let_go(PAUSE),
+            Event::CallFailed { fault, .. } if is_keyed && fault.step == Step::Call => self.let_go(PAUSE),
             _ => {}
         }
     }

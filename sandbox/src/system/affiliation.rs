@@ -36,6 +36,7 @@ impl System {
         let Some(device) = self.devices.get_mut(&id) else { return };
         let before = std::mem::replace(&mut device.affiliations, groups.clone());
         self.notify(id, News::Affiliations(publication.as_deref()));
+        groups.difference(&before).for_each(|group| self.brief(id, group));
         for group in before.symmetric_difference(&groups) {
             let Some(call) = self.calls.get_mut(group) else { continue };
             call.absent.remove(&id);

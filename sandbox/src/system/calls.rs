@@ -9,8 +9,9 @@ use mcptt::xml::{GroupKind, Info};
 use mcptt::{GroupId, Ssrc, UserId};
 use sip_agent::service::{FEATURE_TAGS, ICSI, with_accept_contact};
 use sip_agent::session::{ALLOW, Session};
-use sip_agent::sip::{Body, Dialog, Method, Part, Request, Response, SessionTimer};
+use sip_agent::sip::{Body, Dialog, Method, Request, Response, SessionTimer};
 
+use super::emergencies::Word;
 use super::legs::{Leg, credentials};
 use super::{DeviceId, LegId, Sent, System};
 
@@ -146,6 +147,7 @@ impl System {
             if call.members.is_empty() || inactive && call.kind == GroupKind::Prearranged {
                 let members = self.calls.remove(&group).into_iter().flat_map(|call| call.members.into_values());
                 members.for_each(|leg| self.dismiss(leg, Some(DisconnectCause::Inactivity)));
+                self.note_call_ended(&group);
             } else if call.invite_at.take_if(|at| *at <= self.now).is_some() && call.kind == GroupKind::Prearranged {
                 self.invite_missing(&group);
             }
@@ -189,7 +191,8 @@ impl System {
             let id = free.unwrap_or_else(|| self.add_leg(device, None, None));
             self.attach(id, group);
             self.legs.entry(id).and_modify(|leg| leg.held = Some(VecDeque::new()));
-            if free.is_some() {
+            // A Connect cannot say that a call is urgent (TS 24.379 6.3.2.2.5.3).
+            if free.is_some() && self.urgency(group).is_none() {
                 let inviting_user = Some(self.calls[group].caller.clone());
                 self.connect(id, Connect { group: Some(group.clone()), inviting_user, ..Connect::default() });
             } else {
@@ -200,17 +203,23 @@ impl System {
 
     /// TS 24.379 6.3.3.1.2, 6.3.2.2.3.
     fn invite(&mut self, id: LegId, to: DeviceId, group: &GroupId) {
-        let offer = self.offer(to);
+        let Some(leg) = self.legs.get_mut(&id) else { return };
+        (leg.replaced, leg.standing) = (leg.session.take(), None);
+        let replaced = leg.replaced.as_ref().map(|old| (old.next_offer(), old.dialog.replacement()));
+        let (offer, replaces) = replaced.unzip();
+        let offer = offer.unwrap_or_else(|| self.offer(to));
+        let (urgent, priority) = (self.state_word(group), self.resource_priority(group));
         // The device's checks may overtake its answer.
         self.legs.entry(id).and_modify(|leg| leg.ice.set_credentials(credentials(&offer)));
         let (call, device, service) = (&self.calls[group], &self.devices[&to], &self.directory.service);
-        let info = Info {
-            session_type: Some(call.kind.name().into()),
-            request_uri: Some(device.user.to_string()),
-            calling_user: Some(call.caller.clone()),
-            calling_group: Some(group.clone()),
-            ..Info::default()
-        };
+        let marks = [
+            replaces.map(|dialog| ("Replaces", dialog)),
+            urgent.as_ref().map(|_| ("Resource-Priority", priority.into())),
+        ];
+        let mut word =
+            urgent.unwrap_or_else(|| Word::plain(Info { calling_user: Some(call.caller.clone()), ..Info::default() }));
+        word.info.session_type = Some(call.kind.name().into());
+        let body = Body([offer.part()].into_iter().chain(word.parts(&device.user, group)).collect());
         let invite = self.endpoint.new_request(Method::Invite, &device.target, service, device.user.as_str(), &[]);
         let invite = with_accept_contact(SessionTimer::offer(invite))
             .with("Contact", call.contact())
@@ -219,6 +228,7 @@ impl System {
             .with("P-Asserted-Identity", format!("<{service}>"))
             .with("P-Asserted-Service", ICSI)
             .with("Answer-Mode", "Auto");
-        self.send(to, invite.with_body(Body(vec![offer.part(), Part::xml(&info)])), Sent::Invite(id));
+        let invite = marks.into_iter().flatten().fold(invite, |invite, (name, value)| invite.with(name, value));
+        self.send(to, invite.with_body(body), Sent::Invite(id));
     }
 }

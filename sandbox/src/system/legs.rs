@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::net::{IpAddr, SocketAddr};
 use std::time::Instant;
 
+use mcptt::xml::Info;
 use mcptt::{GroupId, mcpc};
 use rand::SeedableRng;
 use rand::rngs::StdRng;
@@ -20,6 +21,8 @@ pub struct Leg {
     /// `None` until our INVITE is answered.
     pub session: Option<Session>,
     pub standing: Option<Standing>,
+    /// The pre-established session that this one has taken over, until one side ends it.
+    pub replaced: Option<Session>,
     /// The group whose call it carries.
     pub group: Option<GroupId>,
     /// Speech that waits for the device to accept the call, so that it loses no first word.
@@ -74,7 +77,10 @@ impl System {
     pub(super) fn add_leg(&mut self, device: DeviceId, session: Option<Session>, standing: Option<Standing>) -> LegId {
         let id = LegId(self.next_serial());
         let (ice, unsent) = Default::default();
-        self.legs.insert(id, Leg { device, session, standing, group: None, held: None, ice, addresses: None, unsent });
+        self.legs.insert(
+            id,
+            Leg { device, session, standing, replaced: None, group: None, held: None, ice, addresses: None, unsent },
+        );
         self.note_description(id);
         id
     }
@@ -107,7 +113,8 @@ impl System {
         self.detach(id);
         self.endpoint.abandon(self.now, |purpose| matches!(purpose.1, Sent::Invite(leg) if leg == id));
         self.far_ends.retain(|_, leg| *leg != id);
-        if let Some(Leg { device, session: Some(mut session), .. }) = self.legs.remove(&id).filter(|_| bye) {
+        let Some(Leg { device, session, replaced, .. }) = self.legs.remove(&id) else { return };
+        for mut session in session.filter(|_| bye).into_iter().chain(replaced) {
             self.send(device, session.dialog.request(Method::Bye), Sent::Bye);
         }
     }
@@ -170,9 +177,17 @@ impl System {
 
     pub(super) fn on_request_in_session(&mut self, incoming: &Incoming) -> Answered {
         let request = &incoming.request;
+        if self.legs.values_mut().any(|leg| {
+            leg.replaced.take_if(|old| old.dialog.owns(request) && request.method() == Some(Method::Bye)).is_some()
+        }) {
+            return Err(request.response(200));
+        }
         let owns = |leg: &Leg| leg.session.as_ref().is_some_and(|session| session.dialog.owns(request));
         let id = self.find_legs(owns).pop().ok_or_else(|| request.response(481))?;
-        let device = self.legs[&id].device;
+        let (device, group) = (self.legs[&id].device, self.legs[&id].group.clone());
+        // 10.1.1.4.7.
+        let asked = group.zip(request.content().xml::<Info>());
+        asked.iter().try_for_each(|(group, info)| self.check_may_cancel(device, group, request, info))?;
         let answer = Description::read(&request.content()).and_then(|offered| self.answer(device, &offered));
         let Some(Leg { session: Some(session), standing, .. }) = self.legs.get_mut(&id) else {
             return Err(request.response(481));
@@ -192,6 +207,10 @@ impl System {
                 let response =
                     session.handle_renewal(self.now, request, |offered| Ok(continued(answer?, offered, &before)));
                 self.note_description(id);
+                asked
+                    .filter(|_| response.is_success())
+                    .into_iter()
+                    .for_each(|(group, info)| self.take_word(device, &group, request, &info, false));
                 Err(response)
             }
             Some(Method::Options) => Err(request.response(200).with("Allow", ALLOW)),

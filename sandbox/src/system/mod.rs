@@ -3,6 +3,7 @@
 
 mod affiliation;
 mod calls;
+mod emergencies;
 mod legs;
 mod media;
 mod originating;
@@ -15,7 +16,6 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use mcptt::{GroupId, Ssrc, UserId};
-use serde::Deserialize;
 use sip_agent::io::{Channel, Input, Machine, Output, Ports};
 use sip_agent::sdp::Codec;
 use sip_agent::service::Refusal;
@@ -23,12 +23,14 @@ use sip_agent::sip::{self, Endpoint, Incoming, Method, Request, Response};
 
 use crate::directory::Directory;
 use calls::Call;
+use emergencies::Trouble;
+pub use emergencies::{EMERGENCY_PRIORITY, NORMAL_PRIORITY, PERIL_PRIORITY};
 use legs::Leg;
 use registrar::Device;
 pub use subscriptions::Documents;
 use subscriptions::News;
 
-const ALLOW: &str = "REGISTER, PUBLISH, SUBSCRIBE, INVITE, ACK, CANCEL, BYE, UPDATE, REFER, OPTIONS";
+const ALLOW: &str = "REGISTER, PUBLISH, SUBSCRIBE, INVITE, ACK, CANCEL, BYE, UPDATE, REFER, MESSAGE, OPTIONS";
 
 pub struct System {
     /// The time of the input in hand.
@@ -46,6 +48,7 @@ pub struct System {
     /// Every call shares one pair of ports, so a leg is known by its far end.
     far_ends: BTreeMap<SocketAddr, LegId>,
     calls: BTreeMap<GroupId, Call>,
+    troubles: BTreeMap<GroupId, Trouble>,
     serial: u64,
     /// No timer is earlier than this.
     deadline: Option<Instant>,
@@ -69,8 +72,7 @@ pub struct Config {
 pub type VerifyToken = dyn Fn(&str) -> Option<UserId> + Send + Sync;
 
 /// What a trainer or a test can make the system do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(tag = "command", rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {
     /// Ends every pre-established session, as a server does before maintenance.
     ReleaseSessions,
@@ -95,6 +97,8 @@ struct Purpose(DeviceId, Sent);
 enum Sent {
     Invite(LegId),
     Renew(LegId),
+    /// A re-INVITE about an emergency.
+    Upgrade(LegId),
     Notify,
     Bye,
 }
@@ -115,6 +119,7 @@ impl System {
             legs: BTreeMap::new(),
             far_ends: BTreeMap::new(),
             calls: BTreeMap::new(),
+            troubles: BTreeMap::new(),
             serial: 0,
             deadline: None,
             outputs: VecDeque::new(),
@@ -191,9 +196,15 @@ impl System {
                 result: Ok(Response { status: 404 | 480, .. }),
                 ..
             } => self.forget(device),
-            sip::Event::Outcome { purpose: Purpose(_, sent), request, result: Ok(response) } => match sent {
+            sip::Event::Outcome { purpose: Purpose(device, sent), request, result: Ok(response) } => match sent {
                 Sent::Invite(leg) => self.on_invited(leg, &request, &response),
                 Sent::Renew(leg) => self.on_renewed(leg, response),
+                Sent::Upgrade(leg) => {
+                    if !response.is_success() {
+                        self.tell_again(device, &request);
+                    }
+                    self.on_renewed(leg, response);
+                }
                 Sent::Notify | Sent::Bye => {}
             },
         }
@@ -215,6 +226,7 @@ impl System {
             (Some(Method::Publish), _) => Err(request.response(489)),
             (Some(Method::Invite), Some(device)) => self.on_invite(device, incoming),
             (Some(Method::Refer), Some(device)) => self.on_refer(device, incoming),
+            (Some(Method::Message), Some(device)) => self.on_message(device, incoming),
             (Some(Method::Options), _) => Err(request.response(200).with("Allow", ALLOW)),
             _ => Err(request.response(405).with("Allow", ALLOW)),
         };

@@ -44,6 +44,7 @@ impl System {
         let leg = self.add_leg(device, Some(session), None);
         self.attach(leg, &group);
         self.seat(leg, implicit);
+        self.take_word(device, &group, request, &raising(info), is_first);
         Ok(())
     }
 
@@ -68,10 +69,12 @@ impl System {
             return Err(request.response(486));
         }
         let body = enclosed_body(&referred);
-        let group = self.admit(device, request, referred.bare, &body.xml().unwrap_or_default())?;
+        let info = body.xml().unwrap_or_default();
+        let group = self.admit(device, request, referred.bare, &info)?;
         self.respond(incoming, accepted);
-        self.open_call(&group, device);
+        let is_first = self.open_call(&group, device) && self.calls[&group].kind == GroupKind::Prearranged;
         self.attach(leg, &group);
+        self.take_word(device, &group, request, &raising(info), is_first);
         self.connect(leg, Connect::default());
         // TS 24.379 6.4.
         let session = self.legs[&leg].session.as_ref();
@@ -138,6 +141,12 @@ impl System {
         };
         Err(self.refuse(request, refusal))
     }
+}
+
+/// A request that starts a call can start trouble, but not end it.
+fn raising(info: Info) -> Info {
+    let on = |flag: Option<bool>| flag.filter(|&on| on);
+    Info { emergency: on(info.emergency), imminent_peril: on(info.imminent_peril), alert: on(info.alert), ..info }
 }
 
 /// Refer-To, or the one entry of the list that it points to (RFC 5368).

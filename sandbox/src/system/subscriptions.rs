@@ -76,6 +76,9 @@ impl System {
             }
         };
         self.notify_one(id, &mut subscription, News::Everything);
+        if subscription.topic == Topic::Presence && request.headers.tag("To").is_none() {
+            self.devices[&id].affiliations.clone().iter().for_each(|group| self.brief(id, group));
+        }
         self.devices.entry(id).and_modify(|device| device.subscriptions.extend((seconds > 0).then_some(subscription)));
         Ok(())
     }

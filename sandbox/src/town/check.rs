@@ -86,6 +86,9 @@ fn unit(town: &Town, unit: &Unit, dir: &Path) -> Result<(), String> {
     if unit.groups.is_empty() || unit.answers.is_empty() {
         return Err("it needs at least one group and one answer".into());
     }
+    if unit.position.is_some_and(|position| !position.is_on_earth()) {
+        return Err("its position needs a latitude from -90 to 90 and a longitude from -180 to 180".into());
+    }
     groups(town, &unit.groups)?;
     unit.answers.iter().try_for_each(|name| clip(dir, name))
 }

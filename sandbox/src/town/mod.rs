@@ -9,6 +9,7 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::time::Duration;
 
+use mcptt::Position;
 use mcptt::xml::GroupKind;
 use serde::{Deserialize, Deserializer, de};
 
@@ -45,6 +46,9 @@ pub struct Desk {
     #[serde(default)]
     pub implicit: Vec<String>,
     pub max_affiliations: Option<u16>,
+    /// It may cancel no alert and end no emergency.
+    #[serde(default)]
+    pub no_cancelling: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -70,6 +74,8 @@ pub struct Unit {
     pub groups: Vec<String>,
     /// The clips that it says when a desk calls it; at least one.
     pub answers: Vec<String>,
+    /// What its alerts give.
+    pub position: Option<Position>,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -91,6 +97,9 @@ pub struct Line {
     pub unit: String,
     pub group: String,
     pub clip: String,
+    /// The unit first raises an alert and makes the call an emergency call.
+    #[serde(default)]
+    pub emergency: bool,
 }
 
 /// What the unit of a numbered group says: clips with no call sign in them.
@@ -137,6 +146,7 @@ impl Town {
                 name: format!("Unit {number}"),
                 priority: NUMBERED_UNIT_PRIORITY,
                 groups: vec![group.clone()],
+                position: None,
                 answers: vec![PLAIN_ANSWERS[number % PLAIN_ANSWERS.len()].into()],
             });
             let name = format!("Group {number}");

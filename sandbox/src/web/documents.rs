@@ -11,6 +11,7 @@ use sip_agent::service::ICSI;
 use super::identity::{AUTHORISE, TOKEN};
 use super::{Library, XCAP_ROOT};
 use crate::directory::Account;
+use crate::system::{EMERGENCY_PRIORITY, NORMAL_PRIORITY, PERIL_PRIORITY};
 use crate::town::Group;
 
 pub const USER_PROFILE_NAMESPACE: &str = "urn:3gpp:mcptt:user-profile:1.0";
@@ -73,7 +74,7 @@ pub fn ue(Library { town, origin, .. }: &Library, ue: &str) -> Element {
         .attribute("domain", &town.domain)
 }
 
-/// TS 24.484 8.3.2.1. It must name targets for private and emergency calls, although its rules forbid them.
+/// TS 24.484 8.3.2.1. It must name targets for private calls, although its rules forbid them.
 pub fn user_profile(library: &Library, (user, desk): (&UserId, &Account), index: usize, alias: &str) -> Element {
     let (Library { town, directory, .. }, (name, count)) = (library, PROFILES[index]);
     let groups = || town.groups.iter().take(count).map(|group| (town.uri(&group.id), &*group.name));
@@ -111,9 +112,12 @@ pub fn user_profile(library: &Library, (user, desk): (&UserId, &Account), index:
     let actions = [
         leaf("allow-create-delete-user-alias", true),
         leaf("allow-private-call", false),
-        leaf("allow-emergency-group-call", false),
-        leaf("allow-imminent-peril-call", false),
-        leaf("allow-activate-emergency-alert", false),
+        leaf("allow-emergency-group-call", true),
+        leaf("allow-cancel-group-emergency", desk.may_cancel),
+        leaf("allow-imminent-peril-call", true),
+        leaf("allow-cancel-imminent-peril", desk.may_cancel),
+        leaf("allow-activate-emergency-alert", true),
+        leaf("allow-cancel-emergency-alert", desk.may_cancel),
         leaf("allow-offnetwork", false),
         leaf("allow-regroup", false),
     ];
@@ -153,9 +157,9 @@ pub fn service(library: &Library) -> Element {
         leaf("C55-connect", session.c55),
         leaf("C56-disconnect", session.c56),
     ];
-    // RFC 8101 3.1: from 0, the lowest, to 15.
-    let priority = |name, level: u8| {
-        node(name, [leaf("resource-priority-namespace", "mcpttp"), leaf("resource-priority-priority", level)])
+    let priority = |name, value: &str| {
+        let (namespace, level) = value.split_once('.').unwrap_or_default();
+        node(name, [leaf("resource-priority-namespace", namespace), leaf("resource-priority-priority", level)])
     };
     let on_network = [
         leaf("num-levels-priority-hierarchy", 256),
@@ -163,9 +167,9 @@ pub fn service(library: &Library) -> Element {
         node("floor-control-queue", [leaf("depth", floor.max_queue)]),
         node("fc-timers-counters", timers),
         node("signalling-protection", [leaf("confidentiality-protection", false), leaf("integrity-protection", false)]),
-        priority("emergency-resource-priority", 15),
-        priority("imminent-peril-resource-priority", 10),
-        priority("normal-resource-priority", 0),
+        priority("emergency-resource-priority", EMERGENCY_PRIORITY),
+        priority("imminent-peril-resource-priority", PERIL_PRIORITY),
+        priority("normal-resource-priority", NORMAL_PRIORITY),
     ];
     let parameters = [node("common", [leaf("min-length-alias", 1)]), node("on-network", on_network)];
     Element::new("service-configuration-info")
@@ -189,9 +193,9 @@ pub fn group(Library { town, crews, codec, .. }: &Library, group: &Group, with_m
         leaf("allow-initiate-conference", true),
         leaf("join-handling", true),
         leaf("mcpttgi:on-network-allow-getting-member-list", true),
-        leaf("mcpttgi:allow-MCPTT-emergency-call", false),
-        leaf("mcpttgi:allow-imminent-peril-call", false),
-        leaf("mcpttgi:allow-MCPTT-emergency-alert", false),
+        leaf("mcpttgi:allow-MCPTT-emergency-call", true),
+        leaf("mcpttgi:allow-imminent-peril-call", true),
+        leaf("mcpttgi:allow-MCPTT-emergency-alert", true),
     ];
     let speech = node("oxe:service", [node("oxe:group-media", [Element::new("mcpttgi:mcptt-speech")])]);
     let encoding = Element::new("mcpttgi:encoding").attribute("name", codec.name());

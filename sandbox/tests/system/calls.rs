@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use mcptt::floor::{self, DenyCause, RevokeCause};
 use mcptt::xml::GroupKind;
-use sandbox::Command;
+use sandbox::system::Command;
 use sip_agent::client::{CallState, Cause, Event};
 use sip_agent::sdp::Codec;
 

@@ -1,7 +1,7 @@
 //! Signing in and off, affiliation, and recovery.
 
 use mcptt::GroupId;
-use sandbox::Command;
+use sandbox::system::Command;
 use sip_agent::Secret;
 use sip_agent::client::AffiliationState::{Affiliated, Affiliating, Deaffiliating, NotAffiliated};
 use sip_agent::client::{Cause, Event, Step};

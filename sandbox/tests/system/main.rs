@@ -3,6 +3,7 @@
 mod calls;
 mod configuration;
 mod contention;
+mod emergencies;
 mod link;
 mod nat;
 mod paths;

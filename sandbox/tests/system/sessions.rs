@@ -1,7 +1,7 @@
 //! The pool of pre-established sessions.
 
 use mcptt::floor;
-use sandbox::Command;
+use sandbox::system::Command;
 use sip_agent::client::{CallState, Event};
 use sip_agent::sdp::Codec;
 

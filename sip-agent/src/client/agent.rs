@@ -53,6 +53,9 @@ pub enum Purpose {
     Affiliate,
     /// The subscription to our registration, or to some documents.
     Watch,
+    Alert,
+    /// The re-INVITE that makes a call urgent, or normal again.
+    Upgrade(Ports),
     /// The INVITE that sets up the session on these ports.
     Invite(Ports),
     Renew(Ports),
@@ -104,6 +107,11 @@ impl Agent {
             access_token: self.provision.access_token.as_ref().map(|token| token.reveal().trim().into()),
             ..Info::default()
         }
+    }
+
+    /// An empty body, in the form that the server reads.
+    pub fn info(&self) -> Info {
+        Info { bare_booleans: self.profile.compatibility.bare_booleans, ..Info::default() }
     }
 
     /// The Expires of what is to last.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::agent::Purpose;
 use super::link::Change;
 use super::watches::Notified;
-use super::{Cause, Client, Fault, Step, notices};
+use super::{AlarmKind, Cause, Client, Event, Fault, Step};
 use crate::service::Refusal;
 use crate::session::ALLOW;
 use crate::sip::{self, Failure, Incoming, Method, Request, Response};
@@ -15,7 +15,15 @@ const PATIENCE: Duration = Duration::from_secs(2);
 impl Client {
     pub(super) fn on_sip(&mut self, event: sip::Event<Purpose>) {
         match event {
-            sip::Event::Request(incoming) => self.on_request(&incoming),
+            sip::Event::Request(incoming) => {
+                let told = self.agent.events.len();
+                self.on_request(&incoming);
+                let user = Some(&self.agent.provision.user);
+                let is_ours = |event: &Event| matches!(event, Event::AlarmCancelled { alarm, .. } if alarm.kind == AlarmKind::Alert && alarm.user.as_ref() == user);
+                if self.agent.events.iter().skip(told).any(is_ours) {
+                    self.alerts.handle_cancelled(&mut self.agent);
+                }
+            }
             sip::Event::Ack(ack) => self.calls.handle_ack(&mut self.agent, ack.headers.call_id(), Some(&ack)),
             sip::Event::NoAck { call_id } => self.calls.handle_ack(&mut self.agent, &call_id, None),
             sip::Event::Outcome { purpose, request, result } => self.on_outcome(purpose, &request, &result),
@@ -43,6 +51,7 @@ impl Client {
                 self.calls.suspend(&mut self.agent);
                 self.affiliation.reset(&mut self.agent);
                 self.watches.reset(&mut self.agent);
+                self.alerts.reset();
             }
             Some(Change::Moved) => {
                 self.calls.replace_sessions(agent);
@@ -60,6 +69,8 @@ impl Client {
                 return self.on_link(change);
             }
             Purpose::Watch => return self.watches.handle_outcome(agent, request, result),
+            Purpose::Alert => self.alerts.handle_outcome(agent, result),
+            Purpose::Upgrade(ports) => self.calls.handle_upgraded(agent, ports, request, result),
             Purpose::Subscribe => self.affiliation.handle_subscribed(agent, request, result),
             Purpose::Affiliate => self.affiliation.handle_published(agent, request, result),
             Purpose::Invite(ports) => self.calls.handle_invited(agent, ports, request, result),
@@ -89,7 +100,7 @@ impl Client {
                 agent.respond(incoming, request.response(480));
             }
             Some(Method::Invite) => self.calls.handle_invite(agent, incoming),
-            Some(Method::Message) => notices::handle_message(agent, incoming),
+            Some(Method::Message) => self.on_message(incoming),
             Some(Method::Options) => agent.respond(incoming, request.response(200).with("Allow", ALLOW)),
             Some(Method::Bye | Method::Update) => agent.respond(incoming, request.response(481)),
             _ => agent.respond(incoming, request.response(405).with("Allow", ALLOW)),

@@ -4,14 +4,14 @@ use std::time::Duration;
 
 use mcptt::mcpc::DisconnectCause;
 use mcptt::xml::{Change, Regroup};
-use mcptt::{GroupId, Ssrc, UserId, floor};
+use mcptt::{GroupId, Position, Ssrc, UserId, floor};
 
 use crate::io::Breakage;
 use crate::sdp::Codec;
 use crate::service;
 use crate::sip::{Failure, Response, field};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Event {
     /// Registered, authorised and affiliated, with the sessions set up: able to talk.
     Online,
@@ -23,11 +23,28 @@ pub enum Event {
     Sequence(u64),
     /// These may differ from what we hold. One with no current tag is to be fetched in any case.
     DocumentsChanged(Vec<Change>),
-    /// A user's emergency alert, or its cancellation.
-    Alert {
-        group: Option<GroupId>,
-        user: Option<UserId>,
-        raised: bool,
+    /// Somebody is in trouble. It may come again for the same trouble.
+    Alarm(Alarm),
+    AlarmCancelled {
+        alarm: Alarm,
+        by: Option<UserId>,
+    },
+    /// A group's emergency or imminent peril began or ended (TS 24.379 G.3, G.8).
+    Urgency {
+        group: GroupId,
+        urgency: Option<Urgency>,
+    },
+    OwnAlert {
+        group: GroupId,
+        state: AlertState,
+    },
+    /// The server says that we have entered or left an area (TS 24.379 12.1.1.4, 12.1.1.6).
+    AlertArea {
+        inside: bool,
+    },
+    GroupArea {
+        group: GroupId,
+        inside: bool,
     },
     Regroup(Regroup),
     Affiliation {
@@ -46,7 +63,7 @@ pub enum Event {
         group: GroupId,
         packet: Speech,
     },
-    /// A call that the user asked for, by talking or joining, could not be had.
+    /// A call that the user asked for, or something about an emergency, could not be had.
     CallFailed {
         group: GroupId,
         fault: Fault,
@@ -82,10 +99,35 @@ pub enum CallState {
     Unheard(Fault),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Urgency {
-    Emergency,
     ImminentPeril,
+    Emergency,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Alarm {
+    pub kind: AlarmKind,
+    pub group: Option<GroupId>,
+    pub user: Option<UserId>,
+    pub organisation: Option<String>,
+    pub position: Option<Position>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AlarmKind {
+    Alert,
+    Call(Urgency),
+}
+
+/// Our own alert: MEA 1, 2, 3 and 4 of TS 24.379 G.5, with MEA 3 split by whether the server has confirmed it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AlertState {
+    None,
+    Sending,
+    Unconfirmed,
+    Delivered,
+    Cancelling,
 }
 
 /// One RTP packet.
@@ -113,6 +155,8 @@ pub enum Step {
     Link,
     Affiliation,
     Call,
+    /// Raising, upgrading or ending one.
+    Emergency,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -131,7 +175,7 @@ pub enum Cause {
     /// The user or the service is another now, or there is no token any more.
     Reconfigured,
     Refused(Refused),
-    /// The system answered, and left the group out.
+    /// The system answered, and left out what was asked.
     Omitted,
     /// The two sides could not agree on media.
     Media(String),

@@ -6,6 +6,7 @@
 
 mod affiliation;
 mod agent;
+mod alerts;
 mod calls;
 mod dispatch;
 mod event;
@@ -14,6 +15,7 @@ mod link;
 mod notices;
 mod publication;
 mod registration;
+mod signals;
 mod speech;
 mod subscription;
 mod watches;
@@ -22,9 +24,11 @@ use std::collections::VecDeque;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::time::{Duration, Instant};
 
-use mcptt::{ClientId, GroupId};
+use mcptt::{ClientId, GroupId, UserId};
 
-pub use event::{AffiliationState, CallState, Cause, Event, Fault, Refused, Speech, Step, Urgency};
+pub use event::{
+    AffiliationState, Alarm, AlarmKind, AlertState, CallState, Cause, Event, Fault, Refused, Speech, Step, Urgency,
+};
 pub use registration::instance_id;
 
 use crate::io::{Channel, Input, Machine, Output, Transport};
@@ -34,6 +38,7 @@ use crate::sdp::{Codec, Payload};
 use crate::sip::{Endpoint, Login};
 use affiliation::Affiliation;
 use agent::{Agent, Granted};
+use alerts::{Alerts, Ask};
 use calls::Calls;
 use link::Link;
 use watches::Watches;
@@ -44,6 +49,7 @@ pub struct Client {
     watches: Watches,
     affiliation: Affiliation,
     calls: Calls,
+    alerts: Alerts,
     /// Until then, slow sessions may hold up affiliation and [`Event::Online`].
     patient_until: Option<Instant>,
     /// What the owner was last told of the link, and of AKA's sequence number.
@@ -90,6 +96,7 @@ impl Client {
             watches,
             affiliation,
             calls,
+            alerts: Alerts::default(),
             patient_until: None,
             shown: None,
             sequence,
@@ -154,6 +161,41 @@ impl Client {
         self.act(now, |client| client.link.reauthorise(&mut client.agent));
     }
 
+    pub fn raise_alert(&mut self, now: Instant, group: &GroupId) {
+        let ask =
+            Ask { group: group.clone(), alert: Some((true, self.agent.provision.user.clone())), end_emergency: false };
+        self.act(now, |client| client.alerts.ask(&mut client.agent, ask));
+    }
+
+    /// The group of our own alert, while we have one.
+    pub fn alert_group(&self) -> Option<&GroupId> {
+        self.alerts.own_group()
+    }
+
+    pub fn urgency(&self, group: &GroupId) -> Option<Urgency> {
+        self.calls.urgency(group)
+    }
+
+    /// Starts an urgent call, or makes the running one urgent.
+    pub fn declare(&mut self, now: Instant, group: &GroupId, urgency: Urgency) {
+        self.act(now, |client| client.calls.declare(now, group, Some(urgency)));
+    }
+
+    /// Cancels a user's alert, and with `end_state` the group's emergency or imminent peril.
+    pub fn stand_down(&mut self, now: Instant, group: &GroupId, alert: Option<UserId>, end_state: bool) {
+        self.act(now, |client| {
+            if let Some(user) = alert {
+                client.alerts.ask(
+                    &mut client.agent,
+                    Ask { group: group.clone(), alert: Some((false, user)), end_emergency: false },
+                );
+            }
+            if end_state {
+                client.calls.declare(now, group, None);
+            }
+        });
+    }
+
     /// The machine has slept, and our clock with it. Whatever the server held for us may have run out.
     pub fn wake(&mut self, now: Instant) {
         self.act(now, |client| client.lose_link(Cause::Suspended));
@@ -214,12 +256,23 @@ impl Client {
         self.patient_until.take_if(|until| *until <= agent.now);
         self.watches.reconcile(agent);
         self.calls.reconcile(agent, &self.affiliation, authorised);
+        for group in self.calls.take_callless_endings() {
+            self.alerts.ask(agent, Ask { group, alert: None, end_emergency: true });
+        }
+        if authorised {
+            self.alerts.reconcile(agent);
+        }
         let settled = self.patient_until.is_none() || self.calls.is_settled();
         self.affiliation.reconcile(agent, settled);
         if let Some(outcome) = self.affiliation.outcome().filter(|_| authorised && settled) {
             self.show(outcome);
         }
-        let link = [self.link.poll_timeout(&self.agent), self.watches.poll_timeout(), self.patient_until];
+        let link = [
+            self.link.poll_timeout(&self.agent),
+            self.watches.poll_timeout(),
+            self.alerts.poll_timeout(),
+            self.patient_until,
+        ];
         self.deadline =
             link.into_iter().chain([self.affiliation.poll_timeout(), self.calls.poll_timeout()]).flatten().min();
     }

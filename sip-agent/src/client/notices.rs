@@ -1,23 +1,43 @@
-//! What the server tells us by MESSAGE: alerts (TS 24.379 12.1.1.3) and regroups (16.2.1.3).
+//! What the server tells us by MESSAGE: emergencies and areas (TS 24.379 12.1.1), and regroups (16.2.1.3).
 
 use mcptt::xml::{Document, Info, Regroup};
 
-use super::Event;
-use super::agent::Agent;
-use crate::sip::Incoming;
+use super::{Client, Event, signals};
+use crate::sip::{Incoming, Request};
 
-pub fn handle_message(agent: &mut Agent, incoming: &Incoming) {
-    let (request, body) = (&incoming.request, incoming.request.content());
-    let event = match (body.part(Regroup::MEDIA_TYPE).and_then(|bytes| Regroup::read(bytes).ok()), body.xml::<Info>()) {
-        (Some(regroup), _) => Some(Event::Regroup(regroup)),
-        // The receipt for an alert that this user raised is nobody's call for help.
-        (_, Some(Info { alert_received: Some(_), .. })) => None,
-        (_, Some(Info { alert: Some(raised), calling_group: group, calling_user: user, .. })) => {
-            Some(Event::Alert { group, user, raised })
-        }
+impl Client {
+    pub(super) fn on_message(&mut self, incoming: &Incoming) {
+        let request = &incoming.request;
         // A 200 would tell the sender that somebody has seen it.
-        _ => return agent.respond(incoming, request.response(415).with("Accept", Info::MEDIA_TYPE)),
-    };
-    agent.respond(incoming, request.response(200));
-    agent.events.extend(event);
+        let response = if self.take_message(request) {
+            request.response(200)
+        } else {
+            request.response(415).with("Accept", Info::MEDIA_TYPE)
+        };
+        self.agent.respond(incoming, response);
+    }
+
+    fn take_message(&mut self, request: &Request) -> bool {
+        let (agent, body) = (&mut self.agent, request.content());
+        if let Some(regroup) = body.part(Regroup::MEDIA_TYPE).and_then(|bytes| Regroup::read(bytes).ok()) {
+            agent.tell(Event::Regroup(regroup));
+            return true;
+        }
+        let Some(info) = body.xml::<Info>() else { return false };
+        if info.alert_received.or(info.emergency_received).is_some() {
+            let ended = self.alerts.handle_receipt(agent, &info);
+            ended.into_iter().for_each(|group| self.calls.set_urgency(agent, &group, None));
+        } else if let Some(inside) = info.in_alert_area {
+            agent.tell(Event::AlertArea { inside });
+        } else if let Some((inside, group)) = info.in_group_area.zip(info.associated_group.clone()) {
+            agent.tell(Event::GroupArea { group, inside });
+        } else if info.alert.or(info.emergency).or(info.imminent_peril).is_some() {
+            let group = info.calling_group.as_ref();
+            let state = signals::read(agent, request, &info, None, group.and_then(|group| self.calls.urgency(group)));
+            group.zip(state).into_iter().for_each(|(group, state)| self.calls.set_urgency(agent, group, state));
+        } else {
+            return false;
+        }
+        true
+    }
 }

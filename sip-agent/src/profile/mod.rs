@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use mcptt::xml::GroupKind;
-use mcptt::{GroupId, UserId};
+use mcptt::{GroupId, Position, UserId};
 use serde::{Deserialize, Serialize};
 
 use crate::Secret;
@@ -20,6 +20,8 @@ pub struct Profile {
     pub name: Option<String>,
     #[serde(default, skip_serializing_if = "is_usual")]
     pub training: bool,
+    /// Where the desk is, for its own alerts.
+    pub location: Option<Position>,
     pub sip: Sip,
     #[serde(default, skip_serializing_if = "is_usual")]
     pub tls: Tls,
@@ -141,6 +143,8 @@ pub struct Compatibility {
     pub refer_in_dialog: bool,
     /// `<affiliation>` has a default namespace instead of a prefix.
     pub unprefixed_affiliation: bool,
+    /// `<alert-ind>` and its like hold `true` or `false` themselves, with no element inside.
+    pub bare_booleans: bool,
     /// The Expires of publications and subscriptions, in place of 4294967295.
     pub expires: Option<u32>,
 }

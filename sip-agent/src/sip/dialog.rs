@@ -63,6 +63,11 @@ impl Dialog {
         format!("{};local-tag={};remote-tag={}", self.call_id, self.remote.tag, self.local.tag)
     }
 
+    /// The value of a Replaces header that names this dialog to the peer (RFC 3891 6.1).
+    pub fn replacement(&self) -> String {
+        format!("{};to-tag={};from-tag={}", self.call_id, self.remote.tag, self.local.tag)
+    }
+
     /// For a last word to the peer when a proxy on the dialog's route has gone.
     pub fn reroute(&mut self, routes: &[String]) {
         self.routes = routes.to_vec();

@@ -14,7 +14,7 @@ use crate::io::{Breakage, Flow, Output, Transport};
 /// A longer request goes by TCP where the path's MTU is unknown (RFC 3261 18.1.1).
 const MAX_DATAGRAM: usize = 1300;
 /// The extensions that a request may require of us.
-const EXTENSIONS: [&str; 4] = ["timer", "norefersub", "tdialog", "sec-agree"];
+const EXTENSIONS: [&str; 6] = ["timer", "norefersub", "tdialog", "sec-agree", "replaces", "resource-priority"];
 /// Bounds what a flood of requests can make us hold.
 const MAX_SERVER_TRANSACTIONS: usize = 20_000;
 

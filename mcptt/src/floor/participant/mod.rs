@@ -108,6 +108,11 @@ impl Participant {
         self.negotiated = negotiated;
     }
 
+    /// The call has become an emergency or imminent peril call, or stopped being one.
+    pub fn set_call_type(&mut self, call_type: Indicator) {
+        self.config.call_type = call_type;
+    }
+
     /// The talk key went down. Priority 0 is normal, and more than was negotiated is capped. One hold asks once.
     pub fn press(&mut self, now: Instant, priority: u8) {
         if self.key_down.replace(true) == Some(true) {

@@ -20,6 +20,7 @@ pub struct ServiceConfig {
     /// Values of Resource-Priority, such as `mcpttp.15`.
     pub emergency_priority: Option<String>,
     pub imminent_peril_priority: Option<String>,
+    pub normal_priority: Option<String>,
 }
 
 impl UeConfig {
@@ -43,6 +44,7 @@ impl ServiceConfig {
             talk_warning: network.and_then(|network| duration(element::text(network, "time-warning")?)),
             emergency_priority: priority("emergency-resource-priority"),
             imminent_peril_priority: priority("imminent-peril-resource-priority"),
+            normal_priority: priority("normal-resource-priority"),
         }
     }
 }

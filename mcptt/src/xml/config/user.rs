@@ -1,5 +1,7 @@
 //! The user profile (TS 24.484 8.3).
 
+use std::collections::BTreeSet;
+
 use quick_xml::escape::escape;
 use roxmltree::Node;
 
@@ -27,6 +29,10 @@ pub struct UserProfile {
     pub implicit: Vec<GroupId>,
     /// The names in the private call list.
     pub contacts: Vec<(UserId, String)>,
+    /// The actions that its rules allow, such as `allow-cancel-emergency-alert`. `None` if it has no rules at all.
+    pub allowed: Option<BTreeSet<String>>,
+    /// The group that all alerts go to, if there is one.
+    pub alert_group: Option<GroupId>,
 }
 
 impl UserProfile {
@@ -72,7 +78,14 @@ impl UserProfile {
             lists.flat_map(|list| list.children()).filter(|node| node.tag_name().name() == "entry").filter_map(entry)
         };
         let contacts = element::find(root, "PrivateCallURI").filter_map(entry);
+        let is_allowed = |action: &Node| matches!(action.text().map(str::trim), Some("true" | "1"));
+        let actions = |rules| element::find(rules, "actions").flat_map(|actions| actions.children()).filter(is_allowed);
+        let alert_entry = call.and_then(|call| child(child(call, "EmergencyAlert")?, "entry"));
+        let dedicated = alert_entry.filter(|entry| entry.attribute("entry-info") == Some("DedicatedGroup"));
         Self {
+            allowed: child(root, "ruleset")
+                .map(|rules| actions(rules).map(|action| action.tag_name().name().into()).collect()),
+            alert_group: dedicated.and_then(entry).map(|(id, _)| GroupId::new(id)),
             index: root.attribute("user-profile-index").and_then(|index| index.trim().parse().ok()),
             name: child(root, "Name").and_then(|name| string(name, "Name")),
             enabled: child(root, "Status").and_then(|status| element::flag(status, "Status")).unwrap_or(true),

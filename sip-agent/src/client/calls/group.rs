@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use mcptt::xml::GroupKind;
 
 use crate::client::agent::Agent;
-use crate::client::{CallState, Fault};
+use crate::client::{CallState, Fault, Urgency};
 
 const RETRY: Duration = Duration::from_secs(30);
 
@@ -25,6 +25,9 @@ pub struct Group {
     /// A pre-established session has just failed us.
     pub on_demand: bool,
     pub fault: Option<Fault>,
+    pub urgency: Option<Urgency>,
+    /// The state that the user has asked for, until the server has answered.
+    pub change: Option<Option<Urgency>>,
     pub shown: CallState,
     failures: u32,
     next_try: Instant,
@@ -48,14 +51,16 @@ impl Group {
             attempts: 0,
             on_demand: false,
             fault: None,
+            urgency: None,
+            change: None,
             shown: CallState::None,
             failures: 0,
             next_try: now,
         }
     }
 
-    pub fn is_urgent(&self) -> bool {
-        self.monitored && (self.pressed || self.asked)
+    pub fn is_asked_for(&self) -> bool {
+        self.monitored && (self.pressed || self.asked || self.change.flatten().is_some())
     }
 
     /// Nobody invites us to a chat call, or again to one that we missed (TS 24.379 10.1.2, 10.1.1.2.4).
@@ -96,7 +101,7 @@ impl Group {
             _ if !self.monitored => CallState::None,
             _ if self.left => CallState::Left,
             Some(fault) => CallState::Unheard(fault.clone()),
-            _ if self.should_join() || self.is_urgent() => CallState::Connecting,
+            _ if self.should_join() || self.is_asked_for() => CallState::Connecting,
             _ => CallState::None,
         }
     }

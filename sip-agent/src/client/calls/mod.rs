@@ -8,6 +8,7 @@ mod paths;
 mod pool;
 mod sessions;
 mod terminate;
+mod urgency;
 
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
@@ -18,7 +19,7 @@ use mcptt::{GroupId, mcpc};
 use super::affiliation::Affiliation;
 use super::agent::Agent;
 use super::leg::{Leg, Phase};
-use super::{CallState, Cause, Event, Fault, Speech, Step};
+use super::{Alarm, AlarmKind, CallState, Cause, Event, Fault, Speech, Step, Urgency};
 use crate::io::{Datagram, Ports};
 use crate::sdp::Payload;
 use group::{Group, Missed};
@@ -130,11 +131,14 @@ impl Calls {
         self.next_try = None;
         self.tend_paths(agent);
         if authorised {
-            let is_unwanted = |id: &GroupId| self.groups.get(id).is_none_or(|group| group.left || !group.monitored);
+            let is_unwanted = |id: &GroupId| {
+                self.groups.get(id).is_none_or(|group| group.left || !group.monitored && group.urgency.is_none())
+            };
             for ports in self.find(|leg| leg.active_call().is_some_and(|call| is_unwanted(&call.group))) {
                 self.leave(agent, ports);
             }
             self.start_calls(agent);
+            self.change_calls(agent);
             self.renew_sessions(agent);
             self.resize_pool(agent);
             self.probe(agent);
@@ -193,6 +197,7 @@ impl Calls {
             call.floor.press(agent.now, agent.provision.priority.unwrap_or(0));
         }
         (call.phase, call.replaced) = (Phase::Active, older.is_some());
+        call.floor.set_call_type(urgency::indicator(group.urgency));
         call.floor.start(agent.now, start, session.options().negotiated());
         // The owner learns of the call before its floor and its speech.
         self.show(agent);
@@ -214,6 +219,16 @@ impl Calls {
             group.missed = (end == End::Dropped).then(|| Missed { identity: call.identity.clone() });
             if !call.tentative {
                 group.note_success();
+            }
+            // Imminent peril ends with its call.
+            if let Some(urgency) =
+                group.urgency.take_if(|urgency| end == End::Over && *urgency == Urgency::ImminentPeril)
+            {
+                let (kind, group) = (AlarmKind::Call(urgency), call.group.clone());
+                let alarm = Alarm { kind, group: Some(group.clone()), user: None, organisation: None, position: None };
+                agent
+                    .events
+                    .extend([Event::AlarmCancelled { alarm, by: None }, Event::Urgency { group, urgency: None }]);
             }
         }
     }
@@ -247,7 +262,14 @@ impl Calls {
                 (Phase::Active, _, Some(fault)) => _ = states.insert(&call.group, CallState::Unheard(fault.clone())),
                 (Phase::Active, Some(session), None) => {
                     let (pre_established, codec) = (leg.control.is_some(), session.payload().codec);
-                    states.insert(&call.group, CallState::Active { pre_established, codec, urgency: call.urgency });
+                    states.insert(
+                        &call.group,
+                        CallState::Active {
+                            pre_established,
+                            codec,
+                            urgency: self.groups.get(&call.group).and_then(|group| group.urgency),
+                        },
+                    );
                 }
                 (Phase::Starting { .. }, ..) => _ = states.entry(&call.group).or_insert(CallState::Connecting),
                 _ => {}
@@ -256,7 +278,7 @@ impl Calls {
         for (id, group) in &mut self.groups {
             let state = match (states.remove(id), group.absence(self.no_path.as_ref())) {
                 // Trying again does not clear the warning.
-                (Some(CallState::Connecting), unheard @ CallState::Unheard(_)) if !group.is_urgent() => unheard,
+                (Some(CallState::Connecting), unheard @ CallState::Unheard(_)) if !group.is_asked_for() => unheard,
                 (state, absence) => state.unwrap_or(absence),
             };
             if state != group.shown {

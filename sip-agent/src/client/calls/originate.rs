@@ -7,7 +7,7 @@ use mcptt::GroupId;
 use mcptt::floor::Start;
 use mcptt::xml::{Info, ResourceList};
 
-use super::{Calls, End, sessions};
+use super::{Calls, End, sessions, urgency};
 use crate::client::agent::{Agent, Purpose};
 use crate::client::leg::{Leg, Origin, Phase};
 use crate::client::{Cause, Event, Fault, Step};
@@ -23,10 +23,12 @@ impl Calls {
     pub(super) fn start_calls(&mut self, agent: &mut Agent) {
         let calls = self.legs.values().filter_map(|leg| leg.call.as_ref());
         let busy: BTreeSet<_> = calls.map(|call| &call.group).collect();
-        let absent =
-            self.groups.iter().filter(|(id, group)| !busy.contains(id) && (group.is_urgent() || group.should_join()));
+        let absent = self
+            .groups
+            .iter()
+            .filter(|(id, group)| !busy.contains(id) && (group.is_asked_for() || group.should_join()));
         let absent: Vec<_> =
-            absent.map(|(id, group)| (id.clone(), group.is_urgent(), group.attempts, group.next_try())).collect();
+            absent.map(|(id, group)| (id.clone(), group.is_asked_for(), group.attempts, group.next_try())).collect();
         for (id, urgent, attempts, next_try) in absent {
             match self.limit(agent) {
                 _ if urgent && attempts >= MAX_ATTEMPTS => {
@@ -83,6 +85,7 @@ impl Calls {
         let Some(call) = &mut leg.call else { return };
         let (asked, options) = (call.phase == Phase::Starting { implicit: true }, session.options());
         call.identity = Some(session.dialog.target().into());
+        let (id, granted) = (call.group.clone(), call.asked.take());
         leg.session = Some(session);
         leg.follow_session(agent);
         // TS 24.380 14.3.4, 14.3.5. Where the server did not take the implicit request, an explicit one follows.
@@ -91,6 +94,7 @@ impl Calls {
             _ if asked && options.implicit_request => Start::ImplicitRequest,
             _ => Start::Listening,
         };
+        granted.into_iter().for_each(|granted| self.note_granted(agent, &id, granted));
         self.activate(agent, ports, start);
     }
 
@@ -127,10 +131,11 @@ impl Calls {
 
     fn give_up(&mut self, agent: &mut Agent, id: &GroupId, fault: Fault) {
         let Some(group) = self.groups.get_mut(id) else { return };
-        if group.is_urgent() {
+        if group.is_asked_for() {
             agent.tell(Event::CallFailed { group: id.clone(), fault: fault.clone() });
         }
         (group.pressed, group.asked) = (false, false);
+        group.change.take_if(|change| change.is_some());
         group.wait_until(agent.retry_time(&fault));
         group.note_failure(fault);
         self.next_try = self.next_try.into_iter().chain(group.next_try()).min();
@@ -138,7 +143,10 @@ impl Calls {
 
     fn start_call(&mut self, agent: &mut Agent, id: &GroupId) {
         // A server is likely to take the first free session for its next call, so we take the last.
-        let free = self.find(Leg::is_free).pop().filter(|_| self.groups.get(id).is_some_and(|group| !group.on_demand));
+        let free = self
+            .find(Leg::is_free)
+            .pop()
+            .filter(|_| self.groups.get(id).is_some_and(|group| !group.on_demand && group.change.flatten().is_none()));
         let ports = match free.map_or_else(|| self.pool.take_ports(), Ok) {
             Ok(ports) => ports,
             Err(None) => return,
@@ -161,7 +169,11 @@ impl Calls {
             call.floor.press(agent.now, agent.provision.priority.unwrap_or(0));
         }
         let (session_type, client) = (Some(group.kind.name().into()), Some(agent.client_id.clone()));
-        let info = Info { session_type, client, ..Info::default() };
+        // An urgent call goes by INVITE, whose answer says whether the server has taken it as one.
+        let wanted = group.change.flatten();
+        call.asked = wanted.map(Some);
+        let marks = wanted.map_or_else(|| agent.info(), |wanted| urgency::indications(agent, Some(wanted), None));
+        let (info, urgency) = (Info { session_type, client, ..marks }, wanted.max(group.urgency));
         if let Some(session) = &mut leg.session {
             leg.path.doubt(agent.now);
             if is_bare {
@@ -169,7 +181,7 @@ impl Calls {
                 return agent.send(without_subscription(agent, request), Purpose::Refer(ports, serial));
             }
             let request = call_by_refer(agent, session, id, rejoined, &info, implicit);
-            return agent.send(request, Purpose::Refer(ports, serial));
+            return agent.send(urgency::with_priority(agent, request, urgency, false), Purpose::Refer(ports, serial));
         }
         let invite = match rejoined {
             Some(identity) => agent.request(Method::Invite, identity),
@@ -177,7 +189,8 @@ impl Calls {
         };
         let info = Info { request_uri: Some(id.to_string()), ..info };
         let body = Body(vec![leg.path.first_offer(sessions::offer(agent, ports, implicit)).part(), Part::xml(&info)]);
-        agent.send(sessions::initial(agent, invite).with_body(body), Purpose::Invite(ports));
+        let invite = urgency::with_priority(agent, sessions::initial(agent, invite), urgency, false);
+        agent.send(invite.with_body(body), Purpose::Invite(ports));
     }
 }
 

@@ -4,12 +4,13 @@
 use std::time::Duration;
 
 use ice::State;
+use mcptt::xml::Info;
 
 use super::paths::{STAGGER, is_behind_nat};
 use super::{Calls, End};
 use crate::client::agent::{Agent, Purpose};
 use crate::client::leg::{Leg, Phase};
-use crate::client::{Cause, Step};
+use crate::client::{Cause, Step, Urgency};
 use crate::io::Ports;
 use crate::sdp::{self, Description, FloorOptions};
 use crate::service::with_accept_contact;
@@ -98,6 +99,16 @@ impl Calls {
                 self.close(agent, ports, if pre_established || in_doubt { End::Dropped } else { End::Over }, false);
             }
             Some(Method::Invite | Method::Update) => self.on_renewal(agent, ports, incoming),
+            // The group had an emergency when we asked for imminent peril (TS 24.379 6.2.8.1.13).
+            Some(Method::Info) => {
+                let group = self.legs.get(&ports).and_then(Leg::active_call).map(|call| call.group.clone());
+                let outranked = request.content().xml::<Info>().is_some_and(|info| info.emergency == Some(true));
+                group
+                    .filter(|_| outranked)
+                    .into_iter()
+                    .for_each(|id| self.set_urgency(agent, &id, Some(Urgency::Emergency)));
+                agent.respond(incoming, request.response(200));
+            }
             Some(Method::Options) => agent.respond(incoming, request.response(200).with("Allow", ALLOW)),
             _ => agent.respond(incoming, request.response(405).with("Allow", ALLOW)),
         }
@@ -218,7 +229,10 @@ impl Calls {
 
 /// The headers that every initial INVITE has.
 pub fn initial(agent: &Agent, invite: Request) -> Request {
-    with_accept_contact(SessionTimer::offer(invite)).with("Contact", agent.contact()).with("Allow", ALLOW)
+    with_accept_contact(SessionTimer::offer(invite))
+        .with("Contact", agent.contact())
+        .with("Allow", ALLOW)
+        .with("Recv-Info", "g.3gpp.mcptt-info")
 }
 
 /// TS 24.380 14.2.

@@ -9,7 +9,7 @@ use super::{Calls, End, Missed, sessions};
 use crate::client::Event;
 use crate::client::agent::Agent;
 use crate::client::leg::{Call, Leg, Origin, Phase};
-use crate::client::{Cause, Step, Urgency};
+use crate::client::{Cause, Step};
 use crate::io::Ports;
 use crate::sdp::Description;
 use crate::service::Refusal;
@@ -21,7 +21,7 @@ struct Invitation {
     group: Option<GroupId>,
     caller: Option<UserId>,
     identity: Option<String>,
-    urgency: Option<Urgency>,
+    urgent: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -32,26 +32,40 @@ enum Refuse {
 
 impl Calls {
     pub fn handle_invite(&mut self, agent: &mut Agent, incoming: &Incoming) {
-        let (request, invitation) = (&incoming.request, Invitation::of(agent, &incoming.request));
+        let request = &incoming.request;
+        let invitation = Invitation { urgent: self.read_signals(agent, request, None), ..Invitation::of(request) };
         let id = match self.admit(agent, &invitation) {
             Ok(id) => id,
             Err(refuse) => return agent.respond(incoming, refuse.response(agent, request)),
         };
-        let ports = match self.pool.take_ports() {
-            Ok(ports) => ports,
-            Err(cause) => {
-                self.note_missed(&id, &invitation, cause.map(Cause::NoPorts));
-                return agent.respond(incoming, request.response(486));
-            }
+        // An urgent call takes over a pre-established session and its ports (TS 24.379 6.3.2.2.5.3, 6.2.3.1.1).
+        let named = request.headers.value("Replaces").map(|replaces| replaces.text);
+        let is_named = |leg: &Leg| {
+            leg.control.is_some() && leg.session.as_ref().is_some_and(|session| Some(session.dialog.call_id()) == named)
         };
-        let mut leg = Leg::new(agent, ports, Origin::TheirCall);
+        let replaced = self.find(is_named).pop().inspect(|&ports| self.end_call(agent, ports, End::Dropped));
+        let mut leg = match replaced.and_then(|ports| self.legs.remove(&ports)) {
+            Some(leg) => leg,
+            None => match self.pool.take_ports() {
+                Ok(ports) => Leg::new(agent, ports, Origin::TheirCall),
+                Err(cause) => {
+                    self.note_missed(&id, &invitation, cause.map(Cause::NoPorts));
+                    return agent.respond(incoming, request.response(486));
+                }
+            },
+        };
+        let ports = leg.ports;
         let offered = Description::read(&request.content());
         match offered.and_then(|offer| Ok([leg.path.answer(sessions::answer(agent, ports, &offer)?, &offer), offer])) {
             Ok([answer, offer]) => {
                 let response = request.response(200).with("Contact", agent.contact());
                 // The client refreshes (TS 24.379 6.2.3.1.1).
-                leg.session =
-                    Some(Session::accept(agent.now, &mut agent.endpoint, incoming, response, [offer, answer], true));
+                let session =
+                    Session::accept(agent.now, &mut agent.endpoint, incoming, response, [offer, answer], true);
+                if let Some(mut old) = leg.session.replace(session) {
+                    agent.send(old.dialog.request(Method::Bye), None);
+                    (leg.control, leg.suspect) = (None, false);
+                }
                 leg.follow_session(agent);
                 self.legs.insert(ports, leg);
                 self.take_call(agent, ports, id, invitation);
@@ -59,7 +73,7 @@ impl Calls {
             Err(error) => {
                 self.note_missed(&id, &invitation, Some(Cause::Media(error.to_string())));
                 agent.respond(incoming, request.response(488));
-                leg.close(agent, false);
+                leg.close(agent, true);
             }
         }
     }
@@ -68,7 +82,11 @@ impl Calls {
     pub(super) fn on_renewal(&mut self, agent: &mut Agent, ports: Ports, incoming: &Incoming) {
         let request = &incoming.request;
         // Its Contact is the session's, not the call's.
-        let invitation = Invitation { identity: None, ..Invitation::of(agent, request) };
+        let invitation = Invitation {
+            identity: None,
+            urgent: self.read_signals(agent, request, Some(ports)),
+            ..Invitation::of(request)
+        };
         let is_the_same =
             |call: &Call| call.phase == Phase::Active && invitation.group.as_ref().is_none_or(|id| *id == call.group);
         let is_open = self
@@ -156,6 +174,7 @@ impl Calls {
         };
         let id = id.clone();
         match self.limit(agent) {
+            _ if invitation.urgent => Ok(id),
             _ if !group.monitored => Err(Refuse::Unwanted),
             Some(limit) if self.legs_of(&id).is_empty() => {
                 self.note_missed(&id, invitation, Some(Cause::CallLimit(limit)));
@@ -175,9 +194,9 @@ impl Calls {
     fn take_call(&mut self, agent: &mut Agent, ports: Ports, id: GroupId, invitation: Invitation) {
         let serial = self.next_serial();
         self.groups.entry(id.clone()).and_modify(|group| group.left = false);
-        if let Some(call) = self.legs.get_mut(&ports).map(|leg| leg.begin_call(agent, serial, id, false)) {
-            (call.identity, call.urgency) = (invitation.identity, invitation.urgency);
-        }
+        self.legs
+            .entry(ports)
+            .and_modify(|leg| leg.begin_call(agent, serial, id, false).identity = invitation.identity);
         self.activate(agent, ports, Start::Listening);
     }
 
@@ -189,18 +208,12 @@ impl Calls {
 }
 
 impl Invitation {
-    fn of(agent: &Agent, invite: &Request) -> Self {
+    fn of(invite: &Request) -> Self {
         let info = invite.content().xml::<Info>().unwrap_or_default();
         let kinds = [GroupKind::Prearranged, GroupKind::Chat].map(GroupKind::name);
         let is_group_call = info.session_type.as_deref().is_none_or(|kind| kinds.contains(&kind));
-        // Some servers mark an emergency only by its priority, whose value differs from system to system.
-        let has = |priority: &Option<String>| {
-            priority.as_ref().is_some_and(|value| invite.headers.has("Resource-Priority", value))
-        };
-        let emergency = info.emergency.unwrap_or_else(|| has(&agent.provision.emergency_priority));
-        let peril = info.imminent_peril.unwrap_or_else(|| has(&agent.provision.imminent_peril_priority));
         Self {
-            urgency: emergency.then_some(Urgency::Emergency).or(peril.then_some(Urgency::ImminentPeril)),
+            urgent: false,
             group: info.calling_group.filter(|_| is_group_call),
             caller: info.calling_user,
             identity: invite.headers.address("Contact").map(|contact| contact.uri.into()),
@@ -213,7 +226,7 @@ impl From<Connect> for Invitation {
         Self {
             group: connect.group,
             caller: connect.inviting_user,
-            urgency: None,
+            urgent: false,
             identity: connect.session.map(|session| session.uri),
         }
     }

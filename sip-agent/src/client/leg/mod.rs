@@ -46,7 +46,8 @@ pub struct Call {
     /// The MCPTT session identity, by which the call is left and rejoined.
     pub identity: Option<String>,
     pub phase: Phase,
-    pub urgency: Option<Urgency>,
+    /// The state of its group that our INVITE or re-INVITE under way asks for.
+    pub asked: Option<Option<Urgency>>,
     /// The server has only accepted our REFER, and may yet refuse the call by a Disconnect (TS 24.380 9.3.2.4.11).
     pub tentative: bool,
     /// It took the place of another call of the group, which the server may have meant to keep.
@@ -123,7 +124,7 @@ impl Leg {
             group,
             identity: None,
             phase,
-            urgency: None,
+            asked: None,
             tentative: false,
             replaced: false,
             floor,

@@ -1,0 +1,238 @@
+//! Emergencies, from the first alarm until a dispatcher closes them. Nothing else takes one off the screen.
+
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+use audio::Tone;
+use mcptt::{GroupId, UserId};
+use sip_agent::client::{self, Alarm, AlarmKind};
+use sip_agent::profile::short_name;
+
+use super::Desk;
+use crate::{Alert, Emergency, EmergencyState, Event, Location, Outcome, Problem, Stamped, Urgency};
+
+const ALARM_EVERY: Duration = Duration::from_secs(2);
+const SILENCE: Duration = Duration::from_secs(15);
+const MAX_NOTE: usize = 2000;
+
+#[derive(Default)]
+pub struct Emergencies {
+    /// By number, and so oldest first.
+    open: BTreeMap<u64, Emergency>,
+    last: u64,
+    alarm_at: Option<Instant>,
+    silenced: bool,
+}
+
+impl Emergencies {
+    pub fn deadline(&self) -> Option<Instant> {
+        self.alarm_at
+    }
+
+    /// Whether this group, or this talker, has an emergency that stands.
+    pub fn concerns(&self, group: &GroupId, talker: Option<&UserId>) -> bool {
+        let is_it =
+            |open: &Emergency| open.group.as_ref() == Some(group) || talker.is_some() && user_of(open) == talker;
+        self.open.values().any(|open| open.urgency == Urgency::Emergency && is_it(open))
+    }
+}
+
+impl Desk {
+    /// Brings back what was open when the console last stopped.
+    pub(super) fn reopen_emergencies(&mut self) {
+        let lines = self.bulletin.journal.iter().flat_map(|journal| journal.latest_events("emergency", "emergency"));
+        for Stamped { event, .. } in lines.filter_map(|line| serde_json::from_str(&line).ok()).collect::<Vec<_>>() {
+            let Event::Emergency(emergency) = event else { continue };
+            self.emergencies.last = self.emergencies.last.max(emergency.emergency);
+            if emergency.state != EmergencyState::Closed {
+                let alert = emergency
+                    .alert
+                    .then(|| Event::Alert(self.alert_of(emergency.group.clone(), user_of(&emergency).cloned())));
+                self.keep(*emergency, alert);
+            }
+        }
+    }
+
+    pub(super) fn on_alarm(&mut self, Alarm { kind, group, user, organisation, position }: Alarm) {
+        // A dispatcher who starts an urgent call needs no alarm of it.
+        if kind != AlarmKind::Alert && user.as_ref() == Some(&self.provision().user) {
+            return;
+        }
+        let urgency = if let AlarmKind::Call(urgency) = kind { urgency.into() } else { Urgency::Emergency };
+        let now = self.bulletin.clock.now();
+        let same = self
+            .emergencies
+            .open
+            .values()
+            .find(|open| user_of(open) == user.as_ref() && (user.is_some() || open.group == group));
+        let before = same.cloned();
+        let mut emergency = before.clone().unwrap_or_else(|| Emergency {
+            emergency: self.emergencies.last + 1,
+            urgency,
+            state: EmergencyState::Untaken,
+            unit: user.as_ref().map(|user| self.party(user)),
+            organisation: None,
+            group: None,
+            group_name: None,
+            location: None,
+            raised_at: now,
+            alert: false,
+            call: false,
+            cancelled_by: None,
+            owner: None,
+            outcome: None,
+            note: None,
+        });
+        // Worse news, or trouble after an all-clear, must be taken afresh.
+        if emergency.cancelled_by.take().is_some() || urgency > emergency.urgency {
+            (emergency.state, emergency.owner, emergency.urgency) =
+                (EmergencyState::Untaken, None, urgency.max(emergency.urgency));
+        }
+        let is_new_alert =
+            kind == AlarmKind::Alert && (!emergency.alert || group.is_some() && emergency.group != group);
+        *(if kind == AlarmKind::Alert { &mut emergency.alert } else { &mut emergency.call }) = true;
+        if let Some(group) = &group {
+            let name = self.tiles.get(group).map_or_else(|| short_name(group.as_str()), |tile| tile.name.clone());
+            (emergency.group, emergency.group_name) = (Some(group.clone()), Some(name));
+        }
+        emergency.organisation = organisation.or(emergency.organisation);
+        let location = position.map(|at| Location { latitude: at.latitude, longitude: at.longitude, heard_at: now });
+        // The system repeats an alert to whoever affiliates, with the position that it had then.
+        let has_moved = |new: &Location| {
+            emergency.location.is_none_or(|old| (old.latitude, old.longitude) != (new.latitude, new.longitude))
+        };
+        emergency.location = location.filter(has_moved).or(emergency.location);
+        if before.as_ref() != Some(&emergency) {
+            if emergency.state == EmergencyState::Untaken
+                && before.is_none_or(|before| before.state != EmergencyState::Untaken)
+            {
+                self.emergencies.alarm_at = None;
+            }
+            self.emergencies.last = self.emergencies.last.max(emergency.emergency);
+            let alert = is_new_alert.then(|| Event::Alert(self.alert_of(group, user)));
+            self.keep(emergency, alert);
+        }
+    }
+
+    pub(super) fn on_alarm_cancelled(&mut self, alarm: Alarm, by: Option<UserId>) {
+        let is_ended = |open: &&Emergency| match alarm.kind {
+            AlarmKind::Alert => open.alert && user_of(open) == alarm.user.as_ref(),
+            AlarmKind::Call(_) => open.call && open.group == alarm.group,
+        };
+        for mut emergency in self.emergencies.open.values().filter(is_ended).cloned().collect::<Vec<_>>() {
+            *(if alarm.kind == AlarmKind::Alert { &mut emergency.alert } else { &mut emergency.call }) = false;
+            emergency.cancelled_by = (!emergency.alert && !emergency.call).then(|| self.name_of(by.as_ref()));
+            self.keep(emergency, None);
+        }
+        if alarm.kind == AlarmKind::Alert {
+            self.bulletin.tell(Event::AlertCancelled(self.alert_of(alarm.group, alarm.user)));
+        }
+    }
+
+    /// With no number it takes the oldest, emergencies before imminent peril. Its group comes under the talk key.
+    pub(super) fn take_emergency(&mut self, number: Option<u64>, by: Option<String>) -> Result<(), Problem> {
+        let untaken = self.emergencies.open.values().filter(|open| open.state == EmergencyState::Untaken);
+        let oldest = untaken.min_by_key(|open| std::cmp::Reverse(open.urgency)).map(|open| open.emergency);
+        let mut emergency = self
+            .find_emergency(number.or(oldest).ok_or_else(|| Problem::new("No emergency is waiting to be taken."))?)?;
+        let group = emergency.group.clone();
+        (emergency.state, emergency.owner) = (EmergencyState::Taken, Some(self.dispatcher(by)?));
+        self.keep(emergency, None);
+        group.map_or(Ok(()), |group| self.turn_to(group))
+    }
+
+    pub(super) fn close_emergency(&mut self, number: u64, outcome: Outcome, note: String) -> Result<(), Problem> {
+        let mut emergency = self.find_emergency(number)?;
+        if emergency.state == EmergencyState::Untaken {
+            return Err(Problem::new("An emergency that nobody has taken cannot be closed.").remedy("Take it first."));
+        }
+        if note.chars().count() > MAX_NOTE {
+            return Err(Problem::new(format!("A note can have up to {MAX_NOTE} characters."))
+                .remedy("Shorten it. The emergency is still open."));
+        }
+        (emergency.state, emergency.outcome, emergency.note) =
+            (EmergencyState::Closed, Some(outcome), Some(note).filter(|note| !note.trim().is_empty()));
+        self.keep(emergency.clone(), None);
+        let Some(group) = &emergency.group else { return Ok(()) };
+        // The group stays in its emergency for as long as another unit needs it.
+        let is_needed =
+            self.emergencies.open.values().any(|open| open.group.as_ref() == Some(group) && (open.call || open.alert));
+        let state = self.radio.machine.urgency(group).map(Into::into).or(emergency.call.then_some(emergency.urgency));
+        let alert = user_of(&emergency).filter(|_| emergency.alert).cloned();
+        self.stand_down(group, alert, state.filter(|_| !is_needed))
+    }
+
+    pub(super) fn silence_alarm(&mut self) -> Result<(), Problem> {
+        let alarm_at = self.emergencies.alarm_at.as_mut().ok_or_else(|| Problem::new("No alarm is sounding."))?;
+        (*alarm_at, self.emergencies.silenced) = (Instant::now() + SILENCE, true);
+        let until = self.bulletin.clock.now() + SILENCE.as_millis() as i64;
+        self.bulletin.tell(Event::Alarm { sounding: false, silenced_until: Some(until) });
+        Ok(())
+    }
+
+    /// Sounds the alarm while any emergency is untaken.
+    pub(super) fn time_alarm(&mut self) {
+        let (now, state) = (Instant::now(), &mut self.emergencies);
+        let was_sounding = state.alarm_at.is_some() && !state.silenced;
+        if !state.open.values().any(|open| open.state == EmergencyState::Untaken) {
+            if state.alarm_at.take().is_some() {
+                self.bulletin.tell(Event::Alarm { sounding: false, silenced_until: None });
+            }
+        } else if state.alarm_at.is_none_or(|at| at <= now) {
+            (state.alarm_at, state.silenced) = (Some(now + ALARM_EVERY), false);
+            self.sound.engine.tone(Tone::Alarm);
+            if !was_sounding {
+                self.bulletin.tell(Event::Alarm { sounding: true, silenced_until: None });
+            }
+        }
+    }
+
+    /// Nobody is told until the journal has it.
+    fn keep(&mut self, emergency: Emergency, alert: Option<Event>) {
+        self.bulletin.tell_once_stored([Event::Emergency(Box::new(emergency.clone()))].into_iter().chain(alert));
+        if emergency.state == EmergencyState::Closed {
+            self.emergencies.open.remove(&emergency.emergency);
+        } else {
+            self.emergencies.open.insert(emergency.emergency, emergency);
+        }
+        self.time_alarm();
+        self.reroute();
+    }
+
+    fn find_emergency(&self, number: u64) -> Result<Emergency, Problem> {
+        self.emergencies
+            .open
+            .get(&number)
+            .cloned()
+            .ok_or_else(|| Problem::new(format!("Emergency {number} is not open.")))
+    }
+
+    fn dispatcher(&self, named: Option<String>) -> Result<String, Problem> {
+        match named.as_deref().map(str::trim).filter(|name| !name.is_empty()) {
+            Some(name) if name.chars().count() > 100 => {
+                Err(Problem::new("A dispatcher's name can have up to 100 characters."))
+            }
+            name => Ok(name.map_or_else(|| self.own_party().name, String::from)),
+        }
+    }
+
+    fn alert_of(&self, group: Option<GroupId>, user: Option<UserId>) -> Alert {
+        Alert { name: self.name_of(user.as_ref()), group, user }
+    }
+}
+
+fn user_of(emergency: &Emergency) -> Option<&UserId> {
+    emergency.unit.as_ref().map(|unit| &unit.id)
+}
+
+impl From<client::Urgency> for Urgency {
+    fn from(urgency: client::Urgency) -> Self {
+        if urgency == client::Urgency::Emergency { Self::Emergency } else { Self::ImminentPeril }
+    }
+}
+
+impl From<Urgency> for client::Urgency {
+    fn from(urgency: Urgency) -> Self {
+        if urgency == Urgency::Emergency { Self::Emergency } else { Self::ImminentPeril }
+    }
+}

@@ -1,0 +1,55 @@
+//! A point on the earth, and its coding (TS 23.032 6.1).
+
+use serde::{Deserialize, Serialize};
+
+/// Degrees on WGS 84. North and east are positive.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Position {
+    pub latitude: f64,
+    pub longitude: f64,
+}
+
+const SOUTH: u32 = 1 << 23;
+const STEPS_OF_LATITUDE: f64 = SOUTH as f64 / 90.0;
+const STEPS_OF_LONGITUDE: f64 = (1 << 24) as f64 / 360.0;
+
+impl Position {
+    pub fn is_on_earth(self) -> bool {
+        self.latitude.abs() <= 90.0 && self.longitude.abs() <= 180.0
+    }
+
+    /// The latitude is a sign bit and a magnitude, and the longitude is in two's complement. Each has 24 bits.
+    pub fn encode(self) -> (u32, u32) {
+        let magnitude = ((self.latitude.abs() * STEPS_OF_LATITUDE) as u32).min(SOUTH - 1);
+        let longitude = ((self.longitude * STEPS_OF_LONGITUDE).floor() as i32).cast_unsigned() & 0xff_ffff;
+        (magnitude | if self.latitude < 0.0 { SOUTH } else { 0 }, longitude)
+    }
+
+    /// Rounded to a millionth of a degree, which is finer than the coding.
+    pub fn decode(latitude: u32, longitude: u32) -> Option<Self> {
+        let round = |degrees: f64| (degrees * 1e6).round() / 1e6;
+        let magnitude = f64::from(latitude & (SOUTH - 1)) / STEPS_OF_LATITUDE;
+        ((latitude | longitude) >> 24 == 0).then(|| Self {
+            latitude: round(if latitude & SOUTH == 0 { magnitude } else { -magnitude }),
+            longitude: round(f64::from((longitude << 8).cast_signed() >> 8) / STEPS_OF_LONGITUDE),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_hemisphere_has_its_own_coding() {
+        for (latitude, longitude, coded) in
+            [(45.0, 90.0, (0x40_0000, 0x40_0000)), (-22.5, -45.0, (0xa0_0000, 0xe0_0000))]
+        {
+            let position = Position { latitude, longitude };
+            assert_eq!((position.encode(), Position::decode(coded.0, coded.1)), (coded, Some(position)));
+        }
+        assert_eq!(Position { latitude: 90.0, longitude: 180.0 }.encode(), (0x7f_ffff, 0x80_0000));
+        assert_eq!(Position::decode(1 << 24, 0), None);
+    }
+}

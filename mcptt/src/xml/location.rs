@@ -1,0 +1,47 @@
+//! The report in `location-info` (TS 24.379 F.3).
+
+use super::element::{self, Element};
+use super::{Document, Error, Readable};
+use crate::Position;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LocationReport {
+    pub emergency: bool,
+    /// `None` if the sender does not know, or has encrypted it.
+    pub position: Option<Position>,
+}
+
+impl Document for LocationReport {
+    const MEDIA_TYPE: &'static str = "application/vnd.3gpp.mcptt-location-info+xml";
+
+    fn write(&self) -> String {
+        let coordinate = |name, value: u32| {
+            Element::new(name).attribute("type", "Normal").child(Element::new("threebytes").text(&value.to_string()))
+        };
+        let point = self.position.map(Position::encode).map(|(latitude, longitude)| {
+            Element::new("CurrentCoordinate")
+                .children([coordinate("longitude", longitude), coordinate("latitude", latitude)])
+        });
+        let report =
+            Element::new("Report").attribute("ReportType", if self.emergency { "Emergency" } else { "NonEmergency" });
+        Element::new("location-info")
+            .attribute("xmlns", "urn:3gpp:ns:mcpttLocationInfo:1.0")
+            .child(report.child(Element::new("CurrentLocation").children(point)))
+            .into_document()
+    }
+}
+
+impl Readable for LocationReport {
+    fn read(bytes: &[u8]) -> Result<Self, Error> {
+        element::read(bytes, "location-info", |root| {
+            let report = element::find(root, "Report").next().ok_or(Error::Missing("Report"))?;
+            let number = |name| element::text(report, name)?.parse().ok();
+            Ok(Self {
+                emergency: report.attribute("ReportType") == Some("Emergency"),
+                position: number("latitude")
+                    .zip(number("longitude"))
+                    .and_then(|(north, east)| Position::decode(north, east)),
+            })
+        })
+    }
+}
