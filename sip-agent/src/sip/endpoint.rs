@@ -13,6 +13,8 @@ use crate::io::{Breakage, Flow, Output, Transport};
 
 /// A longer request goes by TCP where the path's MTU is unknown (RFC 3261 18.1.1).
 const MAX_DATAGRAM: usize = 1300;
+/// On loopback it is known: what UDP can carry, less that clause's room for a longer answer.
+const MAX_LOOPBACK_DATAGRAM: usize = 65_507 - 200;
 /// The extensions that a request may require of us.
 const EXTENSIONS: [&str; 6] = ["timer", "norefersub", "tdialog", "sec-agree", "replaces", "resource-priority"];
 /// Bounds what a flood of requests can make us hold.
@@ -243,10 +245,9 @@ impl<T> Endpoint<T> {
 
     fn start(&mut self, now: Instant, mut request: Request, mut flow: Flow, purpose: Option<T>, attempts: u8) {
         self.add_via(&mut request, flow);
-        let upgraded = flow.transport == Transport::Udp
-            && !flow.peer.ip().is_loopback()
-            && !self.udp_only.contains(&flow.peer)
-            && request.to_bytes().len() > MAX_DATAGRAM;
+        let most = if flow.peer.ip().is_loopback() { MAX_LOOPBACK_DATAGRAM } else { MAX_DATAGRAM };
+        let upgraded =
+            flow.transport == Transport::Udp && !self.udp_only.contains(&flow.peer) && request.to_bytes().len() > most;
         if upgraded {
             flow.transport = Transport::Tcp;
             self.add_via(&mut request, flow);

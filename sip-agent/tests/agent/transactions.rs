@@ -165,6 +165,16 @@ fn a_long_request_goes_by_tcp_and_falls_back_to_udp() {
 }
 
 #[test]
+fn on_loopback_only_a_request_that_no_datagram_holds_goes_by_tcp() {
+    for (length, transport) in [(60_000, Transport::Udp), (66_000, Transport::Tcp)] {
+        let mut bench = Bench::new(Transport::Udp);
+        bench.flow.peer = "127.0.0.1:40000".parse().unwrap();
+        bench.send(Method::Publish, |request| request.with("Subject", "x".repeat(length)));
+        assert!(matches!(bench.endpoint.poll_output(), Some(Output::Sip { flow, .. }) if flow.transport == transport));
+    }
+}
+
+#[test]
 fn our_2xx_is_repeated_until_we_give_up_on_its_ack() {
     let mut bench = Bench::new(Transport::Udp);
     assert!(bench.receive("feature-tags"));
