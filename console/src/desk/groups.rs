@@ -9,7 +9,7 @@ use sip_agent::profile::short_name;
 use sip_agent::provision::{self as provided, Ban, Provision};
 use sip_agent::sip::Uri;
 
-use super::Desk;
+use super::{Desk, Tile};
 use crate::{
     AffiliationState, Event, Group, Part, Problem, Restriction, RestrictionKind, SignInState, UserProfile, words,
 };
