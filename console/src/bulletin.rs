@@ -195,7 +195,7 @@ impl Bulletin {
                 self.bursts.drain(..(self.bursts.len() + 1).saturating_sub(RECENT_BURSTS));
                 return self.bursts.push_back(stamped.clone());
             }
-            Event::Error(_) | Event::Notice { .. } | Event::Stopped => return,
+            Event::Error(_) | Event::Notice { .. } | Event::Participants { .. } | Event::Stopped => return,
         };
         self.told += 1;
         self.state.insert(subject, (self.told, stamped.clone()));

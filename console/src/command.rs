@@ -44,6 +44,11 @@ pub enum Command {
         group: GroupId,
     },
     /// Sets a group's volume, from 0 to 100.
+    /// Asks who is in the group's call.
+    ListParticipants {
+        #[ts(type = "string")]
+        group: GroupId,
+    },
     SetVolume {
         #[ts(type = "string")]
         group: GroupId,

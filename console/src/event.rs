@@ -99,6 +99,12 @@ pub enum Event {
         state: OwnAlertState,
     },
     Permissions(Permissions),
+    /// Who was in the group's call when the dispatcher asked, by name.
+    Participants {
+        #[ts(type = "string")]
+        group: GroupId,
+        users: Vec<Party>,
+    },
     /// Something that the dispatcher should know, and that needs nothing done.
     Notice {
         message: String,

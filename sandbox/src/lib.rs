@@ -57,12 +57,13 @@ pub enum Command {
     AllClear {
         unit: String,
     },
-    /// These three are the [system's](system::Command).
+    /// These four are the [system's](system::Command).
     ReleaseSessions,
     Queueing {
         on: bool,
     },
     Deregister,
+    Locate,
 }
 
 #[derive(Debug, thiserror::Error)]

@@ -93,6 +93,7 @@ impl Sandbox {
             Command::AllClear { unit } => drop(self.cues.send(Cue::AllClear(unit))),
             Command::ReleaseSessions => tell(system::Command::ReleaseSessions),
             Command::Queueing { on } => tell(system::Command::Queueing { on }),
+            Command::Locate => tell(system::Command::Locate),
             Command::Deregister => tell(system::Command::Deregister),
         }
         Ok(())

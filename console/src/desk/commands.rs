@@ -28,6 +28,10 @@ impl Desk {
                 self.radio.machine.join(Instant::now(), &group, true);
             }
             Command::Leave { group } => self.leave(&group)?,
+            Command::ListParticipants { group } => {
+                self.check_in_call(&group)?;
+                self.radio.machine.list_participants(Instant::now(), &group);
+            }
             Command::SetVolume { group, volume } => {
                 check_volume(volume)?;
                 self.adjust(&group, |group| group.volume = volume)?;
@@ -97,12 +101,14 @@ impl Desk {
         Ok(())
     }
 
-    fn leave(&mut self, id: &GroupId) -> Result<(), Problem> {
+    fn check_in_call(&self, id: &GroupId) -> Result<(), Problem> {
         self.check_usable(id, false)?;
         let tile = self.tile(id)?;
-        if !tile.in_call {
-            return Err(Problem::new(format!("This desk is in no call on {}.", tile.name)));
-        }
+        if tile.in_call { Ok(()) } else { Err(Problem::new(format!("This desk is in no call on {}.", tile.name))) }
+    }
+
+    fn leave(&mut self, id: &GroupId) -> Result<(), Problem> {
+        self.check_in_call(id)?;
         self.cut_off(id, Problem::new("This desk has left the call."), Tone::Deny);
         self.radio.machine.join(Instant::now(), id, false);
         Ok(())

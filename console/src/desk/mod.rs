@@ -137,6 +137,13 @@ impl Desk {
             client::Event::DocumentsChanged(changes) => self.provisioner.send(Order::Changed(changes)),
             client::Event::Affiliation { group, state } => self.show_affiliation(group, state),
             client::Event::Call { group, state } => self.show_call(group, state),
+            client::Event::Participants { users: Err(fault), .. } => self.bulletin.error(self.explain(&fault)),
+            client::Event::Participants { group, users: Ok(users) } => {
+                let mut users: Vec<_> = users.iter().map(|user| self.party(user)).collect();
+                users.sort_by(|one, other| (&one.name, &one.id).cmp(&(&other.name, &other.id)));
+                users.dedup();
+                self.bulletin.tell(Event::Participants { group, users });
+            }
             client::Event::Floor { group, event } => self.on_floor(&group, event),
             client::Event::Speech { group, packet } => self.on_speech(&group, packet),
             client::Event::CallFailed { group, fault } => {
@@ -157,6 +164,12 @@ impl Desk {
             }
             client::Event::GroupArea { group, inside } => {
                 self.on_group_area(&group, inside).unwrap_or_else(|problem| self.bulletin.error(problem))
+            }
+            client::Event::PositionAsked => {
+                let answer =
+                    if self.profile.location.is_some() { "has been told" } else { "its profile has no location" };
+                let message = format!("The system asked where this desk is, and {answer}.");
+                self.bulletin.tell(Event::Notice { message });
             }
             client::Event::Regroup(regroup) => {
                 let done = if regroup.created { "made" } else { "removed" };

@@ -26,6 +26,9 @@ pub fn fault(fault: &Fault, profile: &Profile, provision: &Provision) -> Problem
         }
         (Cause::Omitted, Step::Emergency) => Problem::new("The system did not let this user end the emergency.")
             .remedy("It still stands. Ask the unit or a supervisor to end it."),
+        (Cause::NoAnswer, Step::RollCall) => {
+            Problem::new("The system has not said who is in the call.").remedy("Try again.")
+        }
         (Cause::NoAnswer, Step::Call) => Problem::new("The system did not set up the call.").remedy("Try again."),
         (Cause::NoAnswer, _) => {
             Problem::new(format!("The system at {} does not answer.", servers(profile))).remedy(KEEPS_TRYING)
@@ -186,6 +189,7 @@ fn refusal(step: Step, refused: &Refused, profile: &Profile, provision: &Provisi
             ("The system refused the push-to-talk service.", "Check mcptt.service in the profile.")
         }
         (Step::Affiliation, ..) => ("The system refused the affiliation.", ASK_OPERATOR),
+        (Step::RollCall, ..) => ("The system refused to say who is in the call.", ASK_OPERATOR),
         (Step::Emergency, ..) => ("The system refused the request about the emergency.", "Say it on the group."),
         (Step::Call, 488, _) => ("The system has none of this desk's codecs.", "Check mcptt.codecs in the profile."),
         (Step::Call, 480, _) => ("Nobody in the group could be reached.", "Try again."),

@@ -15,6 +15,12 @@ impl Document for LocationReport {
     const MEDIA_TYPE: &'static str = "application/vnd.3gpp.mcptt-location-info+xml";
 
     fn write(&self) -> String {
+        self.complete(Element::new("Report"))
+    }
+}
+
+impl LocationReport {
+    pub(super) fn complete(&self, report: Element) -> String {
         let coordinate = |name, value: u32| {
             Element::new(name).attribute("type", "Normal").child(Element::new("threebytes").text(&value.to_string()))
         };
@@ -22,12 +28,8 @@ impl Document for LocationReport {
             Element::new("CurrentCoordinate")
                 .children([coordinate("longitude", longitude), coordinate("latitude", latitude)])
         });
-        let report =
-            Element::new("Report").attribute("ReportType", if self.emergency { "Emergency" } else { "NonEmergency" });
-        Element::new("location-info")
-            .attribute("xmlns", "urn:3gpp:ns:mcpttLocationInfo:1.0")
-            .child(report.child(Element::new("CurrentLocation").children(point)))
-            .into_document()
+        let report = report.attribute("ReportType", if self.emergency { "Emergency" } else { "NonEmergency" });
+        document(report.child(Element::new("CurrentLocation").children(point)))
     }
 }
 
@@ -44,4 +46,8 @@ impl Readable for LocationReport {
             })
         })
     }
+}
+
+pub(super) fn document(content: Element) -> String {
+    Element::new("location-info").attribute("xmlns", "urn:3gpp:ns:mcpttLocationInfo:1.0").child(content).into_document()
 }

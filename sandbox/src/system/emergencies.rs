@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use mcptt::xml::{Info, LocationReport};
 use mcptt::{GroupId, UserId};
 use sip_agent::client::Urgency;
-use sip_agent::service::{ICSI, Refusal, with_accept_contact};
-use sip_agent::sip::{Body, Incoming, Method, Part, Request, Response};
+use sip_agent::service::Refusal;
+use sip_agent::sip::{Incoming, Part, Request, Response};
 
 use super::legs::Leg;
 use super::{Answered, DeviceId, Sent, System};
@@ -38,6 +38,10 @@ impl System {
     /// 12.1.3.1 to 12.1.3.3.
     pub(super) fn on_message(&mut self, id: DeviceId, incoming: &Incoming) -> Answered {
         let request = &incoming.request;
+        // A report alone (13.2.4). Nothing here needs a desk's position.
+        if request.content().xml::<Info>().is_none() && request.content().xml::<LocationReport>().is_some() {
+            return Err(request.response(200));
+        }
         let info = request.content().xml::<Info>().filter(|info| info.alert.is_some() || info.emergency == Some(false));
         let info = Info {
             emergency: info.as_ref().and_then(|info| info.emergency).filter(|on| !on),
@@ -211,12 +215,9 @@ impl System {
 
     /// 6.3.3.1.11.
     fn send_word(&mut self, id: DeviceId, group: &GroupId, word: &Word) {
-        let (Some(device), service) = (self.devices.get(&id), &self.directory.service) else { return };
-        let request = self.endpoint.new_request(Method::Message, &device.target, service, device.user.as_str(), &[]);
-        let request = with_accept_contact(request)
-            .with("P-Asserted-Identity", format!("<{service}>"))
-            .with("P-Asserted-Service", ICSI);
-        self.send(id, request.with_body(Body(word.parts(&device.user, group))), Sent::Notify);
+        if let Some(device) = self.devices.get(&id) {
+            self.send_message(id, word.parts(&device.user, group));
+        }
     }
 }
 

@@ -15,11 +15,12 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Instant;
 
+use mcptt::xml::{Info, LocationRequest};
 use mcptt::{GroupId, Ssrc, UserId};
 use sip_agent::io::{Channel, Input, Machine, Output, Ports};
 use sip_agent::sdp::Codec;
-use sip_agent::service::Refusal;
-use sip_agent::sip::{self, Endpoint, Incoming, Method, Request, Response};
+use sip_agent::service::{ICSI, Refusal, with_accept_contact};
+use sip_agent::sip::{self, Body, Endpoint, Incoming, Method, Part, Request, Response};
 
 use crate::directory::Directory;
 use calls::Call;
@@ -80,6 +81,8 @@ pub enum Command {
     Queueing { on: bool },
     /// Removes every desk's registration, and tells it so. It registers again by itself.
     Deregister,
+    /// Asks every desk where it is (TS 24.379 13.2.3).
+    Locate,
 }
 
 /// One registration. A user may have several.
@@ -136,6 +139,13 @@ impl System {
                 for id in system.find_devices(|device| system.directory.accounts[&device.user].is_desk) {
                     system.notify(id, News::Deregistered);
                     system.forget(id);
+                }
+            }
+            Command::Locate => {
+                for id in system.find_devices(|device| system.directory.accounts[&device.user].is_desk) {
+                    let info = Info { request_uri: Some(system.devices[&id].user.to_string()), ..Info::default() };
+                    let request = LocationRequest(system.next_serial().to_string());
+                    system.send_message(id, vec![Part::xml(&info), Part::xml(&request)]);
                 }
             }
             Command::Queueing { on } => {
@@ -248,6 +258,15 @@ impl System {
         if let Some(device) = self.devices.get(&to) {
             self.endpoint.send(self.now, request, device.flow, Some(Purpose(to, sent)));
         }
+    }
+
+    fn send_message(&mut self, to: DeviceId, parts: Vec<Part>) {
+        let (Some(device), service) = (self.devices.get(&to), &self.directory.service) else { return };
+        let request = self.endpoint.new_request(Method::Message, &device.target, service, device.user.as_str(), &[]);
+        let request = with_accept_contact(request)
+            .with("P-Asserted-Identity", format!("<{service}>"))
+            .with("P-Asserted-Service", ICSI);
+        self.send(to, request.with_body(Body(parts)), Sent::Notify);
     }
 
     /// An address of ours that nobody can guess.

@@ -1,12 +1,17 @@
-//! What devices subscribe to: their affiliations (TS 24.379 9.2.2.2.4), their registration (RFC 3680), and the
-//! configuration and group documents (RFC 5875).
+//! What devices subscribe to: their affiliations (TS 24.379 9.2.2.2.4), their registration (RFC 3680), the
+//! configuration and group documents (RFC 5875), and who is in a call (10.1.3.4).
 
 use std::collections::BTreeMap;
 
-use mcptt::xml::{AffiliationStatus, Affiliations, Binding, Bindings, Change, Changes, Info, Presence, ResourceList};
+use mcptt::GroupId;
+use mcptt::xml::{
+    AffiliationStatus, Affiliations, Binding, Bindings, Change, Changes, Conference, Info, Presence, ResourceList,
+};
 use percent_encoding::percent_decode_str;
-use sip_agent::sip::{Dialog, Incoming, Method, Part, Request, Response};
+use sip_agent::service::Refusal;
+use sip_agent::sip::{Body, Dialog, Incoming, Method, Part, Request, Response};
 
+use super::emergencies::Word;
 use super::{Answered, DeviceId, Sent, System};
 
 /// In seconds. A subscription ends with its device, so this only paces the refreshes.
@@ -33,6 +38,8 @@ pub struct Subscription {
 enum Topic {
     Presence,
     Registration,
+    /// It is told once, and ends.
+    Conference(GroupId),
     /// Documents, and folders of them.
     Documents(Vec<String>),
 }
@@ -120,6 +127,12 @@ impl System {
                     Part::xml(&Bindings { version: subscription.notified, user: device.user.to_string(), contacts }),
                 )
             }
+            (Topic::Conference(group), News::Everything) => {
+                let members = self.calls.get(group).into_iter().flat_map(|call| &call.members);
+                let seated = members.filter(|(_, leg)| self.legs.get(leg).is_some_and(|leg| leg.held.is_none()));
+                let users = seated.filter_map(|(id, _)| Some(self.devices.get(id)?.user.clone())).collect();
+                ("conference", Part::xml(&Conference { group: group.clone(), users }))
+            }
             (Topic::Documents(wanted), News::Everything) => {
                 ("xcap-diff", Part::xml(&self.documents.since(&Documents::default(), wanted)))
             }
@@ -136,7 +149,12 @@ impl System {
         };
         let request =
             subscription.dialog.request(Method::Notify).with("Event", event).with("Subscription-State", state);
-        self.send(id, request.with("Contact", self.contact()).with_body(part.into()), Sent::Notify);
+        let mut parts = vec![part];
+        // 6.3.3.4.
+        if let Topic::Conference(group) = &subscription.topic {
+            parts.extend(Word::plain(Info::default()).parts(&device.user, group));
+        }
+        self.send(id, request.with("Contact", self.contact()).with_body(Body(parts)), Sent::Notify);
     }
 
     fn read_subscription(&self, id: DeviceId, request: &Request) -> Result<(Topic, u32), Response> {
@@ -144,6 +162,12 @@ impl System {
         match request.headers.value("Event").map(|event| event.text) {
             Some("presence") => Ok((Topic::Presence, self.check_own(id, request)?)),
             Some("reg") => Ok((Topic::Registration, seconds)),
+            Some("conference") => {
+                let group = request.content().xml::<Info>().and_then(|info| info.request_uri).map(GroupId::new);
+                let is_in = |group: &GroupId| self.calls.get(group).is_some_and(|call| call.members.contains_key(&id));
+                let group = group.filter(is_in).ok_or_else(|| self.refuse(request, Refusal::NO_SUCH_CALL))?;
+                Ok((Topic::Conference(group), 0))
+            }
             Some("xcap-diff") => {
                 let (body, is_new) = (request.content(), request.headers.tag("To").is_none());
                 if is_new && !body.xml::<Info>().is_some_and(|info| self.is_token_of(&self.devices[&id].user, &info)) {
@@ -155,7 +179,7 @@ impl System {
                     seconds,
                 ))
             }
-            _ => Err(request.response(489).with("Allow-Events", "presence, reg, xcap-diff")),
+            _ => Err(request.response(489).with("Allow-Events", "conference, presence, reg, xcap-diff")),
         }
     }
 

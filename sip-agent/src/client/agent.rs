@@ -54,6 +54,7 @@ pub enum Purpose {
     /// The subscription to our registration, or to some documents.
     Watch,
     Alert,
+    RollCall,
     /// The re-INVITE that makes a call urgent, or normal again.
     Upgrade(Ports),
     /// The INVITE that sets up the session on these ports.

@@ -42,6 +42,7 @@ impl Client {
                 self.patient_until = Some(agent.now + PATIENCE);
                 self.affiliation.start(agent);
                 self.watches.start(agent.now);
+                self.reports.handle_log_on();
                 if rerouted {
                     self.calls.replace_sessions(agent);
                 }
@@ -69,6 +70,7 @@ impl Client {
                 return self.on_link(change);
             }
             Purpose::Watch => return self.watches.handle_outcome(agent, request, result),
+            Purpose::RollCall => return self.roll_calls.handle_outcome(agent, request, result),
             Purpose::Alert => self.alerts.handle_outcome(agent, result),
             Purpose::Upgrade(ports) => self.calls.handle_upgraded(agent, ports, request, result),
             Purpose::Subscribe => self.affiliation.handle_subscribed(agent, request, result),
@@ -108,6 +110,9 @@ impl Client {
     }
 
     fn on_notify(&mut self, incoming: &Incoming) {
+        if self.roll_calls.handle_notify(&mut self.agent, &incoming.request) {
+            return self.agent.respond(incoming, incoming.request.response(200));
+        }
         let binding = match self.watches.handle_notify(&mut self.agent, &incoming.request) {
             Notified::NotOurs => return self.affiliation.handle_notify(&mut self.agent, incoming),
             Notified::Taken => None,

@@ -46,6 +46,8 @@ pub enum Event {
         group: GroupId,
         inside: bool,
     },
+    /// The server has asked where we are, and been answered.
+    PositionAsked,
     Regroup(Regroup),
     Affiliation {
         group: GroupId,
@@ -54,6 +56,11 @@ pub enum Event {
     Call {
         group: GroupId,
         state: CallState,
+    },
+    /// Who is in the group's call.
+    Participants {
+        group: GroupId,
+        users: Result<Vec<UserId>, Fault>,
     },
     Floor {
         group: GroupId,
@@ -157,6 +164,8 @@ pub enum Step {
     Call,
     /// Raising, upgrading or ending one.
     Emergency,
+    /// Asking who is in a call.
+    RollCall,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -12,9 +12,11 @@ mod dispatch;
 mod event;
 mod leg;
 mod link;
+mod location;
 mod notices;
 mod publication;
 mod registration;
+mod roll;
 mod signals;
 mod speech;
 mod subscription;
@@ -41,6 +43,8 @@ use agent::{Agent, Granted};
 use alerts::{Alerts, Ask};
 use calls::Calls;
 use link::Link;
+use location::Reports;
+use roll::RollCalls;
 use watches::Watches;
 
 pub struct Client {
@@ -50,6 +54,8 @@ pub struct Client {
     affiliation: Affiliation,
     calls: Calls,
     alerts: Alerts,
+    reports: Reports,
+    roll_calls: RollCalls,
     /// Until then, slow sessions may hold up affiliation and [`Event::Online`].
     patient_until: Option<Instant>,
     /// What the owner was last told of the link, and of AKA's sequence number.
@@ -97,6 +103,8 @@ impl Client {
             affiliation,
             calls,
             alerts: Alerts::default(),
+            reports: Reports::default(),
+            roll_calls: RollCalls::default(),
             patient_until: None,
             shown: None,
             sequence,
@@ -149,6 +157,11 @@ impl Client {
     /// Joins the group's call, or leaves it until the next one.
     pub fn join(&mut self, now: Instant, group: &GroupId, on: bool) {
         self.act(now, |client| client.calls.join(group, on));
+    }
+
+    /// Asks who is in the group's call. [`Event::Participants`] follows.
+    pub fn list_participants(&mut self, now: Instant, group: &GroupId) {
+        self.act(now, |client| client.roll_calls.ask(&mut client.agent, group, client.calls.identity(group)));
     }
 
     /// Modifies every session to ask for this floor priority.
@@ -233,11 +246,12 @@ impl Client {
 
     fn act(&mut self, now: Instant, action: impl FnOnce(&mut Self)) {
         self.agent.now = now;
+        let told = self.agent.events.len();
         action(self);
         while let Some(event) = self.agent.endpoint.poll_event() {
             self.on_sip(event);
         }
-        self.reconcile();
+        self.reconcile(told);
     }
 
     fn follow_provision(&mut self) {
@@ -245,7 +259,8 @@ impl Client {
         self.calls.follow_provision(&self.agent);
     }
 
-    fn reconcile(&mut self) {
+    /// The events from number `told` on are new.
+    fn reconcile(&mut self, told: usize) {
         let (agent, authorised) = (&mut self.agent, self.link.is_authorised());
         if let Some(sequence) =
             agent.endpoint.login().and_then(Login::sequence).filter(|&number| number != self.sequence)
@@ -255,12 +270,19 @@ impl Client {
         }
         self.patient_until.take_if(|until| *until <= agent.now);
         self.watches.reconcile(agent);
+        self.roll_calls.reconcile(agent);
         self.calls.reconcile(agent, &self.affiliation, authorised);
         for group in self.calls.take_callless_endings() {
             self.alerts.ask(agent, Ask { group, alert: None, end_emergency: true });
         }
         if authorised {
             self.alerts.reconcile(agent);
+            let is_call =
+                |event: &Event| matches!(event, Event::Call { state: CallState::Active { urgency: None, .. }, .. });
+            if agent.events.range(told..).any(is_call) {
+                self.reports.handle_group_call();
+            }
+            self.reports.reconcile(agent, self.alerts.own_group().is_some());
         }
         let settled = self.patient_until.is_none() || self.calls.is_settled();
         self.affiliation.reconcile(agent, settled);
@@ -271,6 +293,8 @@ impl Client {
             self.link.poll_timeout(&self.agent),
             self.watches.poll_timeout(),
             self.alerts.poll_timeout(),
+            self.roll_calls.poll_timeout(),
+            self.reports.poll_timeout().filter(|_| authorised),
             self.patient_until,
         ];
         self.deadline =

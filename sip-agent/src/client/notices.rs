@@ -1,6 +1,7 @@
-//! What the server tells us by MESSAGE: emergencies and areas (TS 24.379 12.1.1), and regroups (16.2.1.3).
+//! What the server tells us by MESSAGE: emergencies and areas (TS 24.379 12.1.1), what it wants to know of our
+//! location (13.3), and regroups (16.2.1.3).
 
-use mcptt::xml::{Document, Info, Regroup};
+use mcptt::xml::{Document, Info, LocationOrder, LocationReport, Regroup};
 
 use super::{Client, Event, signals};
 use crate::sip::{Incoming, Request};
@@ -21,6 +22,10 @@ impl Client {
         let (agent, body) = (&mut self.agent, request.content());
         if let Some(regroup) = body.part(Regroup::MEDIA_TYPE).and_then(|bytes| Regroup::read(bytes).ok()) {
             agent.tell(Event::Regroup(regroup));
+            return true;
+        }
+        if let Some(order) = body.part(LocationReport::MEDIA_TYPE).and_then(|bytes| LocationOrder::read(bytes).ok()) {
+            self.reports.handle_order(agent, request, order);
             return true;
         }
         let Some(info) = body.xml::<Info>() else { return false };

@@ -20,7 +20,7 @@ pub struct Profile {
     pub name: Option<String>,
     #[serde(default, skip_serializing_if = "is_usual")]
     pub training: bool,
-    /// Where the desk is, for its own alerts.
+    /// Where the desk is, for its own alerts and location reports.
     pub location: Option<Position>,
     pub sip: Sip,
     #[serde(default, skip_serializing_if = "is_usual")]

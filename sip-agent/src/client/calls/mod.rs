@@ -95,6 +95,11 @@ impl Calls {
         Some(self.active_leg(id)?.session.as_ref()?.payload())
     }
 
+    /// The MCPTT session identity of the group's call.
+    pub fn identity(&self, id: &GroupId) -> Option<&str> {
+        self.active_leg(id)?.active_call()?.identity.as_deref()
+    }
+
     pub fn any_payload(&self) -> Option<&Payload> {
         self.legs.values().filter(|leg| leg.works()).find_map(|leg| Some(leg.session.as_ref()?.payload()))
     }
