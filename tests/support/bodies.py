@@ -13,6 +13,8 @@ Element = ElementTree.Element
 
 SCHEMAS = {
     "urn:3gpp:ns:mcpttInfo:1.0": "24379_F.1.2_mcpttInfo.xsd",
+    "urn:3gpp:ns:mcpttLocationInfo:1.0": "24379_F.3.2_mcpttLocationInfo.xsd",
+    "urn:ietf:params:xml:ns:conference-info": "rfc4575_conference-info.xsd",
     "urn:3gpp:ns:mcpttPresInfo:1.0": "24379_9.3.1.2_mcpttPresInfo.xsd",
     "urn:3gpp:mcsSettings:1.0": "24379_7.4.1.2.2_mcsSettings.xsd",
     "urn:ietf:params:xml:ns:pidf": "rfc3863_pidf.xsd",
@@ -25,6 +27,8 @@ REGINFO, XCAP_DIFF = "urn:ietf:params:xml:ns:reginfo", "urn:ietf:params:xml:ns:x
 PRINTED = {REGINFO: 3680, XCAP_DIFF: 5874, "urn:ietf:params:xml:schema:patch-ops": 5261}
 SDP = "application/sdp"
 INFO = "application/vnd.3gpp.mcptt-info+xml"
+LOCATION = "application/vnd.3gpp.mcptt-location-info+xml"
+CONFERENCE = "application/conference-info+xml"
 PIDF = "application/pidf+xml"
 RESOURCE_LISTS = "application/resource-lists+xml"
 

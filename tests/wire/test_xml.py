@@ -33,7 +33,8 @@ def test_xmllint_accepts_every_body_but_for_the_client_id_in_a_pidf_tuple(host, 
     [refer] = requests(pre_established.first.sent, "REFER")
     assert (INFO, bodies(refer.payload)[INFO]) in found
     used = {namespace(e) for _, document in found for e in ElementTree.fromstring(document).iter()}
-    assert used == {*SCHEMAS, REGINFO}
+    only_on_request = {"urn:3gpp:ns:mcpttLocationInfo:1.0", "urn:ietf:params:xml:ns:conference-info"}
+    assert used == {*SCHEMAS, REGINFO} - only_on_request
 
 
 @pytest.mark.parametrize(
