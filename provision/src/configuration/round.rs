@@ -230,7 +230,7 @@ impl<'a> Fetcher<'a> {
         while let Some((answer, key)) = answers.next().await {
             let checked = match answer {
                 Ok(Answer::New(copy, document)) => {
-                    self.library.put(key.clone(), copy, document);
+                    self.library.put(key.clone(), copy, *document);
                     Checked::Current
                 }
                 Ok(Answer::Unchanged) => Checked::Current,

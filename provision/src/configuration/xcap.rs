@@ -24,7 +24,7 @@ pub struct Xcap<'a> {
 }
 
 pub enum Answer {
-    New(Copy, Configuration),
+    New(Copy, Box<Configuration>),
     Unchanged,
     /// There is none, or none for us.
     Missing(StatusCode),
@@ -79,7 +79,7 @@ impl Xcap<'_> {
             200 => match Configuration::read(&response.body) {
                 Ok(Some(document)) if is_kind(key, &document) => {
                     let (etag, text) = (response.header(header::ETAG), String::from_utf8_lossy(&response.body));
-                    Answer::New(Copy { url, etag: etag.map(Into::into), text: text.into() }, document)
+                    Answer::New(Copy { url, etag: etag.map(Into::into), text: text.into() }, Box::new(document))
                 }
                 Ok(_) => unreadable("it is another kind of document".into()),
                 Err(error) => unreadable(error.to_string()),
