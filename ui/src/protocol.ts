@@ -8,7 +8,7 @@ group?: string,
 /**
  * Names the control, so that letting go of one does not cut off another.
  */
-control?: string, } | { "command": "affiliate", group: string, on: boolean, } | { "command": "join", group: string, } | { "command": "leave", group: string, } | { "command": "set_volume", group: string, volume: number, } | { "command": "mute", group: string, muted: boolean, } | { "command": "set_output_volume", output: Output, volume: number, } | { "command": "play", burst: number, } | { "command": "stop_playback" } | { "command": "set_devices" } & DeviceChoice | { "command": "set_talk_key", key: string, } | { "command": "set_priority", priority: number, } | { "command": "raise_alert", group?: string, } | { "command": "cancel_alert" } | { "command": "set_urgency", group: string, urgency?: Urgency, } | { "command": "take_emergency", emergency?: number, 
+control?: string, } | { "command": "affiliate", group: string, on: boolean, } | { "command": "join", group: string, } | { "command": "leave", group: string, } | { "command": "list_participants", group: string, } | { "command": "set_volume", group: string, volume: number, } | { "command": "mute", group: string, muted: boolean, } | { "command": "set_output_volume", output: Output, volume: number, } | { "command": "play", burst: number, } | { "command": "stop_playback" } | { "command": "set_devices" } & DeviceChoice | { "command": "set_talk_key", key: string, } | { "command": "set_priority", priority: number, } | { "command": "raise_alert", group?: string, } | { "command": "cancel_alert" } | { "command": "set_urgency", group: string, urgency?: Urgency, } | { "command": "take_emergency", emergency?: number, 
 /**
  * The dispatcher's name, by default the desk's.
  */
@@ -28,7 +28,7 @@ url?: string,
 /**
  * With `signed_in`: when it runs out, if it cannot renew itself.
  */
-ends_at?: number, } | { "event": "user_profiles", profiles: Array<UserProfile>, chosen: number, alias?: string, } | { "event": "gap", since: number, until: number, } | { "event": "alert" } & Alert | { "event": "alert_cancelled" } & Alert | { "event": "emergency" } & Emergency | { "event": "alarm", sounding: boolean, silenced_until?: number, } | { "event": "group_urgency", group: string, urgency?: Urgency, } | { "event": "own_alert", group: string, state: OwnAlertState, } | { "event": "permissions" } & Permissions | { "event": "notice", message: string, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
+ends_at?: number, } | { "event": "user_profiles", profiles: Array<UserProfile>, chosen: number, alias?: string, } | { "event": "gap", since: number, until: number, } | { "event": "alert" } & Alert | { "event": "alert_cancelled" } & Alert | { "event": "emergency" } & Emergency | { "event": "alarm", sounding: boolean, silenced_until?: number, } | { "event": "group_urgency", group: string, urgency?: Urgency, } | { "event": "own_alert", group: string, state: OwnAlertState, } | { "event": "permissions" } & Permissions | { "event": "participants", group: string, users: Array<Party>, } | { "event": "notice", message: string, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
 /**
  * Why the group is not affiliated although it was asked for.
  */
@@ -84,7 +84,7 @@ url?: string,
 /**
  * With `signed_in`: when it runs out, if it cannot renew itself.
  */
-ends_at?: number, } | { "event": "user_profiles", profiles: Array<UserProfile>, chosen: number, alias?: string, } | { "event": "gap", since: number, until: number, } | { "event": "alert" } & Alert | { "event": "alert_cancelled" } & Alert | { "event": "emergency" } & Emergency | { "event": "alarm", sounding: boolean, silenced_until?: number, } | { "event": "group_urgency", group: string, urgency?: Urgency, } | { "event": "own_alert", group: string, state: OwnAlertState, } | { "event": "permissions" } & Permissions | { "event": "notice", message: string, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
+ends_at?: number, } | { "event": "user_profiles", profiles: Array<UserProfile>, chosen: number, alias?: string, } | { "event": "gap", since: number, until: number, } | { "event": "alert" } & Alert | { "event": "alert_cancelled" } & Alert | { "event": "emergency" } & Emergency | { "event": "alarm", sounding: boolean, silenced_until?: number, } | { "event": "group_urgency", group: string, urgency?: Urgency, } | { "event": "own_alert", group: string, state: OwnAlertState, } | { "event": "permissions" } & Permissions | { "event": "participants", group: string, users: Array<Party>, } | { "event": "notice", message: string, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
 /**
  * Why the group is not affiliated although it was asked for.
  */
