@@ -1,5 +1,6 @@
 //! The window round a console: it starts one, shows the page, and carries commands and updates between them.
 
+mod attention;
 mod browser;
 mod page;
 mod position;
@@ -59,12 +60,13 @@ fn run(arguments: Arguments) -> Result<ExitCode, Box<dyn Error>> {
             profiles::test_profile,
             profiles::test_draft,
             profiles::open_browser,
+            profiles::start_emergency,
         ])
         .build(tauri::generate_context!())?;
     exit_on_signals(app.handle())?;
 
     let handle = app.handle().clone();
-    app.manage(Position::open(arguments.profile.as_deref(), &data_dir));
+    app.manage(Position::open(&handle, arguments.profile.as_deref(), &data_dir));
     let opened = window::Storage::claim(&data_dir)
         .map_err(tauri::Error::from)
         .and_then(|storage| window::open(&app, &storage).map(|()| storage));

@@ -6,17 +6,19 @@ use std::sync::Mutex;
 use console::profiles::{Profiles, Source, Trial};
 use console::{Audio, Console, DeviceChoice, Options, Problem};
 use sandbox::Sandbox;
+use tauri::AppHandle;
 use tempfile::TempDir;
 
 use crate::page::Page;
 use crate::talk_key::TalkKey;
-use crate::{browser, lock};
+use crate::{attention, browser, lock};
 
 const TRAINING_DESK: &str = "dispatcher-1";
 
 pub struct Position {
     pub page: Page,
     pub profiles: Mutex<Profiles>,
+    app: AppHandle,
     data_dir: PathBuf,
     talk_key: TalkKey,
     /// Locked for the whole of a switch.
@@ -34,12 +36,13 @@ pub type Borrowed = (Sandbox, TempDir);
 
 impl Position {
     /// Call it on the main thread. If no console starts, the page is told why.
-    pub fn open(profile: Option<&Path>, data_dir: &Path) -> Self {
+    pub fn open(app: &AppHandle, profile: Option<&Path>, data_dir: &Path) -> Self {
         let profiles = Profiles::open(data_dir, profile);
         let opening = profiles.opening();
         let position = Self {
             page: Page::new(),
             profiles: Mutex::new(profiles),
+            app: app.clone(),
             data_dir: data_dir.into(),
             talk_key: TalkKey::start(),
             running: Mutex::default(),
@@ -71,6 +74,14 @@ impl Position {
         Ok((lock(&self.profiles).trial(source, path), borrowed))
     }
 
+    pub fn start_emergency(&self) -> Result<(), Problem> {
+        let running = lock(&self.running);
+        let sandbox = running.sandbox.as_ref().ok_or_else(|| Problem::new("The training sandbox is not running."))?;
+        sandbox
+            .send(sandbox::Command::Emergency { unit: None })
+            .map_err(|error| Problem::new(format!("The training sandbox started no emergency: {error}.")))
+    }
+
     /// Returns whether there was a console. It goes first: it needs the sandbox to log off from.
     pub fn stop(&self) -> bool {
         let Running { console, sandbox } = std::mem::take(&mut *lock(&self.running));
@@ -88,6 +99,7 @@ impl Position {
         let console = started?;
         self.talk_key.follow(&console);
         browser::follow(&console);
+        attention::follow(&console, &self.app);
         Ok(())
     }
 }

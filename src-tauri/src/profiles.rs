@@ -64,6 +64,11 @@ pub async fn open_browser(app: AppHandle, url: String) -> Result<(), Problem> {
     apart(app, move |_| browser::open(&url)).await
 }
 
+#[tauri::command]
+pub async fn start_emergency(app: AppHandle) -> Result<(), Problem> {
+    apart(app, Position::start_emergency).await
+}
+
 fn run(trial: Trial, findings: &Channel<Finding>) -> bool {
     trial.run(|finding| {
         if let Some(url) = finding.detail.clone().filter(|_| finding.verdict == Verdict::Waiting) {

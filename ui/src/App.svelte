@@ -1,7 +1,10 @@
 <script lang="ts">
   import { onMount, untrack } from "svelte";
   import Activity from "./components/Activity.svelte";
-  import Alerts from "./components/Alerts.svelte";
+  import CloseForm from "./components/emergency/CloseForm.svelte";
+  import OwnAlert from "./components/emergency/OwnAlert.svelte";
+  import Queue from "./components/emergency/Queue.svelte";
+  import Strip from "./components/emergency/Strip.svelte";
   import FirstRun from "./components/FirstRun.svelte";
   import HealthBar from "./components/HealthBar.svelte";
   import Problems from "./components/Problems.svelte";
@@ -12,6 +15,8 @@
   import { Profiles } from "./live/profiles.svelte";
   import { Session } from "./live/session.svelte";
   import type { Transport } from "./live/transport";
+  import type { Emergency } from "./protocol";
+  import { pressing } from "./state/emergency";
   import { faults } from "./state/health";
   import { isBlind, outage } from "./state/status";
   import Desk from "./views/desk/Desk.svelte";
@@ -37,6 +42,16 @@
   const { desk, contact, now } = $derived(session);
   const down = $derived(outage(desk, contact));
 
+  const emergencies = $derived(desk.emergencies);
+  const open = $derived(pressing(emergencies));
+  const hasSandbox = $derived(profiles.listing?.entries.some((one) => one.in_use && one.source.kind === "training"));
+  let chosen = $state.raw<Emergency>();
+  // Another profile's journal has the same numbers.
+  const closing = $derived(
+    open.find((one) => one.emergency === chosen?.emergency && one.raised_at === chosen.raised_at),
+  );
+  const onclose = (emergency: Emergency) => (chosen = emergency);
+
   async function connect() {
     if (!profiles.form) await profiles.edit();
     view = "Settings";
@@ -49,6 +64,7 @@
   <WindowInput {desk} />
   <div class="app">
     <HealthBar {desk} {contact} {now} {views} bind:view />
+    <Strip {desk} {open} {down} {now} {onclose} />
     <main>
       {#if view === "Desk"}
         <Desk {desk} {down} {now} />
@@ -60,7 +76,11 @@
     </main>
     <!-- Cards take their room from this column, so that no tile moves when one appears. -->
     <aside>
-      <Alerts alerts={session.alerts} names={desk.names} ondismiss={session.dismissAlert} />
+      <OwnAlert {desk} ondrill={hasSandbox ? session.startEmergency : undefined} />
+      {#if closing}
+        {#key closing.emergency}<CloseForm emergency={closing} onleave={() => (chosen = undefined)} />{/key}
+      {/if}
+      <Queue others={open.slice(1)} deskName={desk.name} {now} {onclose} />
       <div class="cards">
         {#if desk.signIn && !isBlind(down)}<SignIn signIn={desk.signIn} {now} />{/if}
         {#if profiles.listing?.first_run && view === "Desk"}
@@ -79,10 +99,12 @@
     display: grid;
     grid-template:
       "health health" 3.25rem
+      "strip side" var(--strip)
       "view side" minmax(0, 1fr)
       "transmit transmit" 5.5rem
       / minmax(0, 1fr) min(25rem, 23vw);
     height: 100%;
+    --strip: 3.5rem;
   }
 
   main {

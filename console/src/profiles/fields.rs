@@ -112,6 +112,7 @@ pub fn sections() -> Vec<Section> {
         folded("Compatibility", "For servers that differ from the standard", &[
             field(Flag, "compatibility.refer_in_dialog", "REFER within the session", "Starts calls in its dialog"),
             field(Flag, "compatibility.unprefixed_affiliation", "Unprefixed affiliation", "With no XML prefix"),
+            field(Flag, "compatibility.bare_booleans", "Bare booleans", "Emergency flags with no mcpttBoolean element"),
             field(Number, "compatibility.expires", "Expires", "Seconds, in place of 4294967295"),
         ]),
     ];

@@ -2,17 +2,22 @@
   import Play from "@lucide/svelte/icons/play";
   import Square from "@lucide/svelte/icons/square";
   import { getControls } from "../live/controls";
-  import { history, type Desk, type Transmission } from "../state/fold";
+  import type { Emergency } from "../protocol";
+  import { groupOf, outcomeWords, unitOf } from "../state/emergency";
+  import { history, type Desk, type Happening, type Transmission } from "../state/fold";
   import { age, dayOf, length, startOfDay, talkerOf, timeOfDay } from "../state/format";
+  import { urgencyWords } from "../state/tile";
   import MarkIcon from "./MarkIcon.svelte";
 
   const { desk, now, blind }: { desk: Desk; now: number; blind: boolean } = $props();
   const { send } = getControls();
 
-  const { activity, gaps, playing, names } = $derived(desk);
-  const rows = $derived(history({ activity, gaps }));
+  const { activity, gaps, emergencies, playing, names } = $derived(desk);
+  const rows = $derived(history({ activity, gaps, emergencies }));
   const today = $derived(startOfDay(now));
 
+  const keyOf = (row: Happening) =>
+    "burst" in row ? row.burst : "since" in row ? `gap ${row.until}` : `emergency ${row.emergency}`;
   const stop = () => send({ command: "stop_playback" });
 </script>
 
@@ -37,7 +42,9 @@
     {@render when(item.started_at)}
     <div>
       <strong class="clipped">{talker}</strong>
-      <span class="clipped">{group}{item.muted ? " · muted here" : ""}</span>
+      <span class="clipped">
+        {item.urgency ? `${urgencyWords[item.urgency]} · ` : ""}{group}{item.muted ? " · muted here" : ""}
+      </span>
     </div>
     {#if item.duration_ms !== undefined}
       <button
@@ -56,6 +63,22 @@
   </li>
 {/snippet}
 
+{#snippet emergency(item: Emergency)}
+  <li class={item.urgency} data-testid="activity-emergency">
+    {@render when(item.raised_at)}
+    <div>
+      <strong class="clipped">{unitOf(item)}</strong>
+      <span class="clipped">{urgencyWords[item.urgency]} · {groupOf(item)}</span>
+      {#if item.outcome}
+        <span class="clipped" title={item.note}>
+          Closed: {outcomeWords[item.outcome].toLowerCase()}{item.note ? ` · ${item.note}` : ""}
+        </span>
+      {/if}
+    </div>
+    <MarkIcon mark={item.urgency} />
+  </li>
+{/snippet}
+
 <section aria-labelledby="activity">
   <header>
     <h2 id="activity">Activity</h2>
@@ -64,9 +87,11 @@
     {/if}
   </header>
   <ol data-testid="activity">
-    {#each rows as row ("burst" in row ? row.burst : `gap ${row.until}`)}
+    {#each rows as row (keyOf(row))}
       {#if "burst" in row}
         {@render burst(row)}
+      {:else if "emergency" in row}
+        {@render emergency(row)}
       {:else}
         <li class="gap" data-testid="gap">
           {@render when(row.since)}
@@ -137,6 +162,21 @@
       > :global(svg) {
         color: var(--amber);
       }
+    }
+
+    &.emergency,
+    &.imminent_peril {
+      padding-right: 0.625rem;
+      background: var(--red-wash);
+
+      div {
+        gap: 0;
+        line-height: 1.2;
+      }
+    }
+
+    &.imminent_peril {
+      background: var(--violet-wash);
     }
 
     &.empty {

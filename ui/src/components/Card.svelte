@@ -6,7 +6,7 @@
   import MarkIcon from "./MarkIcon.svelte";
 
   interface Props {
-    tone: "news" | "question" | "warning" | "emergency" | "past-emergency";
+    tone: "news" | "question" | "warning";
     mark: Mark;
     title: string;
     testid: string;
@@ -52,19 +52,6 @@
     background: var(--amber-wash);
     --ink: var(--amber);
     --stripe: var(--amber-fill);
-  }
-
-  [data-tone="emergency"] {
-    background: var(--red-fill);
-    box-shadow: none;
-    --ink: var(--on-red);
-    --text: var(--on-red);
-    --quiet: var(--on-red);
-  }
-
-  [data-tone="past-emergency"] {
-    background: var(--red-wash);
-    --ink: var(--red);
   }
 
   h2 {

@@ -7,6 +7,7 @@
   import Zap from "@lucide/svelte/icons/zap";
   import ZapOff from "@lucide/svelte/icons/zap-off";
   import { getControls } from "../live/controls";
+  import type { Permissions } from "../protocol";
   import type { GroupState } from "../state/fold";
   import type { Outage } from "../state/status";
   import { recorded, talkBan, tileStatus, urgencyWords } from "../state/tile";
@@ -21,12 +22,13 @@
     down: Outage | undefined;
     selected: boolean;
     playing: number | undefined;
+    permissions: Permissions | undefined;
     now: number;
     /** -1 for all tiles but one, so that Tab does not wade through every group. */
     tabindex: number;
   }
 
-  const { group, down, selected, playing, now, tabindex }: Props = $props();
+  const { group, down, selected, playing, permissions, now, tabindex }: Props = $props();
   const { send } = getControls();
 
   const { id, name, muted, volume } = $derived(group);
@@ -39,7 +41,7 @@
   );
   const ban = $derived(talkBan(group));
   const reason = $derived(status.problem ?? (down || status.live ? undefined : ban));
-  const urgency = $derived(down ? undefined : group.call.urgency);
+  const urgency = $derived(down ? undefined : (group.urgency ?? group.call.urgency));
   // The state of our own press keeps the status line, and the urgency is then a tag.
   const urgent = $derived(status.state === "idle" || status.state === "receiving" ? urgency : undefined);
   let open = $state(false);
@@ -53,6 +55,7 @@
 <article
   class:selected
   class:dormant
+  class:open
   aria-label={name}
   data-testid="tile"
   data-group={id}
@@ -115,6 +118,7 @@
     <TileActions
       {group}
       {selected}
+      {permissions}
       {tabindex}
       offline={down !== undefined}
       urgency={urgent ? undefined : urgency}
@@ -315,6 +319,17 @@
 
     &.muted {
       --slider: var(--edge);
+    }
+  }
+
+  /* The buttons need this room. */
+  .open .talkers {
+    visibility: hidden;
+  }
+
+  @container (max-height: 12rem) {
+    .open .sound {
+      display: none;
     }
   }
 

@@ -1,10 +1,11 @@
 <!--
 @component A tile's tags and buttons. The way back to hearing a group is always on show.
-The ways to stop hearing it show only when `open`, so that a stray touch cannot do it.
+The ways to stop hearing it, or to change its urgency, show only when `open`, so that a stray touch cannot do it.
 -->
 <script lang="ts">
   import { getControls } from "../live/controls";
-  import type { Command, Urgency } from "../protocol";
+  import type { Command, Permissions, Urgency } from "../protocol";
+  import { urgencyActions } from "../state/emergency";
   import type { GroupState } from "../state/fold";
   import { restrictionWords, urgencyWords } from "../state/tile";
   import MarkIcon from "./MarkIcon.svelte";
@@ -13,13 +14,14 @@ The ways to stop hearing it show only when `open`, so that a stray touch cannot 
     group: GroupState;
     selected: boolean;
     offline: boolean;
+    permissions: Permissions | undefined;
     /** Unless the status line has it. */
     urgency: Urgency | undefined;
     open: boolean;
     tabindex: number;
   }
 
-  let { group, selected, offline, urgency, open = $bindable(), tabindex }: Props = $props();
+  let { group, selected, offline, permissions, urgency, open = $bindable(), tabindex }: Props = $props();
   const { send } = getControls();
 
   const { id, affiliation, call, restriction } = $derived(group);
@@ -53,7 +55,7 @@ The ways to stop hearing it show only when `open`, so that a stray touch cannot 
   }
 </script>
 
-<div>
+<div class:open>
   {#if !open}
     {#if urgency}<span class={urgency}><MarkIcon mark={urgency} />{urgencyWords[urgency]}</span>{/if}
     {#if selected}<span class="selected">Selected</span>{/if}
@@ -78,6 +80,20 @@ The ways to stop hearing it show only when `open`, so that a stray touch cannot 
       {label}
     </button>
   {/each}
+  {#if open && usable && !offline}
+    {#each urgencyActions(group, permissions) as { name, label, urgency: to, ban } (name)}
+      <button
+        class="button small {name}"
+        disabled={ban !== undefined}
+        title={ban}
+        {tabindex}
+        onclick={(event) => act(event.currentTarget, { command: "set_urgency", group: id, urgency: to })}
+        data-testid="tile-{name}"
+      >
+        {label}
+      </button>
+    {/each}
+  {/if}
 </div>
 
 <style>
@@ -86,6 +102,12 @@ The ways to stop hearing it show only when `open`, so that a stray touch cannot 
     flex: none;
     align-items: center;
     gap: 0.3125rem;
+  }
+
+  .open {
+    flex-wrap: wrap;
+    gap: 0.125rem 0.25rem;
+    margin-right: -0.5rem;
   }
 
   span {

@@ -39,6 +39,19 @@ export class Talk {
   }
 }
 
+/** For a button whose meaning changes when it is pressed: a double click or a held key is one press. */
+export function once(act: () => void) {
+  return {
+    onclick(event: MouseEvent) {
+      if (event.detail > 1) return;
+      act();
+    },
+    onkeydown(event: KeyboardEvent) {
+      if (event.repeat && event.key === "Enter") event.preventDefault();
+    },
+  };
+}
+
 /** A key's W3C name. WebKit has older names for the two Meta keys. */
 export function codeOf(event: KeyboardEvent): string {
   return event.code.replace(/^OS/, "Meta");

@@ -1,7 +1,7 @@
 // The live desk: feeds a console's updates to the fold, and notices when they stop.
 
 import type { Command, Problem, Update } from "../protocol";
-import { blank, fold, type Alarm, type Desk } from "../state/fold";
+import { blank, fold, type Desk } from "../state/fold";
 import type { Contact } from "../state/status";
 import type { Transport } from "./transport";
 
@@ -26,9 +26,6 @@ export class Session {
   notices = $state.raw<readonly Notice[]>([]);
   now = $state(Date.now());
   level = $state(0);
-
-  #dismissed = $state.raw<readonly string[]>([]);
-  readonly alerts = $derived(this.desk.alerts.filter(({ key }) => !this.#dismissed.includes(key)));
 
   #current = $state(true);
   #answering = $state(true);
@@ -95,10 +92,8 @@ export class Session {
     this.notices = this.notices.filter((other) => other !== notice);
   };
 
-  readonly dismissAlert = (alert: Alarm): void => {
-    this.#dismissed = this.desk.alerts
-      .filter((one) => one === alert || !this.alerts.includes(one))
-      .map(({ key }) => key);
+  readonly startEmergency = (): void => {
+    this.#transport.startEmergency().catch((error: unknown) => this.notify(asProblem(error, "No emergency started.")));
   };
 
   /** After a switch, the last console's `stopped` may not have come yet. */

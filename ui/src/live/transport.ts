@@ -7,6 +7,8 @@ export interface Transport {
   subscribe(receive: (updates: Update[]) => void): Promise<void>;
   send(command: Command): Promise<void>;
   openBrowser(url: string): Promise<void>;
+  /** Has a unit of the training sandbox call for help. */
+  startEmergency(): Promise<void>;
   readonly profiles: ProfileStore;
 }
 
@@ -28,6 +30,7 @@ export const shell: Transport = {
   subscribe: (receive) => invoke("subscribe", { updates: new Channel(receive) }),
   send: (command) => invoke("send", { command }),
   openBrowser: (url) => invoke("open_browser", { url }),
+  startEmergency: () => invoke("start_emergency"),
   profiles: {
     list: () => invoke("list_profiles"),
     use: (source) => invoke("use_profile", { source }),

@@ -2,17 +2,19 @@
 
 import type {
   AffiliationState,
-  Alert,
   Burst,
   CallState,
   Device,
   DeviceChoice,
+  Emergency,
   FloorState,
   Group,
   LinkState,
   Output,
+  OwnAlertState,
   Part,
   Party,
+  Permissions,
   Problem,
   Restriction,
   SignInState,
@@ -41,8 +43,11 @@ export interface Desk {
   readonly activity: readonly Transmission[];
   /** Times without a link, newest first. */
   readonly gaps: readonly Gap[];
-  /** The latest from each user, newest first. */
-  readonly alerts: readonly Alarm[];
+  /** All that are open, and the latest that were closed. Newest first. */
+  readonly emergencies: readonly Emergency[];
+  readonly silencedUntil?: number;
+  readonly ownAlert?: { readonly group: string; readonly state: Exclude<OwnAlertState, "none"> };
+  readonly permissions?: Permissions;
   readonly signIn?: SignIn;
   readonly userProfiles?: { readonly profiles: UserProfile[]; readonly chosen: number; readonly alias?: string };
   readonly playing?: number;
@@ -64,6 +69,8 @@ export interface GroupState {
   readonly removed: boolean;
   readonly affiliation: Condition<AffiliationState>;
   readonly call: Condition<CallState> & { readonly urgency?: Urgency };
+  /** The group's own state, which outlasts its calls. */
+  readonly urgency?: Urgency;
   readonly floor: Floor;
   readonly keyed: boolean;
   readonly volume: number;
@@ -99,12 +106,7 @@ export interface Gap {
   readonly until: number;
 }
 
-export interface Alarm extends Readonly<Alert> {
-  /** The same when a snapshot repeats the alert, and another when the user raises a new one. */
-  readonly key: string;
-  readonly at: number;
-  readonly cancelledAt?: number;
-}
+export type Happening = Transmission | Gap | Emergency;
 
 export interface SignIn {
   readonly state: SignInState;
@@ -120,7 +122,7 @@ export const blank: Desk = {
   names: new Map(),
   activity: [],
   gaps: [],
-  alerts: [],
+  emergencies: [],
   health: {},
   outputVolume: {},
 };
@@ -138,14 +140,20 @@ export function fold(desk: Desk, event: Stamped): Desk {
       return { ...desk, userProfiles: event };
     case "gap":
       return { ...desk, gaps: [event, ...desk.gaps].slice(0, ACTIVITY_LIMIT) };
-    case "alert": {
-      const others = desk.alerts.filter(({ user }) => user !== event.user);
-      return { ...desk, alerts: [{ ...event, key: `${event.at} ${event.user ?? ""}` }, ...others] };
+    case "emergency": {
+      const emergencies = [event, ...desk.emergencies.filter(({ emergency }) => emergency !== event.emergency)]
+        .sort((a, b) => b.emergency - a.emergency)
+        .filter(({ state }, index) => state !== "closed" || index < ACTIVITY_LIMIT);
+      return { ...desk, emergencies };
     }
-    case "alert_cancelled": {
-      const cancel = (alert: Alarm) => (alert.user === event.user ? { cancelledAt: event.at, ...alert } : alert);
-      return { ...desk, alerts: desk.alerts.map(cancel) };
-    }
+    case "alarm":
+      return { ...desk, silencedUntil: event.silenced_until };
+    case "group_urgency":
+      return change(desk, event.group, () => ({ urgency: event.urgency }));
+    case "own_alert":
+      return { ...desk, ownAlert: event.state === "none" ? undefined : { group: event.group, state: event.state } };
+    case "permissions":
+      return { ...desk, permissions: event };
     case "stopped":
       return { ...desk, run: "stopped", playing: undefined, groups: desk.groups.map(withoutFloor) };
     case "link": {
@@ -200,10 +208,10 @@ export function findGroup(desk: Desk, id: string | undefined): GroupState | unde
   return desk.groups.find((group) => group.id === id);
 }
 
-/** Bursts and gaps in one list, newest first. */
-export function history({ activity, gaps }: Pick<Desk, "activity" | "gaps">): (Transmission | Gap)[] {
-  const start = (row: Transmission | Gap) => ("burst" in row ? row.started_at : row.since);
-  return [...activity, ...gaps].sort((a, b) => start(b) - start(a)).slice(0, ACTIVITY_LIMIT);
+/** Bursts, gaps and emergencies in one list, newest first. */
+export function history({ activity, gaps, emergencies }: Pick<Desk, "activity" | "gaps" | "emergencies">): Happening[] {
+  const start = (row: Happening) => ("burst" in row ? row.started_at : "since" in row ? row.since : row.raised_at);
+  return [...activity, ...gaps, ...emergencies].sort((a, b) => start(b) - start(a)).slice(0, ACTIVITY_LIMIT);
 }
 
 const untouched: Omit<GroupState, "id" | "name"> = {

@@ -114,17 +114,3 @@ test("a gap is listed among the bursts by its start", () => {
   const desk = after(...well, ended(1), ended(9), { event: "gap", since: NOW + 4, until: NOW + 8 });
   expect(history(desk)).toMatchObject([{ burst: 9 }, { since: NOW + 4 }, { burst: 1 }]);
 });
-
-test("each user has one alert, which only that user's cancellation marks", () => {
-  const alert = (user: string, event: "alert" | "alert_cancelled" = "alert"): Event => ({ event, user, name: user });
-  const events = [...well, alert("a"), alert("b"), alert("a", "alert_cancelled"), alert("c", "alert_cancelled")];
-  const states = (...all: Event[]) => after(...all).alerts.map(({ user, cancelledAt }) => [user, cancelledAt]);
-  expect(states(...events)).toEqual([
-    ["b", undefined],
-    ["a", NOW],
-  ]);
-  expect(states(...events, alert("a"))).toEqual([
-    ["a", undefined],
-    ["b", undefined],
-  ]);
-});

@@ -1,7 +1,7 @@
 import { expect, test, vi } from "vitest";
 import { SILENCE_MS, SILENCE_ON_AIR_MS } from "../live/session.svelte";
 import type { Transport } from "../live/transport";
-import { ended, ENGINE, FIRE, granted, keyed, listed, NOW, POLICE, restricted, stamp, well } from "./events";
+import { ended, FIRE, granted, keyed, listed, NOW, POLICE, restricted, stamp, well } from "./events";
 import { enter, fire, get, open, sent, subscribers, tell } from "./page";
 
 const presses = async () => (await sent()).map((command) => command.command === "ptt" && command.down);
@@ -172,20 +172,6 @@ test("settings send only valid choices, and keep the other devices", async () =>
     { command: "set_priority", priority: 255 },
     { command: "set_talk_key", key: "ControlRight" },
   ]);
-});
-
-test("an alert stays on every view, through its cancellation and a snapshot, until it is dismissed", () => {
-  const alert = { group: FIRE, user: ENGINE.id, name: "<b>Engine 4</b>" };
-  open([...well, { event: "alert", ...alert }]);
-  fire(get("view-settings"), "click");
-  expect(get("alert").textContent).toMatch(/EMERGENCY ALERT.*<b>Engine 4<\/b>.*Fire/s);
-  tell(stamp({ event: "alert_cancelled", ...alert }));
-  expect(get("alert").textContent).toContain("cancelled");
-  fire(get("alert-dismiss"), "click");
-  tell(...well.map(stamp), stamp({ event: "alert", ...alert }));
-  expect(() => get("alert")).toThrow();
-  tell({ event: "alert", ...alert, at: NOW + 1 });
-  expect(get("alert").dataset.tone).toBe("emergency");
 });
 
 test("an urgent call is named on its tile, also while we transmit", () => {

@@ -15,7 +15,7 @@
   const { desk, down, now }: { desk: Desk; down: Outage | undefined; now: number } = $props();
   const { send } = getControls();
 
-  const { groups, selected, playing } = $derived(desk);
+  const { groups, selected, playing, permissions } = $derived(desk);
   // The layout depends on the number of groups and the window's size, and on nothing that happens on the air.
   const count = $derived(desk.laidOutFor || groups.length);
   const density = $derived(count <= 12 ? "roomy" : count <= 20 ? "normal" : "dense");
@@ -93,6 +93,7 @@
           {group}
           {down}
           {playing}
+          {permissions}
           {now}
           selected={group.id === selected}
           tabindex={group.id === tabStop ? 0 : -1}

@@ -23,7 +23,7 @@
   {:else}
     <span>{affiliated} of {groups.length} affiliated</span>
     {#each ["emergency", "imminent_peril"] as const as urgency (urgency)}
-      {@const calls = count(({ call }) => call.urgency === urgency)}
+      {@const calls = count((group) => (group.urgency ?? group.call.urgency) === urgency)}
       {#if calls}<span class={urgency}>
           <MarkIcon mark={urgency} />{calls}
           {urgencyWords[urgency].toLowerCase()}

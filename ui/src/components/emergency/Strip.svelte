@@ -1,0 +1,92 @@
+<!-- @component The most pressing emergency. Its room is always kept, so that no tile moves when one arrives. -->
+<script lang="ts">
+  import BellOff from "@lucide/svelte/icons/bell-off";
+  import { codeOf, getControls } from "../../live/controls";
+  import type { Emergency } from "../../protocol";
+  import { groupOf, takeKey, unitOf } from "../../state/emergency";
+  import type { Desk } from "../../state/fold";
+  import { isBlind, type Outage } from "../../state/status";
+  import { urgencyWords } from "../../state/tile";
+  import MarkIcon from "../MarkIcon.svelte";
+  import EmergencyRow from "./EmergencyRow.svelte";
+
+  interface Props {
+    desk: Desk;
+    /** The most pressing first. */
+    open: readonly Emergency[];
+    down: Outage | undefined;
+    now: number;
+    onclose: (emergency: Emergency) => void;
+  }
+
+  const { desk, open, down, now, onclose }: Props = $props();
+  const { send } = getControls();
+
+  const first = $derived(open[0]);
+  const key = $derived(takeKey(desk));
+  const untaken = $derived(open.filter(({ state }) => state === "untaken"));
+  const silentFor = $derived(Math.ceil(((desk.silencedUntil ?? 0) - now) / 1000));
+
+  function keydown(event: KeyboardEvent) {
+    if (event.defaultPrevented || event.repeat || event.ctrlKey || event.altKey || codeOf(event) !== key) return;
+    event.preventDefault();
+    const taken = open.find(({ state }) => state === "taken");
+    if (event.shiftKey && taken) onclose(taken);
+    if (!event.shiftKey && untaken.length > 0) send({ command: "take_emergency" });
+  }
+</script>
+
+<svelte:window onkeydown={keydown} />
+
+<section aria-label="Emergency" data-testid="strip">
+  {#if first}
+    <EmergencyRow emergency={first} deskName={desk.name} {now} {onclose} shortcut={key}>
+      {#if untaken.length > 0}
+        <button class="button silence" onclick={() => send({ command: "silence_alarm" })} data-testid="silence">
+          {#if silentFor > 0}<BellOff /><span class="spoken-only">Silent for</span>{silentFor} s{:else}Silence{/if}
+        </button>
+      {/if}
+    </EmergencyRow>
+  {:else if down}
+    <p class="down">
+      <MarkIcon mark={down.mark} />
+      {isBlind(down) ? "Emergencies cannot be shown" : "Emergencies cannot reach this desk"}
+    </p>
+  {:else}
+    <p><MarkIcon mark="well" />No open emergencies</p>
+  {/if}
+  <div class="spoken-only" aria-live="assertive">
+    {#each untaken as one (one.emergency)}
+      <div>{urgencyWords[one.urgency]}: {unitOf(one)}, {groupOf(one)}</div>
+    {/each}
+  </div>
+</section>
+
+<style>
+  section {
+    grid-area: strip;
+    display: grid;
+    grid-template: 100% / 100%;
+    contain: strict;
+  }
+
+  p {
+    display: flex;
+    align-items: center;
+    gap: 0.5rem;
+    padding: 0 1rem;
+    border-bottom: 1px solid var(--rule);
+    font-size: 0.875rem;
+    color: var(--quiet);
+  }
+
+  .down {
+    color: var(--amber);
+  }
+
+  .silence {
+    flex: none;
+    width: 5.5rem;
+    font-variant-numeric: tabular-nums;
+  }
+</style>
