@@ -24,6 +24,8 @@ const MAX_WAITING: usize = 256;
 pub struct Alerts {
     /// Our own alert, unless its state is MEA 1.
     own: Option<(GroupId, AlertState)>,
+    /// The server has confirmed that alert, and not its end.
+    delivered: bool,
     /// One at a time, so that a cancellation cannot overtake its alert and a receipt belongs to the first.
     waiting: VecDeque<Ask>,
     stage: Stage,
@@ -104,6 +106,8 @@ impl Alerts {
         let (alert_stands, emergency_stands) = (info.alert == Some(true), info.emergency == Some(true));
         match &ask.alert {
             Some((true, _)) if !alert_stands => return None,
+            // A late receipt for an alert says nothing of the group.
+            None if info.emergency.or(info.emergency_received).is_none() => return None,
             Some((true, _)) if self.own.as_ref().is_some_and(|(_, state)| *state == AlertState::Cancelling) => {}
             Some((_, user)) if *user == agent.provision.user => {
                 self.show(agent, &ask.group, if alert_stands { AlertState::Delivered } else { AlertState::None });
@@ -164,6 +168,9 @@ impl Alerts {
         // What was accepted and not confirmed may have got through.
         match (alert.filter(|(_, user)| *user == agent.provision.user), fault.refused().is_some()) {
             (Some((true, _)), true) => self.show(agent, &group, AlertState::None),
+            (Some((false, _)), true) if self.waiting.len() == 1 && self.delivered => {
+                self.show(agent, &group, AlertState::Delivered)
+            }
             (Some((true, _)), false) | (Some((false, _)), true) if self.waiting.len() == 1 => {
                 self.show(agent, &group, AlertState::Unconfirmed)
             }
@@ -180,6 +187,7 @@ impl Alerts {
     }
 
     fn show(&mut self, agent: &mut Agent, group: &GroupId, state: AlertState) {
+        self.delivered = state == AlertState::Delivered || self.delivered && state == AlertState::Cancelling;
         let own = (state != AlertState::None).then(|| (group.clone(), state));
         if std::mem::replace(&mut self.own, own) != self.own {
             agent.tell(Event::OwnAlert { group: group.clone(), state });

@@ -80,7 +80,7 @@ impl Calls {
     }
 
     /// Our INVITE for a call was accepted.
-    pub(super) fn on_answered(&mut self, agent: &mut Agent, ports: Ports, session: Session) {
+    pub(super) fn on_answered(&mut self, agent: &mut Agent, ports: Ports, session: Session, response: &Response) {
         let Some(leg) = self.legs.get_mut(&ports) else { return };
         let Some(call) = &mut leg.call else { return };
         let (asked, options) = (call.phase == Phase::Starting { implicit: true }, session.options());
@@ -94,7 +94,7 @@ impl Calls {
             _ if asked && options.implicit_request => Start::ImplicitRequest,
             _ => Start::Listening,
         };
-        granted.into_iter().for_each(|granted| self.note_granted(agent, &id, granted));
+        granted.into_iter().for_each(|granted| self.note_accepted(agent, &id, granted, response));
         self.activate(agent, ports, start);
     }
 

@@ -32,14 +32,16 @@ impl Calls {
             if session.is_err() || !self.legs.contains_key(&ports) {
                 agent.send(Dialog::as_client(request, response).request(Method::Bye), None);
             }
-            session.map_err(|error| Step::Call.fault(Cause::Media(error.to_string())))
+            session
+                .map(|session| (session, response))
+                .map_err(|error| Step::Call.fault(Cause::Media(error.to_string())))
         });
         let Some(leg) = self.legs.get_mut(&ports) else { return };
         if result.as_ref().is_ok_and(|response| is_behind_nat(agent, response)) {
             leg.path.hold();
         }
         match established {
-            Ok(session) if leg.control.is_some() => {
+            Ok((session, _)) if leg.control.is_some() => {
                 leg.path.follow(agent, &session);
                 // It stands until the checks have shown otherwise.
                 self.pool.fault = leg.path.has_ice().then(|| leg.path.fault(&session));
@@ -48,7 +50,7 @@ impl Calls {
                 leg.replay_early(agent);
                 self.drain(agent, ports);
             }
-            Ok(session) => self.on_answered(agent, ports, session),
+            Ok((session, response)) => self.on_answered(agent, ports, session, response),
             Err(fault) => {
                 match leg.call.as_ref().map(|call| call.group.clone()) {
                     Some(group) => self.on_start_failed(agent, &group, fault, false),

@@ -12,7 +12,11 @@ use crate::client::agent::{Agent, Purpose};
 use crate::client::leg::Leg;
 use crate::client::{Event, Step, Urgency, signals};
 use crate::io::Ports;
+use crate::service::warning_code;
 use crate::sip::{Failure, Part, Request, Response};
+
+/// The warning "SIP INFO request pending" (4.4.2).
+const INFO_PENDING: u16 = 149;
 
 impl Calls {
     pub fn urgency(&self, id: &GroupId) -> Option<Urgency> {
@@ -62,7 +66,7 @@ impl Calls {
         self.handle_renewed(agent, ports, result);
         let (Some(id), Some(asked)) = (id, asked) else { return };
         match Step::Emergency.check(result) {
-            Ok(_) => self.note_granted(agent, &id, asked),
+            Ok(response) => self.note_accepted(agent, &id, asked, response),
             // It is asked again, on this session or the next.
             Err(fault) if fault.refused().is_none() || fault.has_status(&[408, 481, 491]) => {}
             Err(fault) => {
@@ -72,8 +76,18 @@ impl Calls {
         }
     }
 
-    pub(super) fn note_granted(&mut self, agent: &mut Agent, id: &GroupId, asked: Option<Urgency>) {
+    pub(super) fn note_accepted(
+        &mut self,
+        agent: &mut Agent,
+        id: &GroupId,
+        asked: Option<Urgency>,
+        response: &Response,
+    ) {
         self.groups.entry(id.clone()).and_modify(|group| _ = group.change.take_if(|change| *change == asked));
+        // It has not been granted, and the INFO will say what holds instead (6.2.8.1.4).
+        if asked == Some(Urgency::ImminentPeril) && warning_code(response) == Some(INFO_PENDING) {
+            return;
+        }
         self.set_urgency(agent, id, asked.map(|asked| self.urgency(id).map_or(asked, |current| current.max(asked))));
     }
 
