@@ -11,7 +11,7 @@ import tomlkit
 
 from sipp.media import Leg, Ports
 from sipp.message import Message
-from sipp.player import Play, Player
+from sipp.player import Play, Player, must_not
 from sipp.switchboard import Exchange, Switchboard
 from support.process import Host, wait_until
 from support.product import Console
@@ -52,7 +52,10 @@ USUAL_VALUES = {
     "later": "",
     "first": "{{>first-subscription}}",
     "authorization": "{{>first-register}}",
+    "urgency": must_not(r"\nResource-Priority:|emergency-ind|imminentperil-ind"),
     # Pieces of the server's messages.
+    "answer_mode": "Auto",
+    "indications": "",
     "headers": "",
     "contact_parameters": "",
     "floor_options": "",
@@ -269,4 +272,4 @@ def _role(request: Message) -> str:
         return f"end {role}"
     if request.tag("To") and role != "BYE":
         return f"again {role}"
-    return "INVITE session" if role == "INVITE" and "mcptt-info" not in request.text else role
+    return "INVITE session" if role == "INVITE" and "mcptt-info+xml" not in request.text else role

@@ -11,7 +11,7 @@
       <ereg check_it="true" assign_to="_" regexp="&lt;mcptt-request-uri[^&gt;]*&gt;\s*&lt;mcpttURI&gt;{{group}}&lt;/"/>
       <ereg check_it="true" assign_to="_" regexp="&lt;mcptt-client-id[^&gt;]*&gt;\s*&lt;mcpttString&gt;{{client_id}}&lt;/"/>
       <ereg check_it_inverse="true" assign_to="_" regexp="mcptt-calling-user-id"/>
-      <ereg check_it_inverse="true" assign_to="_" regexp="\nResource-Priority:"/>
+      {{urgency}}
       {{checks}}
     </action>
   </recv>

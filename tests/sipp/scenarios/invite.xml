@@ -14,7 +14,7 @@
     Accept-Contact: *;+g.3gpp.mcptt;require;explicit
     Accept-Contact: *;+g.3gpp.icsi-ref="urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt";require;explicit
     P-Asserted-Service: urn:urn-7:3gpp-service.ims.icsi.mcptt
-    Answer-Mode: Auto
+    Answer-Mode: {{answer_mode}}
     Supported: timer, tdialog, norefersub
     Session-Expires: {{interval}}
     Content-Type: multipart/mixed;boundary=part
@@ -44,6 +44,7 @@
     <mcptt-request-uri type="Normal"><mcpttURI>{{mcptt_id}}</mcpttURI></mcptt-request-uri>
     <mcptt-calling-user-id type="Normal"><mcpttURI>{{caller}}</mcpttURI></mcptt-calling-user-id>
     <mcptt-calling-group-id type="Normal"><mcpttURI>{{group}}</mcpttURI></mcptt-calling-group-id>
+    {{indications}}
     </mcptt-Params></mcpttinfo>
     {{ending}}
   ]]></send>

@@ -1,0 +1,103 @@
+"""The bodies that tell of emergencies (TS 24.379 F.1, F.3), and checks for the console's."""
+
+from pathlib import Path
+
+from sipp.player import literal, must, must_not
+from sipp.system import MCPTT_ID, System
+from support.bodies import INFO, SDP, bodies
+
+LOCATION = "application/vnd.3gpp.mcptt-location-info+xml"
+SCHEMAS = {INFO: "24379_F.1.2_mcpttInfo.xsd", LOCATION: "24379_F.3.2_mcpttLocationInfo.xsd"}
+
+# TS 23.032 6.1: 2^23 + floor(2^23 * 33.8568 / 90), and 2^24 + floor(2^24 * -70.6483 / 360).
+PLACE = {"latitude": -33.8568, "longitude": -70.6483}
+LATITUDE, LONGITUDE = 11544290, 13484766
+LOCATION_PART = f"""--part
+Content-Type: {LOCATION}
+
+<location-info xmlns="urn:3gpp:ns:mcpttLocationInfo:1.0"><Report ReportType="Emergency"><CurrentLocation>
+<CurrentCoordinate>
+<longitude type="Normal"><threebytes>{LONGITUDE}</threebytes></longitude>
+<latitude type="Normal"><threebytes>{LATITUDE}</threebytes></latitude>
+</CurrentCoordinate>
+</CurrentLocation></Report></location-info>
+--part--"""
+
+# Not the sandbox's values, so that they can have come only from the service configuration.
+PRIORITIES = {"emergency": "mcpttq.14", "imminent-peril": "mcpttq.9", "normal": "mcpttp.2"}
+OWN_CLIENT = '<mcptt-client-id type="Normal"><mcpttString>{{client_id}}</mcpttString></mcptt-client-id>'
+
+
+def uri(name: str, value: str) -> str:
+    return f'<{name} type="Normal"><mcpttURI>{value}</mcpttURI></{name}>'
+
+
+def flag(name: str, value: bool) -> str:
+    return f'<{name} type="Normal"><mcpttBoolean>{str(value).lower()}</mcpttBoolean></{name}>'
+
+
+def bare(name: str, value: bool) -> str:
+    return f"<{name}>{str(value).lower()}</{name}>"
+
+
+def info(*elements: str) -> str:
+    return "\n".join(
+        ['<mcpttinfo xmlns="urn:3gpp:ns:mcpttInfo:1.0"><mcptt-Params>', *elements, "</mcptt-Params></mcpttinfo>"]
+    )
+
+
+def says(name: str, value: bool) -> str:
+    """A check for an indication in the schema's form."""
+    return must(rf"<{name}( [^>]*)?>\s*<mcpttBoolean>{str(value).lower()}</")
+
+
+def asks_for(priority: str, indication: str, value: bool) -> list[str]:
+    """Checks for the Resource-Priority, and for the combinations that 6.3.3.1.17 allows."""
+    checks = [must(rf"\nResource-Priority: {literal(PRIORITIES[priority])}\r"), says(indication, value)]
+    if indication == "imminentperil-ind":
+        return [*checks, must_not("emergency-ind|alert-ind")]
+    return [*checks, must_not("imminentperil-ind"), says("alert-ind", False) if value else must_not("alert-ind")]
+
+
+def notify(system: System, *elements: str, located: bool = False) -> None:
+    """Sends a MESSAGE, which the console must accept."""
+    content_type, body = INFO, info(uri("mcptt-request-uri", MCPTT_ID), *elements)
+    if located:
+        content_type = "multipart/mixed;boundary=part"
+        body = f"--part\nContent-Type: {INFO}\n\n{body}\n{LOCATION_PART}"
+    system.play("notice", content_type=content_type, body=body)
+
+
+def service_configuration(system: System) -> dict[str, str]:
+    """A profile's `[configuration]` that brings the priorities (TS 24.484 8.4.2)."""
+    priorities = "".join(
+        f"<{kind}-resource-priority><resource-priority-namespace>{value.split('.')[0]}</resource-priority-namespace>"
+        f"<resource-priority-priority>{value.split('.')[1]}</resource-priority-priority></{kind}-resource-priority>"
+        for kind, value in PRIORITIES.items()
+    )
+    folder = system.host.folder / "documents"
+    folder.mkdir()
+    (folder / "service.xml").write_text(
+        '<service-configuration-info xmlns="urn:3gpp:ns:mcpttServiceConfig:1.0">'
+        f'<service-configuration-params domain="mcx.test"><on-network>{priorities}</on-network>'
+        "</service-configuration-params></service-configuration-info>"
+    )
+    return {"import": str(folder)}
+
+
+def schema_faults(system: System, schemas: Path) -> list[str]:
+    """What xmllint says against the XML of each MESSAGE, INVITE and INFO so far, whichever side sent it."""
+    requests = [each.request for each in list(system.board.exchanges.values())]
+    found = {
+        (kind, body)
+        for request in requests
+        if request.method in ("MESSAGE", "INVITE", "INFO")
+        for kind, body in bodies(request.data).items()
+        if kind != SDP
+    }
+    assert found
+    lint = ["xmllint", "--nonet", "--noout", "--schema"]
+    runs = [
+        system.host.run([*lint, schemas / SCHEMAS[kind], "-"], feed=body.encode(), check=False) for kind, body in found
+    ]
+    return [run.stderr.decode() for run in runs if run.returncode != 0]
