@@ -21,13 +21,6 @@ KINDS = pytest.mark.parametrize(
 )
 
 
-@pytest.fixture
-def judged(system, schemas):
-    """A system in which a body that the schemas refuse fails the test."""
-    yield system
-    assert schema_faults(system, schemas) == []
-
-
 def sender(user=ENGINE, group=FIRE):
     return uri("mcptt-calling-user-id", user), uri("mcptt-calling-group-id", group)
 

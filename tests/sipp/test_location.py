@@ -6,7 +6,8 @@ import pytest
 
 from sipp.player import Play, must, must_not
 from sipp.system import FIRE, ON_DEMAND, SERVICE
-from sipp.urgent import LATITUDE, LOCATION, LONGITUDE, PLACE, schema_faults
+from sipp.urgent import LATITUDE, LONGITUDE, PLACE
+from support.bodies import LOCATION
 
 LOCATOR = "sip:locator@mcx.test"
 HAS_THE_PLACE = [
@@ -14,12 +15,6 @@ HAS_THE_PLACE = [
     must(rf"<latitude[^>]*>\s*<threebytes>{LATITUDE}<"),
 ]
 EVERY_SECOND = '<PeriodicReport TriggerId="tick">1</PeriodicReport>'
-
-
-@pytest.fixture
-def judged(system, schemas):
-    yield system
-    assert schema_faults(system, schemas) == []
 
 
 def order(system, content, **values):

@@ -4,9 +4,8 @@ from pathlib import Path
 
 from sipp.player import literal, must, must_not
 from sipp.system import MCPTT_ID, System
-from support.bodies import INFO, SDP, bodies
+from support.bodies import INFO, LOCATION, SDP, bodies
 
-LOCATION = "application/vnd.3gpp.mcptt-location-info+xml"
 SCHEMAS = {INFO: "24379_F.1.2_mcpttInfo.xsd", LOCATION: "24379_F.3.2_mcpttLocationInfo.xsd"}
 
 # TS 23.032 6.1: 2^23 + floor(2^23 * 33.8568 / 90), and 2^24 + floor(2^24 * -70.6483 / 360).

@@ -161,6 +161,21 @@ fn an_emergency_outlasts_its_call_and_imminent_peril_does_not() {
 }
 
 #[test]
+fn a_desk_that_has_left_the_call_can_end_its_imminent_peril_even_after_the_call() {
+    for (pre_established, wait) in [(true, 1), (true, 40), (false, 1), (false, 40)] {
+        let (mut world, fire) = (World::pair(pre_established), group("fire-dispatch"));
+        world.desks[0].client.declare(world.now, &fire, Urgency::ImminentPeril);
+        world.run(seconds(1));
+        world.desks[1].client.join(world.now, &fire, false);
+        world.run(seconds(wait));
+        assert_eq!(world.desks[1].client.urgency(&fire), Some(Urgency::ImminentPeril));
+        world.desks[1].client.stand_down(world.now, &fire, None, true);
+        world.run(seconds(2));
+        assert_eq!(urgencies(&world, &fire), [None; 2], "{pre_established}, {wait}");
+    }
+}
+
+#[test]
 fn neither_leaving_nor_the_limit_on_calls_keeps_an_emergency_out() {
     let (mut world, [fire, ground]) = (World::pair(true), ["fire-dispatch", "fireground-1"].map(group));
     let full = world.sign_in("supervisor", |profile| {

@@ -272,7 +272,7 @@ impl Client {
         self.watches.reconcile(agent);
         self.roll_calls.reconcile(agent);
         self.calls.reconcile(agent, &self.affiliation, authorised);
-        for group in self.calls.take_callless_endings() {
+        for group in self.calls.take_callless_endings(agent) {
             self.alerts.ask(agent, Ask { group, alert: None, end_emergency: true });
         }
         if authorised {

@@ -2,6 +2,7 @@
 
 import type { Command, Problem, Update } from "../protocol";
 import { blank, fold, type Desk } from "../state/fold";
+import { rollCall } from "../state/format";
 import type { Contact } from "../state/status";
 import type { Transport } from "./transport";
 
@@ -122,6 +123,7 @@ export class Session {
         // The link's problem is already on show, and goes by itself when it is mended.
         if (update.event === "error" && update.message !== desk.link?.problem?.message) this.notify(update);
         if (update.event === "notice") this.notify(update, "news");
+        if (update.event === "participants") this.notify({ message: rollCall(desk.names, update) }, "news");
         if (update.event === "keyed") this.level = 0;
         if (update.event === "link") this.#followLink(update.state === "online");
       } else if (update.reading === "microphone") {

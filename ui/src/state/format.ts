@@ -1,4 +1,4 @@
-import type { Burst } from "../protocol";
+import type { Burst, Party } from "../protocol";
 
 export const UNKNOWN_TALKER = "Unknown unit";
 
@@ -58,4 +58,9 @@ const lists = new Intl.ListFormat("en-GB");
 
 function twoDigits(value: number): string {
   return String(value).padStart(2, "0");
+}
+
+export function rollCall(names: ReadonlyMap<string, string>, list: { group: string; users: readonly Party[] }): string {
+  const users = list.users.map(({ name }) => name).join(", ");
+  return `In the call on ${names.get(list.group) ?? list.group} (${list.users.length}): ${users || "nobody"}.`;
 }

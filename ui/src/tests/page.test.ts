@@ -133,6 +133,15 @@ test("a tile's controls act on its group", async () => {
   ]);
 });
 
+test("a tile asks who is in its call, and the names are shown as text", async () => {
+  open([...well, { event: "call", group: FIRE, state: "active" }]);
+  fire(get("tile-participants", FIRE), "click");
+  expect(await sent()).toEqual([{ command: "list_participants", group: FIRE }]);
+  const users = ["<b>Car 9</b>", "Desk 1"].map((name) => ({ id: `sip:${name}`, name }));
+  tell(stamp({ event: "participants", group: FIRE, users }));
+  expect(get("notice").textContent).toContain("(2): <b>Car 9</b>, Desk 1.");
+});
+
 test("a burst's button plays it, and stops it while it plays", async () => {
   open([...well, ended(5)]);
   fire(get("burst-play"), "click");

@@ -234,6 +234,7 @@ pub fn initial(agent: &Agent, invite: Request) -> Request {
     with_accept_contact(SessionTimer::offer(invite))
         .with("Contact", agent.contact())
         .with("Allow", ALLOW)
+        .with("Supported", "replaces")
         .with("Recv-Info", "g.3gpp.mcptt-info")
 }
 

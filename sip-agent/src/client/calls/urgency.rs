@@ -27,7 +27,8 @@ impl Calls {
     pub fn declare(&mut self, now: Instant, id: &GroupId, urgency: Option<Urgency>) {
         let group = self.group_or_guest(now, id);
         (group.change, group.attempts) = (Some(urgency), 0);
-        group.left &= urgency.is_none();
+        // Only a re-INVITE ends imminent peril, so that takes us back into the call.
+        group.left &= urgency.is_none() && group.urgency != Some(Urgency::ImminentPeril);
     }
 
     /// The group is in this state.
@@ -43,13 +44,20 @@ impl Calls {
     }
 
     /// The groups whose emergency is to be ended by MESSAGE, because we are in no call of theirs (12.1.1.5).
-    pub fn take_callless_endings(&mut self) -> Vec<GroupId> {
+    pub fn take_callless_endings(&mut self, agent: &mut Agent) -> Vec<GroupId> {
         let ending = self.groups.iter().filter(|(id, group)| group.change == Some(None) && self.legs_of(id).is_empty());
         let mut ending: Vec<_> = ending.map(|(id, _)| id.clone()).collect();
         ending.retain(|id| {
-            self.groups
-                .get_mut(id)
-                .is_some_and(|group| group.change.take().is_some() && group.urgency != Some(Urgency::ImminentPeril))
+            let Some(group) = self.groups.get_mut(id) else { return false };
+            if group.urgency != Some(Urgency::ImminentPeril) {
+                return group.change.take().is_some();
+            }
+            // With no call to rejoin, it has ended unseen.
+            if group.missed.is_none() {
+                group.change = None;
+                self.set_urgency(agent, id, None);
+            }
+            false
         });
         ending
     }

@@ -5,6 +5,8 @@
 <!-- RFC 4028 -->
 <ereg check_it="true" assign_to="_" regexp="\nSupported: [^\r]*timer"/>
 <ereg check_it="true" assign_to="_" regexp="\nSession-Expires: [0-9]+(;refresher=uac)?\r"/>
+<!-- RFC 3891 6.2 -->
+<ereg check_it="true" assign_to="_" regexp="\nSupported: [^\r]*replaces"/>
 {{>sdp}}
 <!-- TS 24.380 14.2.2, 14.2.3 -->
 <ereg check_it="true" assign_to="_" regexp="\na=fmtp:MCPTT [^\r]*mc_queueing"/>
