@@ -47,6 +47,9 @@ class Screen:
         self._host.start(["xev", "-name", title])
         self.await_focus(title)
 
+    def wants_attention(self, title: str) -> bool:
+        return b"urgency hint" in self._host.run(["xprop", "-name", title, "WM_HINTS"]).stdout
+
     def clipboard(self) -> str:
         return self._host.run(["xclip", "-out", "-selection", "clipboard"], check=False).stdout.decode()
 
@@ -62,6 +65,26 @@ class Screen:
     def close(self) -> None:
         """Xvfb leaves its socket behind if it is killed."""
         self._server.stop()
+
+
+class Notifications:
+    """A session bus with no services, on which the programs that the host starts from now on are overheard."""
+
+    def __init__(self, host: Host) -> None:
+        path, config = host.folder / "session-bus", host.folder / "session-bus.conf"
+        rules = '<allow send_destination="*" eavesdrop="true"/><allow eavesdrop="true"/><allow own="*"/>'
+        config.write_text(
+            f'<busconfig><listen>unix:path={path}</listen><policy context="default">{rules}</policy></busconfig>'
+        )
+        self.bus = host.start(["dbus-daemon", "--nofork", "--print-address", f"--config-file={config}"])
+        wait_until("the bus to listen", lambda: "guid=" in self.bus.log)
+        host.env["DBUS_SESSION_BUS_ADDRESS"] = f"unix:path={path}"
+        self._monitor = host.start(["dbus-monitor", "--session", "interface=org.freedesktop.Notifications"])
+        wait_until("the bus to be overheard", lambda: "NameLost" in self._monitor.log)
+
+    def shown(self) -> list[str]:
+        """The arguments of each, as dbus-monitor prints them."""
+        return self._monitor.log.split("member=Notify")[1:]
 
 
 class Window:

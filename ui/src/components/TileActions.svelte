@@ -107,7 +107,13 @@ The ways to stop hearing it, or to change its urgency, show only when `open`, so
   .open {
     flex-wrap: wrap;
     gap: 0.125rem 0.25rem;
-    margin-right: -0.5rem;
+    margin: 0 -0.5rem 0.25rem 0;
+
+    .button {
+      @container (max-height: 10rem) {
+        min-height: 1.625rem;
+      }
+    }
   }
 
   span {

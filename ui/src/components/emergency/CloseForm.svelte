@@ -94,8 +94,19 @@
     min-height: 2.125rem;
 
     input {
-      accent-color: var(--blue);
+      /* The web view's own is filled with white when it is not chosen. */
+      appearance: none;
+      width: 1.125rem;
+      height: 1.125rem;
+      padding: 0.1875rem;
+      border: 1px solid var(--edge);
+      border-radius: 50%;
       outline-offset: 0.125rem;
+
+      &:checked {
+        border-color: var(--blue);
+        background: var(--blue) content-box;
+      }
     }
   }
 

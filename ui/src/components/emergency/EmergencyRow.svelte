@@ -83,6 +83,10 @@
       outline-offset: 0.125rem;
     }
 
+    :global(.button:enabled:hover) {
+      border-color: var(--text);
+    }
+
     .take {
       font-weight: 600;
       color: var(--fill);
