@@ -75,6 +75,14 @@ def test_twenty_started_in_training_move_no_tile_and_are_all_taken_by_one_key(ho
     wait_until("all to be taken", lambda: not window.texts(UNTAKEN))
 
 
+def test_a_tile_says_who_is_in_its_call(host, screen, sandbox):
+    window, other = open_desk(host, screen, "--profile", sandbox.profile()), sandbox.console("dispatcher-2")
+    other.send("join", group=sandbox.groups[1])
+    other.expect("call", group=sandbox.groups[1], state="active")
+    window.click(f"{named('tile')}[data-group='{sandbox.groups[1]}'] {named('tile-participants')}")
+    assert "Desk 1, Desk 2" in window.await_text(named("notice"), "In the call on Fireground 1")
+
+
 def test_the_desk_raises_and_cancels_an_alert_and_starts_and_ends_a_groups_emergency(host, screen, sandbox):
     window, other = open_desk(host, screen, "--profile", sandbox.profile()), sandbox.console("dispatcher-2")
     window.click(named("alert-raise"))

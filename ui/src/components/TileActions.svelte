@@ -3,6 +3,7 @@
 The ways to stop hearing it, or to change its urgency, show only when `open`, so that a stray touch cannot do it.
 -->
 <script lang="ts">
+  import Users from "@lucide/svelte/icons/users";
   import { getControls } from "../live/controls";
   import type { Command, Permissions, Urgency } from "../protocol";
   import { urgencyActions } from "../state/emergency";
@@ -66,8 +67,18 @@ The ways to stop hearing it, or to change its urgency, show only when `open`, so
     {/if}
     {#if restriction && usable}
       <span class="silent" data-testid="tile-restriction">{restrictionWords[restriction.kind]}</span>
-    {:else if call.state === "active" && !offline && !urgency}
-      <span>In call</span>
+    {/if}
+    {#if call.state === "active" && !offline}
+      <button
+        class="who"
+        aria-label="Who is in the call on {group.name}"
+        title="Who is in the call"
+        {tabindex}
+        onclick={() => send({ command: "list_participants", group: id })}
+        data-testid="tile-participants"
+      >
+        <Users />{urgency || restriction ? "" : "In call"}
+      </button>
     {/if}
   {/if}
   {#each actions.filter(({ shown }) => shown) as { name, label, command } (name)}
@@ -116,7 +127,8 @@ The ways to stop hearing it, or to change its urgency, show only when `open`, so
     }
   }
 
-  span {
+  span,
+  .who {
     display: flex;
     align-items: center;
     gap: 0.25rem;
@@ -127,6 +139,15 @@ The ways to stop hearing it, or to change its urgency, show only when `open`, so
     font-weight: 600;
     white-space: nowrap;
     color: var(--quiet);
+  }
+
+  .who {
+    position: relative;
+    border-color: var(--edge);
+
+    &:hover {
+      color: var(--text);
+    }
   }
 
   .selected {
