@@ -101,6 +101,7 @@ impl Profile {
                 self.location.is_some_and(|at| !at.is_on_earth()),
                 "location needs a latitude from -90 to 90 and a longitude from -180 to 180",
             ),
+            (self.name.as_ref().is_some_and(|name| name.trim().is_empty()), "name is empty"),
             (mcptt.codecs.is_empty(), "mcptt.codecs is empty"),
             (BTreeSet::from_iter(&mcptt.codecs).len() < mcptt.codecs.len(), "mcptt.codecs has a codec twice"),
             (mcptt.priority == Some(0), "mcptt.priority must be from 1 to 255"),

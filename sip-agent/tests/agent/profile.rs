@@ -31,6 +31,8 @@ fn a_fault_names_the_file_and_the_key_and_no_secret() {
         ("user = \"sip:desk-1@", "user = \"desk 1@", "sip.user"),
         ("sip:fire@example.org", "sip:fire@example.org>\\r\\nEvil: 1", "the id of group 1"),
         ("sip:mutual-aid@", "sip:fire@", "listed twice"),
+        ("name = \"Desk 1\"", "name = \" \"", "name is empty"),
+        ("name = \"Desk 1\"", "location = { latitude = 91, longitude = 0 }", "latitude from -90"),
         ("priority = 100", "priority = 0", "mcptt.priority"),
         ("\"change-me\"", "change-me", "line"),
     ] {
