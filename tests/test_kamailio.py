@@ -1,6 +1,9 @@
 """Desks behind Debian's Kamailio, with the configuration in deploy/kamailio."""
 
 import re
+import socket
+import ssl
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import pytest
@@ -8,6 +11,7 @@ import pytest
 from support.agent import Agent
 from support.certificates import Authority
 from support.core import Kamailio, NameServer, SandboxBehind
+from support.process import LIMIT
 from support.product import Console, run_cli
 
 TRANSPORTS = ["udp", "tcp", "tls"]
@@ -70,6 +74,21 @@ def test_two_desks_register_affiliate_and_talk(host, transport, flags, authorise
         assert not console.seen("error") and not console.seen("link", state="offline")
         console.close()
     assert "ERROR" not in centre.proxies[0].program.log
+
+
+def test_many_desks_can_shake_hands_at_once(host):
+    centre = Centre(host)
+    proxy, trust = centre.proxies[0], ssl.create_default_context(cafile=centre.authority.certificate)
+
+    def ping(_):
+        plain = socket.create_connection((proxy.address, proxy.tls_port), LIMIT)
+        with trust.wrap_socket(plain, server_hostname=proxy.address) as connection:
+            connection.sendall(b"\r\n\r\n")
+            return connection.recv(2)
+
+    with ThreadPoolExecutor(4) as desks:
+        assert set(desks.map(ping, range(400))) == {b"\r\n"}
+    assert "CRITICAL" not in proxy.program.log
 
 
 def test_the_profiles_that_the_sandbox_writes_work_as_they_are(host):
