@@ -150,6 +150,9 @@ class Sandbox(Cli):
 
     def start(self) -> None:
         """Starts it, or starts it again in the same folder."""
+        # The last run's reader must not mark this run as ended.
+        if hasattr(self, "program"):
+            self.wait()
         super().__init__(self.host, self._arguments)
         self.expect("ready")
 
