@@ -4,9 +4,7 @@ from pathlib import Path
 
 from sipp.player import literal, must, must_not
 from sipp.system import MCPTT_ID, System
-from support.bodies import INFO, LOCATION, SDP, bodies
-
-SCHEMAS = {INFO: "24379_F.1.2_mcpttInfo.xsd", LOCATION: "24379_F.3.2_mcpttLocationInfo.xsd"}
+from support.bodies import INFO, LOCATION, faults_but_the_tuple_id, xml_bodies
 
 # TS 23.032 6.1: 2^23 + floor(2^23 * 33.8568 / 90), and 2^24 + floor(2^24 * -70.6483 / 360).
 PLACE = {"latitude": -33.8568, "longitude": -70.6483}
@@ -85,18 +83,9 @@ def service_configuration(system: System) -> dict[str, str]:
 
 
 def schema_faults(system: System, schemas: Path) -> list[str]:
-    """What xmllint says against the XML of each MESSAGE, INVITE and INFO so far, whichever side sent it."""
-    requests = [each.request for each in list(system.board.exchanges.values())]
-    found = {
-        (kind, body)
-        for request in requests
-        if request.method in ("MESSAGE", "INVITE", "INFO")
-        for kind, body in bodies(request.data).items()
-        if kind != SDP
-    }
+    """What xmllint says against the XML of each request and answer so far, whichever side sent it."""
+    exchanges = list(system.board.exchanges.values())
+    messages = [message for each in exchanges for message in (each.request, each.response) if message]
+    found = {body for message in messages for body in xml_bodies(message.data).values()}
     assert found
-    lint = ["xmllint", "--nonet", "--noout", "--schema"]
-    runs = [
-        system.host.run([*lint, schemas / SCHEMAS[kind], "-"], feed=body.encode(), check=False) for kind, body in found
-    ]
-    return [run.stderr.decode() for run in runs if run.returncode != 0]
+    return [fault for body in found for fault in faults_but_the_tuple_id(system.host, schemas, body)]

@@ -16,6 +16,9 @@ SCHEMAS = {
     "urn:3gpp:ns:mcpttLocationInfo:1.0": "24379_F.3.2_mcpttLocationInfo.xsd",
     "urn:ietf:params:xml:ns:conference-info": "rfc4575_conference-info.xsd",
     "urn:3gpp:ns:mcpttPresInfo:1.0": "24379_9.3.1.2_mcpttPresInfo.xsd",
+    "urn:3gpp:ns:mcpttPresInfoFA:1.0": "24379_9A.3.1.2_mcpttPresInfoFA.xsd",
+    "urn:3gpp:ns:mcdataInfo:1.0": "24282_D.1.2_mcdataInfo.xsd",
+    "urn:3gpp:ns:mcdataPresInfo:1.0": "24282_8.4.1.2_mcdataPresInfo.xsd",
     "urn:3gpp:mcsSettings:1.0": "24379_7.4.1.2.2_mcsSettings.xsd",
     "urn:ietf:params:xml:ns:pidf": "rfc3863_pidf.xsd",
     "urn:ietf:params:xml:ns:resource-lists": "rfc4826_resource-lists.xsd",
@@ -31,6 +34,16 @@ LOCATION = "application/vnd.3gpp.mcptt-location-info+xml"
 CONFERENCE = "application/conference-info+xml"
 PIDF = "application/pidf+xml"
 RESOURCE_LISTS = "application/resource-lists+xml"
+DATA_INFO = "application/vnd.3gpp.mcdata-info+xml"
+# TS 24.282 clause 15. They are given as Latin-1, so `.encode("latin-1")` has their bytes.
+SIGNALLING, PAYLOAD = BINARY = "application/vnd.3gpp.mcdata-signalling", "application/vnd.3gpp.mcdata-payload"
+
+# The one conflict between the specifications. RFC 3863's schema makes a tuple's id an xs:ID, which has no colons.
+# TS 24.379 9.3.1.2 puts the client ID there, which is a URN. Watchfloor follows 3GPP.
+TUPLE_ID_CONFLICT = re.compile(
+    r".* Element '\{urn:ietf:params:xml:ns:pidf\}tuple', attribute 'id': "
+    r"'urn:uuid:[-0-9a-f]{36}' is not a valid value of the atomic type 'xs:ID'\."
+)
 
 
 def bodies(message: bytes) -> dict[str, str]:
@@ -42,6 +55,10 @@ def bodies(message: bytes) -> dict[str, str]:
             if "body" in headers:
                 found.update(_parts(f"Content-Type: {headers['Content-Type']}\r\n\r\n{headers['body']}".encode()))
     return found
+
+
+def xml_bodies(message: bytes) -> dict[str, str]:
+    return {kind: body for kind, body in bodies(message).items() if kind not in (SDP, *BINARY)}
 
 
 def floor_options(message: bytes) -> dict[str, str]:
@@ -91,6 +108,11 @@ def schema_faults(host: Host, schemas: Path, document: str) -> list[str]:
     return faults
 
 
+def faults_but_the_tuple_id(host: Host, schemas: Path, document: str) -> list[str]:
+    """The same, with a client ID that is a tuple's id made into an xs:ID."""
+    return schema_faults(host, schemas, document.replace('<tuple id="urn:uuid:', '<tuple id="urn-uuid-'))
+
+
 def _cut_out(host: Host, schemas: Path, name: str) -> Path:
     """Writes the first schema of an RFC to a file, without the page breaks, and with what it refers to at hand."""
     rfc = f"rfc{PRINTED[name]}"
@@ -108,4 +130,5 @@ def _parts(mime: bytes) -> Iterator[tuple[str, str]]:
     for part in message_from_bytes(mime).walk():
         assert not part.defects, part.defects
         if isinstance(content := part.get_payload(decode=True), bytes) and content:
-            yield part.get_content_type(), content.decode()
+            kind = part.get_content_type()
+            yield kind, content.decode("latin-1" if kind in BINARY else "utf-8")

@@ -1,24 +1,27 @@
 """Every XML body on the wire, against the schemas in the specifications."""
 
-import re
 from xml.etree import ElementTree
 
 import pytest
 
-from support.bodies import INFO, PIDF, REGINFO, SCHEMAS, SDP, bodies, namespace, schema_faults
-from support.traffic import requests
-
-# The one conflict between the specifications. RFC 3863's schema makes a tuple's id an xs:ID, which has no colons.
-# TS 24.379 9.3.1.2 puts the client ID there, which is a URN. Watchfloor follows 3GPP.
-TUPLE_ID_CONFLICT = re.compile(
-    r".* Element '\{urn:ietf:params:xml:ns:pidf\}tuple', attribute 'id': "
-    r"'urn:uuid:[-0-9a-f]{36}' is not a valid value of the atomic type 'xs:ID'\."
+from support.bodies import (
+    INFO,
+    PIDF,
+    REGINFO,
+    SCHEMAS,
+    TUPLE_ID_CONFLICT,
+    bodies,
+    faults_but_the_tuple_id,
+    namespace,
+    schema_faults,
+    xml_bodies,
 )
+from support.traffic import requests
 
 
 def documents(traffic):
-    messages = (bodies(packet.payload) for packet in traffic.packets if "sip" in packet)
-    return {(kind, body) for parts in messages for kind, body in parts.items() if kind != SDP}
+    messages = (xml_bodies(packet.payload) for packet in traffic.packets if "sip" in packet)
+    return {(kind, body) for parts in messages for kind, body in parts.items()}
 
 
 def test_xmllint_accepts_every_body_but_for_the_client_id_in_a_pidf_tuple(host, schemas, pre_established, on_demand):
@@ -27,7 +30,7 @@ def test_xmllint_accepts_every_body_but_for_the_client_id_in_a_pidf_tuple(host, 
         faults = schema_faults(host, schemas, document)
         if kind == PIDF:
             assert len(faults) == 1 and TUPLE_ID_CONFLICT.fullmatch(faults[0]), (document, faults)
-            faults = schema_faults(host, schemas, document.replace('<tuple id="urn:uuid:', '<tuple id="urn-uuid-'))
+            faults = faults_but_the_tuple_id(host, schemas, document)
         assert faults == [], document
 
     [refer] = requests(pre_established.first.sent, "REFER")
