@@ -9,6 +9,7 @@ pytest.register_assert_rewrite("support")
 from support.process import Host  # noqa: E402
 from support.product import Sandbox  # noqa: E402
 from support.sound import SoundServer  # noqa: E402
+from support.window import Screen  # noqa: E402
 
 
 @pytest.fixture
@@ -27,6 +28,13 @@ def sandbox(host):
 @pytest.fixture
 def sound(host):
     return SoundServer(host)
+
+
+@pytest.fixture
+def screen(host):
+    """The smallest that the window is made for."""
+    with closing(Screen(host, "1280x720")) as screen:
+        yield screen
 
 
 @pytest.fixture(scope="session")

@@ -1,19 +1,11 @@
 """The real window, under WebDriver, with a real keyboard's events."""
 
-from contextlib import closing
-
 import pytest
 
 from support.process import wait_until
 from support.sound import LISTENER, await_devices
 from support.speech import is_silent, missing, speak
-from support.window import TRANSMIT, WATCHFLOOR, Screen, Window, named
-
-
-@pytest.fixture
-def screen(host):
-    with closing(Screen(host)) as screen:
-        yield screen
+from support.window import TRANSMIT, WATCHFLOOR, Window, named
 
 
 @pytest.fixture

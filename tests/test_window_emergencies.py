@@ -1,29 +1,11 @@
 """Emergencies in the real window."""
 
-from contextlib import closing
-
-import pytest
-
 from support.process import wait_until
 from support.product import Sandbox, export
-from support.window import TRANSMIT, Notifications, Screen, Window, named
+from support.window import TRANSMIT, Notifications, named, open_desk
 
 STRIP = named("strip")
 UNTAKEN = f"{named('emergency')}[data-state=untaken]"
-
-
-@pytest.fixture
-def screen(host):
-    with closing(Screen(host, "1280x720")) as screen:
-        yield screen
-
-
-def open_desk(host, screen, *arguments):
-    window = Window(host, [*arguments, "--data-dir", host.folder / "window"])
-    window.await_text(STRIP, "No open emergencies")
-    wait_until("every group", lambda: not window.texts(f"{named('tile')}:not([data-affiliation=affiliated])"))
-    screen.await_focus("Watchfloor")
-    return window
 
 
 def test_an_emergency_calls_for_attention_and_is_taken_and_closed_by_keyboard_with_markup_as_text(host, screen):

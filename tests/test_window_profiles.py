@@ -3,13 +3,12 @@
 from contextlib import closing
 from urllib.request import urlopen
 
-import pytest
 import tomlkit
 
 from support.process import LIMIT, Host, wait_until
 from support.product import Sandbox, export
 from support.sandbox_web import Web
-from support.window import TRANSMIT, Screen, Window, named
+from support.window import TRANSMIT, Window, named
 
 READY = f"{TRANSMIT}[data-state=ready]"
 
@@ -20,12 +19,6 @@ def field(key):
 
 def profile(name, button):
     return f"{named('profile')}[aria-label='{name}'] {named(f'profile-{button}')}"
-
-
-@pytest.fixture
-def screen(host):
-    with closing(Screen(host)) as screen:
-        yield screen
 
 
 def talk(screen, window, group):

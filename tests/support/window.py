@@ -155,3 +155,12 @@ class Window:
             connection.close()
         assert response.status == 200, f"{path}: {value}\n{self.driver.log}"
         return value
+
+
+def open_desk(host: Host, screen: Screen, *arguments: str | Path) -> Window:
+    """A window that has the focus, and is affiliated to every group."""
+    window = Window(host, [*arguments, "--data-dir", host.folder / "window"])
+    window.await_text(named("strip"), "No open emergencies")
+    wait_until("every group", lambda: not window.texts(f"{named('tile')}:not([data-affiliation=affiliated])"))
+    screen.await_focus("Watchfloor")
+    return window
