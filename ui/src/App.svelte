@@ -12,6 +12,7 @@
   import TransmitBar from "./components/TransmitBar.svelte";
   import WindowInput from "./components/WindowInput.svelte";
   import { setControls, Talk } from "./live/controls";
+  import { Navigation, setNavigation } from "./live/navigation.svelte";
   import { Profiles } from "./live/profiles.svelte";
   import { Session } from "./live/session.svelte";
   import type { Transport } from "./live/transport";
@@ -21,17 +22,19 @@
   import { isBlind, outage } from "./state/status";
   import Desk from "./views/desk/Desk.svelte";
   import Failure from "./views/failure/Failure.svelte";
+  import MapView from "./views/map/Map.svelte";
+  import Messages from "./views/messages/Messages.svelte";
   import ProfileForm from "./views/profiles/ProfileForm.svelte";
   import Settings from "./views/settings/Settings.svelte";
 
   const { transport }: { transport: Transport } = $props();
 
-  const views = ["Desk", "Settings"];
-  let view = $state("Desk");
+  const navigation = setNavigation(new Navigation());
+  const { view, unit } = $derived(navigation.place);
 
   const way = untrack(() => transport);
   const session = new Session(way);
-  const profiles = new Profiles(way.profiles, session, () => (view = "Desk"));
+  const profiles = new Profiles(way.profiles, session, () => navigation.show("Desk"));
   const { send, notify, openBrowser } = session;
   setControls({ send, notify, openBrowser, talk: new Talk(send) });
   onMount(() => {
@@ -54,7 +57,7 @@
 
   async function connect() {
     if (!profiles.form) await profiles.edit();
-    view = "Settings";
+    navigation.show("Settings");
   }
 </script>
 
@@ -63,11 +66,17 @@
 {:else}
   <WindowInput {desk} />
   <div class="app">
-    <HealthBar {desk} {contact} {now} {views} bind:view />
+    <HealthBar {desk} {contact} {now} />
     <Strip {desk} {open} {down} {now} {onclose} />
     <main>
       {#if view === "Desk"}
         <Desk {desk} {down} {now} />
+      {:else if view === "Map"}
+        {#key navigation.place}
+          <MapView {desk} {down} {now} focus={unit} onmessage={(user: string) => navigation.show("Messages", user)} />
+        {/key}
+      {:else if view === "Messages"}
+        {#key navigation.place}<Messages {desk} {down} {now} to={unit} />{/key}
       {:else if profiles.form}
         <ProfileForm {profiles} form={profiles.form} />
       {:else}
@@ -76,7 +85,7 @@
     </main>
     <!-- Cards take their room from this column, so that no tile moves when one appears. -->
     <aside>
-      <OwnAlert {desk} ondrill={hasSandbox ? session.startEmergency : undefined} />
+      <OwnAlert {desk} ondrill={hasSandbox ? () => session.cue({ command: "emergency" }) : undefined} />
       {#if closing}
         {#key closing.emergency}<CloseForm emergency={closing} onleave={() => (chosen = undefined)} />{/key}
       {/if}

@@ -1,19 +1,17 @@
 <script lang="ts">
+  import { getNavigation, views } from "../live/navigation.svelte";
   import type { Desk } from "../state/fold";
   import { timeOfDay } from "../state/format";
   import { checks } from "../state/health";
+  import { unreadCount } from "../state/messages";
   import type { Contact } from "../state/status";
   import MarkIcon from "./MarkIcon.svelte";
 
-  interface Props {
-    desk: Desk;
-    contact: Contact;
-    now: number;
-    views: readonly string[];
-    view: string;
-  }
+  const { desk, contact, now }: { desk: Desk; contact: Contact; now: number } = $props();
+  const navigation = getNavigation();
 
-  let { desk, contact, now, views, view = $bindable() }: Props = $props();
+  const messages = $derived(desk.messages);
+  const unread = $derived(unreadCount(messages));
 </script>
 
 <header>
@@ -25,11 +23,14 @@
   <nav aria-label="Views">
     {#each views as name (name)}
       <button
-        aria-current={name === view ? "page" : undefined}
-        onclick={() => (view = name)}
+        aria-current={name === navigation.place.view ? "page" : undefined}
+        onclick={() => navigation.show(name)}
         data-testid="view-{name.toLowerCase()}"
       >
         {name}
+        {#if name === "Messages" && unread > 0}
+          <span class="count" data-testid="unread">{unread}<span class="spoken-only"> unread</span></span>
+        {/if}
       </button>
     {/each}
   </nav>
@@ -105,6 +106,15 @@
       color: var(--text);
       box-shadow: inset 0 -0.1875rem var(--blue);
     }
+  }
+
+  .count {
+    padding: 0.0625rem 0.375rem;
+    border-radius: 1rem;
+    font-size: 0.75rem;
+    font-weight: 700;
+    color: var(--page);
+    background: var(--text);
   }
 
   ul {

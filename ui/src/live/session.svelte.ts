@@ -4,7 +4,7 @@ import type { Command, Problem, Update } from "../protocol";
 import { blank, fold, type Desk } from "../state/fold";
 import { rollCall } from "../state/format";
 import type { Contact } from "../state/status";
-import type { Transport } from "./transport";
+import type { Cue, Transport } from "./transport";
 
 /** While it is online the console reports a round trip every two seconds. This is three of them missed. */
 export const SILENCE_MS = 7000;
@@ -93,8 +93,8 @@ export class Session {
     this.notices = this.notices.filter((other) => other !== notice);
   };
 
-  readonly startEmergency = (): void => {
-    this.#transport.startEmergency().catch((error: unknown) => this.notify(asProblem(error, "No emergency started.")));
+  readonly cue = (command: Cue): void => {
+    this.#transport.cue(command).catch((error: unknown) => this.notify(asProblem(error, "No simulated unit was cued.")));
   };
 
   /** After a switch, the last console's `stopped` may not have come yet. */

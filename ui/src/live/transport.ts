@@ -1,14 +1,19 @@
 import { Channel, invoke } from "@tauri-apps/api/core";
 import type { Command, Draft, Finding, Listing, Section, Source, Update } from "../protocol";
 
+/** What the training sandbox's next unit is to do. */
+export type Cue =
+  | { command: "emergency" | "call_back" }
+  | { command: "call"; duplex?: boolean; emergency?: boolean }
+  | { command: "text"; text: string };
+
 /** The way to a console. */
 export interface Transport {
   /** Replaces any earlier subscription, and begins with a snapshot. Rejects with a `Problem` if there is no console. */
   subscribe(receive: (updates: Update[]) => void): Promise<void>;
   send(command: Command): Promise<void>;
   openBrowser(url: string): Promise<void>;
-  /** Has a unit of the training sandbox call for help. */
-  startEmergency(): Promise<void>;
+  cue(command: Cue): Promise<void>;
   readonly profiles: ProfileStore;
 }
 
@@ -30,7 +35,7 @@ export const shell: Transport = {
   subscribe: (receive) => invoke("subscribe", { updates: new Channel(receive) }),
   send: (command) => invoke("send", { command }),
   openBrowser: (url) => invoke("open_browser", { url }),
-  startEmergency: () => invoke("start_emergency"),
+  cue: (command) => invoke("cue", { command }),
   profiles: {
     list: () => invoke("list_profiles"),
     use: (source) => invoke("use_profile", { source }),

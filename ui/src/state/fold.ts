@@ -10,6 +10,7 @@ import type {
   FloorState,
   Group,
   LinkState,
+  Messaging,
   Output,
   OwnAlertState,
   Part,
@@ -22,6 +23,8 @@ import type {
   Urgency,
   UserProfile,
 } from "../protocol";
+import { emptyMap, foldMap, type MapState } from "./map";
+import { emptyMessages, foldMessages, type MessagesState } from "./messages";
 
 export const ACTIVITY_LIMIT = 200;
 const RECENT_LIMIT = 4;
@@ -48,6 +51,12 @@ export interface Desk {
   readonly silencedUntil?: number;
   readonly ownAlert?: { readonly group: string; readonly state: Exclude<OwnAlertState, "none"> };
   readonly permissions?: Permissions;
+  readonly contacts: Party[];
+  readonly map: MapState;
+  readonly messages: MessagesState;
+  /** Absent on a system with no message service. */
+  readonly messaging?: Messaging;
+  readonly voiceOff: boolean;
   readonly signIn?: SignIn;
   readonly userProfiles?: { readonly profiles: UserProfile[]; readonly chosen: number; readonly alias?: string };
   readonly playing?: number;
@@ -123,12 +132,23 @@ export const blank: Desk = {
   activity: [],
   gaps: [],
   emergencies: [],
+  contacts: [],
+  map: emptyMap(),
+  messages: emptyMessages(),
+  voiceOff: false,
   health: {},
   outputVolume: {},
 };
 
 /** Whatever an event leaves alone keeps its identity, so that only what changed is drawn again. */
-export function fold(desk: Desk, event: Stamped): Desk {
+export function fold(before: Desk, event: Stamped): Desk {
+  const desk = foldDesk(before, event);
+  const map = foldMap(desk.map, event);
+  const messages = foldMessages(desk.messages, event);
+  return map === desk.map && messages === desk.messages ? desk : { ...desk, map, messages };
+}
+
+function foldDesk(desk: Desk, event: Stamped): Desk {
   switch (event.event) {
     case "started":
       return relist({ ...blank, run: "running", name: event.desk.name, training: event.training }, event.groups);
@@ -154,6 +174,12 @@ export function fold(desk: Desk, event: Stamped): Desk {
       return { ...desk, ownAlert: event.state === "none" ? undefined : { group: event.group, state: event.state } };
     case "permissions":
       return { ...desk, permissions: event };
+    case "contacts":
+      return { ...desk, contacts: event.units };
+    case "messaging":
+      return { ...desk, messaging: event };
+    case "voice":
+      return { ...desk, voiceOff: event.logged_off };
     case "stopped":
       return { ...desk, run: "stopped", playing: undefined, groups: desk.groups.map(withoutFloor) };
     case "link": {

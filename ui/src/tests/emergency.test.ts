@@ -129,9 +129,9 @@ test("what the user profile forbids is disabled, with the reason", () => {
 
 test.each([true, false])("an emergency can be started only on the window's own sandbox: %s", async (in_use) => {
   const entries: Entry[] = [{ source: { kind: "training" }, name: "Training", summary: "", in_use }];
-  const startEmergency = vi.fn(() => Promise.resolve());
-  open(well, { startEmergency, profiles: store({ list: () => Promise.resolve({ entries, first_run: false }) }) });
+  const cue = vi.fn(() => Promise.resolve());
+  open(well, { cue, profiles: store({ list: () => Promise.resolve({ entries, first_run: false }) }) });
   await sent();
   document.querySelector<HTMLElement>("[data-testid=drill]")?.click();
-  expect(startEmergency).toHaveBeenCalledTimes(in_use ? 1 : 0);
+  expect(cue.mock.calls).toEqual(in_use ? [[{ command: "emergency" }]] : []);
 });

@@ -47,7 +47,7 @@ export function open(events: ConsoleEvent[] = well, changes: Partial<Transport> 
     subscribe: (receive) => Promise.resolve(void subscribers.push(receive)),
     send: (command) => Promise.resolve(void commands.push(command)),
     openBrowser: () => Promise.resolve(),
-    startEmergency: () => Promise.resolve(),
+    cue: () => Promise.resolve(),
     profiles: store(),
     ...changes,
   };

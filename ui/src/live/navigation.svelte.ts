@@ -1,0 +1,28 @@
+// Which view is on show, and what is open in the side column.
+
+import { createContext } from "svelte";
+
+export const views = ["Desk", "Map", "Messages", "Settings"] as const;
+export type View = (typeof views)[number];
+
+export type Panel = { readonly kind: "dial" | "roles" | "cues" } | { readonly kind: "pass"; readonly call: string };
+
+export class Navigation {
+  /** A new object for each request, so that asking for the same unit again goes back to it. */
+  place = $state.raw<{ readonly view: View; readonly unit?: string }>({ view: "Desk" });
+  panel = $state.raw<Panel>();
+
+  show(view: View, unit?: string): void {
+    if (view !== this.place.view || unit !== undefined) this.place = { view, unit };
+  }
+
+  toggle(kind: "dial" | "roles" | "cues"): void {
+    this.panel = this.panel?.kind === kind ? undefined : { kind };
+  }
+
+  readonly close = (): void => {
+    this.panel = undefined;
+  };
+}
+
+export const [getNavigation, setNavigation] = createContext<Navigation>();
