@@ -2,7 +2,7 @@ from contextlib import closing
 
 import pytest
 
-pytest.register_assert_rewrite("sipp.media", "sipp.system")
+pytest.register_assert_rewrite("sipp.media", "sipp.private", "sipp.steps", "sipp.system")
 
 from sipp.system import System  # noqa: E402
 from sipp.urgent import schema_faults  # noqa: E402

@@ -1,8 +1,10 @@
 """The server's speech and floor ports, which SIPp cannot play. Packets follow TS 24.380 clause 8 and RFC 4867."""
 
+import select
 import socket
 import struct
 import time
+from collections import Counter
 from collections.abc import Callable
 
 from sipp.message import Message
@@ -12,12 +14,17 @@ Fields = dict[int, bytes]
 
 # Names and subtypes: tables 8.2.2.1-1 and 8.3.2-1.
 REQUEST, GRANTED, TAKEN, RELEASE, IDLE, QUEUE_POSITION = ((b"MCPT", subtype) for subtype in (0, 1, 2, 4, 5, 9))
+RELEASE_MULTI_TALKER = b"MCPT", 15
 CONNECT, DISCONNECT, ACKNOWLEDGE = ((b"MCPC", subtype) for subtype in (0, 1, 2))
 WANTS_ACK = 0b10000
 # Field IDs: tables 8.2.3.1-2 and 8.3.3.1-2.
 PRIORITY, DURATION, QUEUE_INFO, GRANTED_PARTY, SEQUENCE = 0, 1, 3, 4, 8
+PERMISSION, USER, INDICATOR, AUDIO_SSRC, USERS, SSRCS = 5, 6, 13, 14, 15, 16
+ALIAS, ALIASES, LOCATION, LOCATIONS = 17, 18, 19, 20
 MEDIA_STREAMS, SESSION, GROUP, INVITER, REASON_CODE = 0, 1, 3, 5, 6
-PREARRANGED, CHAT = b"\x03", b"\x04"
+PRIVATE, PREARRANGED, CHAT = b"\x01", b"\x03", b"\x04"
+# Bits B, D, G and I of table 8.2.3.15-2.
+BROADCAST, EMERGENCY, DUAL_FLOOR, MULTI_TALKER = 0x4000, 0x1000, 0x0200, 0x0080
 ACCEPTED = b"\0\0"
 
 SSRC = 0x51990001
@@ -34,6 +41,13 @@ class Ports:
             port.bind((ip, 0))
             port.settimeout(LIMIT)
 
+    def unread_speech(self) -> list[bytes]:
+        """The RTP packets with a payload that have come from any port, and that nothing has heard."""
+        found = []
+        while select.select([self.speech], [], [], 0)[0]:
+            found.append(self.speech.recv(2048))
+        return list(filter(_is_speech, found))
+
     def close(self) -> None:
         self.speech.close()
         self.floor.close()
@@ -44,9 +58,10 @@ class Leg:
 
     def __init__(self, ports: Ports, console: Message, server: Message) -> None:
         self._ports = ports
-        self._speech, self._floor = console.media_address("audio"), console.media_address("application")
+        self._console, self._speech = console, console.media_address("audio")
         self._to_console, self._to_server = _floor_ssrc(console), _floor_ssrc(server)
-        self._messages = self._frames = 0
+        self._messages = 0
+        self._frames: Counter[int] = Counter()
 
     def send(self, kind: tuple[bytes, int], fields: Fields | None = None, flags: int = 0) -> None:
         data = b"".join(
@@ -68,45 +83,56 @@ class Leg:
             fields[rest[0]], rest = rest[2 : 2 + rest[1]], rest[(rest[1] + 5) // 4 * 4 :]
         return fields
 
-    def connect(self, session: str, group: str, inviter: str | None = None, kind: bytes = PREARRANGED) -> None:
-        fields = {SESSION: kind + session.encode(), GROUP: group.encode(), MEDIA_STREAMS: b"\x01\x02"}
-        self.send(CONNECT, fields | ({INVITER: inviter.encode()} if inviter else {}), WANTS_ACK)
+    def connect(
+        self, session: str, group: str | None, inviter: str | None = None, kind: bytes = PREARRANGED, floor: bool = True
+    ) -> None:
+        """8.3.3.2: the streams are numbers of media lines, and 0 for floor control means none."""
+        fields = {SESSION: kind + session.encode(), MEDIA_STREAMS: bytes([1, 2 * floor])}
+        names = {number: name.encode() for number, name in ((GROUP, group), (INVITER, inviter)) if name}
+        self.send(CONNECT, fields | names, WANTS_ACK)
         assert self.expect(ACKNOWLEDGE)[REASON_CODE] == ACCEPTED
 
-    def disconnect(self, session: str) -> None:
-        self.send(DISCONNECT, {SESSION: PREARRANGED + session.encode()}, WANTS_ACK)
+    def disconnect(self, session: str, kind: bytes = PREARRANGED) -> None:
+        self.send(DISCONNECT, {SESSION: kind + session.encode()}, WANTS_ACK)
         self.expect(ACKNOWLEDGE)
 
     def grant(self, seconds: int = 30) -> None:
         self.send(GRANTED, {DURATION: seconds.to_bytes(2), PRIORITY: b"\x05\0"})
 
-    def take(self, talker: str) -> None:
-        self.send(TAKEN, {GRANTED_PARTY: talker.encode(), SEQUENCE: self._next_message()})
+    def take(self, talker: str, more: Fields | None = None) -> None:
+        self.send(TAKEN, {GRANTED_PARTY: talker.encode(), SEQUENCE: self._next_message(), **(more or {})})
 
-    def idle(self) -> None:
-        self.send(IDLE, {SEQUENCE: self._next_message()})
+    def idle(self, more: Fields | None = None) -> None:
+        self.send(IDLE, {SEQUENCE: self._next_message(), **(more or {})})
 
-    def speak(self, payload_type: int, frames: int) -> None:
-        for frame in range(self._frames, self._frames + frames):
-            marker = 0x80 if frame == self._frames else 0
-            header = struct.pack("!BBHII", 0x80, marker | payload_type, frame, 320 * frame, SSRC + 1)
+    def speak(self, payload_type: int, frames: int, ssrc: int = SSRC + 1, starts: bool = True) -> None:
+        first = self._frames[ssrc]
+        for frame in range(first, first + frames):
+            marker = 0x80 if starts and frame == first else 0
+            header = struct.pack("!BBHII", 0x80, marker | payload_type, frame, 320 * frame, ssrc)
             self._ports.speech.sendto(header + AMR_WB_FRAME, self._speech)
-        self._frames += frames
+        self._frames[ssrc] += frames
 
     def hear(self) -> tuple[int, bytes]:
         """The payload type and payload of the next RTP packet that has one."""
-        packet = _receive(
-            self._ports.speech, self._speech, lambda data: data[12:] and data[0] == 0x80 and not 200 <= data[1] <= 207
-        )
+        packet = _receive(self._ports.speech, self._speech, _is_speech)
         return packet[1] & 0x7F, packet[12:]
 
     def first_packets(self) -> tuple[bytes, bytes]:
         """Whatever comes next from the speech port and from the floor port."""
         return _receive(self._ports.speech, self._speech), _receive(self._ports.floor, self._floor)
 
+    @property
+    def _floor(self) -> tuple[str, int]:
+        return self._console.media_address("application")
+
     def _next_message(self) -> bytes:
         self._messages += 1
         return self._messages.to_bytes(2)
+
+
+def _is_speech(data: bytes) -> bool:
+    return len(data) > 12 and data[0] == 0x80 and not 200 <= data[1] <= 207
 
 
 def _floor_ssrc(sdp: Message) -> int | None:

@@ -26,7 +26,7 @@ class Message:
 
     @property
     def transaction(self) -> tuple[str, str, int]:
-        """An ACK has the same as its INVITE."""
+        """An ACK and a CANCEL have the same as their INVITE."""
         return self["Call-ID"], self.tag("From"), self.sequence
 
     def __getitem__(self, name: str) -> str:

@@ -1,7 +1,8 @@
 """One run of SIPp: it plays one scenario once, and its exit status is the verdict.
 
-A scenario is SIPp's own XML with two additions: `{{name}}` stands for a value, and `{{>name}}` for a file in
-`scenarios/checks/`. Every scenario has room for more `checks` and `headers`.
+A scenario is SIPp's own XML with three additions: `{{name}}` stands for a value, `{{>name}}` for a file in
+`scenarios/checks/`, and `{{+name}}` for one in `scenarios/parts/`. Most scenarios have room for more `checks` and
+`headers`.
 """
 
 import re
@@ -14,6 +15,7 @@ from support.process import LIMIT, Host, wait_until
 from support.product import own_address
 
 SCENARIOS = Path(__file__).parent / "scenarios"
+FOLDERS = {">": "checks", "+": "parts"}
 PORT = 5060
 
 
@@ -69,9 +71,10 @@ def _quote(regexp: str) -> str:
 
 def _fill(template: str, values: Mapping[str, object]) -> str:
     def value(name: str) -> str:
-        found = (SCENARIOS / f"checks/{name[1:]}.xml").read_text().strip() if name[0] == ">" else values[name]
-        return _fill("\n".join(found) if isinstance(found, list) else str(found), values)
+        folder = FOLDERS.get(name[0])
+        found = (SCENARIOS / f"{folder}/{name[1:]}.xml").read_text().strip() if folder else values[name]
+        return _fill("\n".join(found) if isinstance(found, list) else str(found), values).rstrip("\n")
 
     # An empty line would end the header fields.
     template = re.sub(r"(?m)^ *\{\{(\w+)\}\}\n", lambda slot: slot[0] if value(slot[1]) else "", template)
-    return re.sub(r"\{\{(>?[\w-]+)\}\}", lambda slot: value(slot[1]), template)
+    return re.sub(r"\{\{([>+]?[\w-]+)\}\}", lambda slot: value(slot[1]), template)

@@ -27,6 +27,9 @@ class Exchange:
     player: Player | None = None
     response: Message | None = None
     ack: Message | None = None
+    # The console's first 18x to an INVITE. Its CANCEL of its own, or its answer to the server's.
+    progress: Message | None = None
+    cancel: Message | None = None
     at: float = field(default_factory=time.monotonic)
 
 
@@ -69,7 +72,7 @@ class Switchboard:
                 self._stream.sendall(message.data)
             elif not self._tls:
                 (source or self._outer).sendto(message.data, self.console)
-            if (message.status or 0) >= 200 and not exchange.response:
+            if (message.status or 0) >= 200 and message.method != "CANCEL" and not exchange.response:
                 exchange.response = message
                 self._on_answered(exchange)
             return exchange
@@ -145,6 +148,12 @@ class Switchboard:
             self._on_request(exchange)
         elif message.method == "ACK" and not exchange.ack:
             exchange.ack = message
+        elif message.method == "CANCEL":
+            if exchange.cancel:
+                return
+            exchange.cancel = message
+        elif 100 < (message.status or 0) < 200 and not exchange.progress:
+            exchange.progress = message
         elif (message.status or 0) >= 200 and not exchange.response:
             exchange.response = message
         else:

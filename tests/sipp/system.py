@@ -4,14 +4,15 @@ import itertools
 import re
 import ssl
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import tomlkit
 
 from sipp.media import Leg, Ports
 from sipp.message import Message
-from sipp.player import Play, Player, must_not
+from sipp.player import Play, Player, must, must_not
 from sipp.switchboard import Exchange, Switchboard
 from support.process import Host, wait_until
 from support.product import Console
@@ -21,6 +22,7 @@ DOMAIN = "mcx.test"
 PUBLIC_ID, PRIVATE_ID, MCPTT_ID = "sip:line-7@mcx.test", "private-7@mcx.test", "sip:desk@mcx.test"
 SERVICE, SESSION_SERVICE = "sip:mcptt-as@mcx.test", "sip:mcptt-pes@mcx.test"
 FIRE, EMS, ENGINE = "sip:fire@mcx.test", "sip:ems@mcx.test", "sip:engine-4@mcx.test"
+CHIEF, MEDIC = "sip:chief@mcx.test", "sip:medic-3@mcx.test"
 CALL = "sip:call-1@mcx.test"
 PASSWORD, TOKEN = "open sesame", "token-of-the-desk"
 ON_DEMAND = {"max_sessions": 0}
@@ -53,8 +55,17 @@ USUAL_VALUES = {
     "first": "{{>first-subscription}}",
     "authorization": "{{>first-register}}",
     "urgency": must_not(r"\nResource-Priority:|emergency-ind|imminentperil-ind"),
+    "has_floor": must(r"\nm=application [1-9][0-9]* udp MCPTT\r"),
+    "entry": "{{>group-entry}}",
+    "subject": "{{>group-call}}",
+    "offers_floor": "{{>floor-offer}}",
     # Pieces of the server's messages.
     "answer_mode": "Auto",
+    "commencement": "Answer-Mode: {{answer_mode}}",
+    "calling_group": '<mcptt-calling-group-id type="Normal"><mcpttURI>{{group}}</mcpttURI></mcptt-calling-group-id>',
+    "direction": "",
+    "floor": "{{+floor}}",
+    "progress": "",
     "indications": "",
     "headers": "",
     "contact_parameters": "",
@@ -109,7 +120,13 @@ class System:
         self._excused: list[Player] = []
         self._closing = False
 
-    def start(self, *groups: str, kind: str = "prearranged", **tables: Mapping[str, Any]) -> Console:
+    def start(
+        self,
+        *groups: str,
+        kind: str = "prearranged",
+        roles: Sequence[Mapping[str, Any]] = (),
+        **tables: Mapping[str, Any],
+    ) -> Console:
         """Starts a console. `tables` change its profile, as by `mcptt={"max_sessions": 0}`."""
         transport = str(self.values["transport"]).lower()
         profile: dict[str, Any] = {
@@ -123,6 +140,8 @@ class System:
                 key: value for key, value in {**profile.get(name, {}), **table}.items() if value is not None
             }
         profile["groups"] = [{"id": group, "kind": kind} for group in groups or [FIRE]]
+        if roles:
+            profile["roles"] = list(roles)
         path = self.host.folder / "profile.toml"
         path.write_text(tomlkit.dumps(profile))
         return Console(self.host, path, self.host.folder / "desk")
@@ -158,10 +177,17 @@ class System:
 
     def play(self, scenario: str, within: Exchange | None = None, **values: object) -> Exchange:
         """Has SIPp send a request, maybe in the dialog of an earlier one. The console's answer must pass."""
+        return self._passed(self._call(scenario, within, values))
+
+    @contextmanager
+    def playing(self, scenario: str, within: Exchange | None = None, **values: object) -> Iterator[Exchange]:
+        """The same for an INVITE that rings: the block must bring about the answer."""
         player = self._call(scenario, within, values)
-        objection = player.objection()
-        assert not objection, objection
-        return next(each for each in list(self.board.exchanges.values()) if each.player is player)
+        exchange = wait_until("SIPp's request", lambda: self._exchange_of(player))
+        wait_until("it to ring", lambda: exchange.progress or exchange.response)
+        assert not exchange.response, exchange.response
+        yield exchange
+        self._passed(player)
 
     def leg(self, invite: Exchange) -> Leg:
         assert invite.response
@@ -180,6 +206,14 @@ class System:
         if self.board.failure:
             raise self.board.failure
         assert not any(objections), "\n".join(filter(None, objections))
+
+    def _exchange_of(self, player: Player) -> Exchange | None:
+        return next((each for each in list(self.board.exchanges.values()) if each.player is player), None)
+
+    def _passed(self, player: Player) -> Exchange:
+        objection, exchange = player.objection(), self._exchange_of(player)
+        assert exchange and not objection, objection
+        return exchange
 
     def _next(self, role: str) -> Exchange:
         def look() -> Exchange | None:
@@ -205,6 +239,7 @@ class System:
         offered = re.search(r"a=rtpmap:(\d+) AMR-WB/16000", request.text)
         known = {
             "method": request.method,
+            "sequence": request.sequence,
             "tag": tag,
             "to": request["To"] + ("" if request.tag("To") else f";tag={tag}"),
             "from": request["From"],
@@ -268,6 +303,8 @@ class System:
 def _role(request: Message) -> str:
     """Which procedure a request belongs to."""
     role = f"{request.method} {request['Event']}".strip()
+    if re.search("functional-alias-status-determination|mcpttPresInfoFA", request.text):
+        role = f"{request.method} roles"
     if request["Expires"] == "0" or re.search(";expires=0|method=BYE", request["Contact"] + request["Refer-To"]):
         return f"end {role}"
     if request.tag("To") and role != "BYE":

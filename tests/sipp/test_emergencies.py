@@ -4,13 +4,23 @@ import pytest
 
 from sipp import urgent
 from sipp.player import Play, must, must_not
-from sipp.steps import hear_a_burst, say_a_burst
-from sipp.system import CALL, EMS, ENGINE, FIRE, MCPTT_ID, ON_DEMAND
-from sipp.urgent import OWN_CLIENT, PLACE, PRIORITIES, asks_for, bare, flag, notify, says, schema_faults, uri
+from sipp.steps import hear_a_burst, payload_type_of, say_a_burst
+from sipp.system import CALL, CHIEF, EMS, ENGINE, FIRE, MCPTT_ID, ON_DEMAND
+from sipp.urgent import (
+    NEAR_THE_PLACE,
+    OWN_CLIENT,
+    PLACE,
+    asks_for,
+    bare,
+    flag,
+    notify,
+    place_of,
+    says,
+    schema_faults,
+    uri,
+)
 from support.process import wait_until
 
-CHIEF = "sip:chief@mcx.test"
-NEAR_THE_PLACE = pytest.approx(PLACE, abs=360 / 2**24)
 RAISES = [says("alert-ind", True), must('<Report [^>]*ReportType="Emergency"'), must_not("emergency-ind|originated-by")]
 CANCELS = [says("alert-ind", False), must_not("emergency-ind")]
 ENDS = [says("emergency-ind", False), must_not("alert-ind")]
@@ -37,20 +47,12 @@ def deliver_alert(system, console):
     console.expect("own_alert", group=FIRE, state="delivered")
 
 
-def place_of(emergency):
-    return {name: emergency["location"][name] for name in PLACE}
-
-
-def payload_type_of(invite):
-    return int(invite.response.find(r"RTP/AVP (\d+)"))
-
-
 def test_an_alert_opens_an_emergency_with_its_place_and_a_cancellation_marks_it_withdrawn(judged):
     console = judged.console(FIRE, EMS)
     notify(judged, *sender(group=EMS), flag("alert-ind", True), "<mc-org>Fire &amp; Rescue</mc-org>", located=True)
     opened = console.expect("emergency", state="untaken", urgency="emergency", group=EMS, alert=True, call=False)
     assert (opened["unit"]["id"], opened["organisation"]) == (ENGINE, "Fire & Rescue")
-    assert place_of(opened) == NEAR_THE_PLACE
+    assert place_of(opened["location"]) == NEAR_THE_PLACE
     notify(judged, *sender(CHIEF, EMS), flag("alert-ind", False), uri("originated-by", ENGINE))
     console.expect("emergency", emergency=opened["emergency"], state="untaken", alert=False, cancelled_by="chief")
 
@@ -59,7 +61,7 @@ def test_an_alert_with_bare_booleans_is_understood_although_the_schema_refuses_i
     console = system.console()
     notify(system, *sender(), bare("alert-ind", True), located=True)
     opened = console.expect("emergency", state="untaken", group=FIRE, alert=True)
-    assert (opened["unit"]["id"], place_of(opened)) == (ENGINE, NEAR_THE_PLACE)
+    assert (opened["unit"]["id"], place_of(opened["location"])) == (ENGINE, NEAR_THE_PLACE)
     notify(system, *sender(), bare("alert-ind", False))
     console.expect("emergency", emergency=opened["emergency"], state="untaken", alert=False, cancelled_by="engine-4")
     assert ["alert-ind" in fault for fault in schema_faults(system, schemas)] == [True, True]
@@ -69,7 +71,7 @@ def test_an_alert_with_bare_booleans_is_understood_although_the_schema_refuses_i
 def test_an_urgent_call_replaces_a_pre_established_session_and_the_pool_is_refilled(
     judged, urgency, priority, indication
 ):
-    """6.3.2.2.5.3, 6.2.3.1.1. RFC 3891 3 names the tags as the recipient sees them."""
+    """6.3.2.2.5.3, 6.2.3.1.1."""
     console = judged.console(configuration=urgent.service_configuration(judged))
     session, alert = judged.expect("INVITE session"), urgency == "emergency"
     pool, call_id = len(judged.requests("INVITE session")), session.request["Call-ID"]
@@ -77,17 +79,13 @@ def test_an_urgent_call_replaces_a_pre_established_session_and_the_pool_is_refil
     invite = judged.play(
         "invite",
         payload_type=payload_type_of(session),
-        headers=[
-            f"Replaces: {call_id};to-tag={session.request.tag('From')};from-tag={session.response.tag('To')}",
-            "Require: replaces",
-            f"Resource-Priority: {PRIORITIES[priority]}",
-        ],
+        headers=urgent.replaces(session, priority),
         indications=[flag(indication, True), *alert * [flag("alert-ind", True)]],
         ending=urgent.LOCATION_PART,
         checks=[must(rf"\nm={kind} {port} ") for kind, port in ports.items()],
     )
     opened = console.expect("emergency", state="untaken", urgency=urgency, group=FIRE, call=True, alert=alert)
-    assert (opened["unit"]["id"], place_of(opened)) == (ENGINE, NEAR_THE_PLACE)
+    assert (opened["unit"]["id"], place_of(opened["location"])) == (ENGINE, NEAR_THE_PLACE)
     assert judged.expect("BYE").request["Call-ID"] == call_id
     hear_a_burst(console, judged.leg(invite), payload_type_of(session))
     assert console.seen("burst_started", urgency=urgency)
@@ -96,15 +94,12 @@ def test_an_urgent_call_replaces_a_pre_established_session_and_the_pool_is_refil
     console.expect("call", group=FIRE, state="none")
 
 
-def test_a_call_that_asks_for_a_manual_answer_by_re_invite_is_answered_at_once(judged):
-    """6.3.2.2.6.3. The desk has published automatic answer as its setting."""
-    console = judged.console()
-    session = judged.expect("INVITE session")
-    same = {"payload_type": payload_type_of(session), "call": session.response.uri("Contact")}
-    invite = judged.play("invite", session, answer_mode="Manual", **same)
-    console.expect("call", group=FIRE, state="active", session="pre_established")
-    hear_a_burst(console, judged.leg(invite), payload_type_of(session))
-    assert not console.seen("emergency")
+def test_an_urgent_call_is_answered_at_once_although_it_asks_for_a_manual_answer(judged):
+    console = judged.console(mcptt=ON_DEMAND)
+    invite = judged.play("invite", answer_mode="Manual", indications=flag("emergency-ind", True))
+    console.expect("emergency", state="untaken", group=FIRE, call=True)
+    hear_a_burst(console, judged.leg(invite), payload_type_of(invite))
+    assert not console.seen("call", state="ringing")
 
 
 def test_the_server_upgrades_a_call_step_by_step_and_makes_it_normal_again(judged):

@@ -1,8 +1,12 @@
 """The bodies that tell of emergencies (TS 24.379 F.1, F.3), and checks for the console's."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
+import pytest
+
 from sipp.player import literal, must, must_not
+from sipp.switchboard import Exchange
 from sipp.system import MCPTT_ID, System
 from support.bodies import INFO, LOCATION, faults_but_the_tuple_id, xml_bodies
 
@@ -19,6 +23,8 @@ Content-Type: {LOCATION}
 </CurrentCoordinate>
 </CurrentLocation></Report></location-info>
 --part--"""
+
+NEAR_THE_PLACE = pytest.approx(PLACE, abs=360 / 2**24)
 
 # Not the sandbox's values, so that they can have come only from the service configuration.
 PRIORITIES = {"emergency": "mcpttq.14", "imminent-peril": "mcpttq.9", "normal": "mcpttp.2"}
@@ -41,6 +47,18 @@ def info(*elements: str) -> str:
     return "\n".join(
         ['<mcpttinfo xmlns="urn:3gpp:ns:mcpttInfo:1.0"><mcptt-Params>', *elements, "</mcptt-Params></mcpttinfo>"]
     )
+
+
+def place_of(event: Mapping[str, object]) -> dict[str, object]:
+    return {name: event[name] for name in PLACE}
+
+
+def replaces(session: Exchange, priority: str) -> list[str]:
+    """The header fields of 6.3.2.2.5.3. RFC 3891 3 names the tags as the recipient sees them."""
+    assert session.response
+    tags = f"to-tag={session.request.tag('From')};from-tag={session.response.tag('To')}"
+    dialog = f"{session.request['Call-ID']};{tags}"
+    return [f"Replaces: {dialog}", "Require: replaces", f"Resource-Priority: {PRIORITIES[priority]}"]
 
 
 def says(name: str, value: bool) -> str:

@@ -11,8 +11,9 @@ from support.process import Host
 
 Element = ElementTree.Element
 
+MCPTT_INFO = "urn:3gpp:ns:mcpttInfo:1.0"
 SCHEMAS = {
-    "urn:3gpp:ns:mcpttInfo:1.0": "24379_F.1.2_mcpttInfo.xsd",
+    MCPTT_INFO: "24379_F.1.2_mcpttInfo.xsd",
     "urn:3gpp:ns:mcpttLocationInfo:1.0": "24379_F.3.2_mcpttLocationInfo.xsd",
     "urn:ietf:params:xml:ns:conference-info": "rfc4575_conference-info.xsd",
     "urn:3gpp:ns:mcpttPresInfo:1.0": "24379_9.3.1.2_mcpttPresInfo.xsd",
@@ -81,14 +82,32 @@ def text(document: str, name: str) -> str:
     return "".join(element(document, name).itertext())
 
 
+def parameters(message: bytes) -> tuple[dict[str, str], dict[str, str]]:
+    """The text of each element of a message's mcptt-Params, and of each in their anyExt."""
+
+    def read(path: str) -> dict[str, str]:
+        found = ElementTree.fromstring(bodies(message)[INFO]).findall(path, {"": MCPTT_INFO})
+        texts = {each.tag.partition("}")[2]: "".join(each.itertext()).strip() for each in found}
+        assert len(texts) == len(found), "an element is there twice"
+        return {name: value for name, value in texts.items() if name != "anyExt"}
+
+    return read("mcptt-Params/*"), read("mcptt-Params/anyExt/*")
+
+
+def recipients(message: bytes) -> list[str]:
+    """The URIs of a message's resource list, without their header fields (RFC 5366)."""
+    entries = ElementTree.fromstring(bodies(message)[RESOURCE_LISTS]).iterfind("{*}list/{*}entry")
+    return [entry.attrib["uri"].partition("?")[0] for entry in entries]
+
+
 def namespace(element: Element) -> str:
     return element.tag.rpartition("}")[0].lstrip("{")
 
 
 def extensions(parent: Element) -> Iterator[Element]:
-    """The elements that are foreign where they stand. Most schemas let those through unread."""
+    """The elements that are foreign where they stand, or in mcptt-info's anyExt. Schemas let unknown ones through."""
     for child in parent:
-        if namespace(child) != namespace(parent):
+        if namespace(child) != namespace(parent) or parent.tag == f"{{{MCPTT_INFO}}}anyExt":
             yield child
         yield from extensions(child)
 

@@ -124,6 +124,38 @@ class Console(Cli):
         assert heard["talker"]["id"] == self.user, heard
         return heard
 
+    def ring(self, other: "Console", **how: object) -> tuple[str, str]:
+        """Calls another desk until it rings, and returns the id that each of them has for the call."""
+        self.skip()
+        other.skip()
+        self.send("call", users=[other.user], **how)
+        return self.expect("private_call", state="ringing")["call"], other.expect("private_call", state="ringing")[
+            "call"
+        ]
+
+    def call(self, other: "Console", **how: object) -> tuple[str, str]:
+        """The same, and the other desk answers."""
+        ours, theirs = self.ring(other, **how)
+        other.send("answer", call=theirs)
+        self.expect("private_call", call=ours, state="active")
+        other.expect("private_call", call=theirs, state="active")
+        return ours, theirs
+
+    def hang_up(self, call: str, other: "Console") -> None:
+        self.send("hang_up", call=call)
+        self.expect("private_call", call=call, state="ended")
+        other.expect("private_call", state="ended")
+
+    def roles(self) -> dict[str, Event]:
+        return {role["id"]: role for role in self.seen("roles")[-1]["roles"]}
+
+    def expect_role(self, role: str, state: str) -> Event:
+        """Waits for the next list of roles in which that one has that state."""
+        while True:
+            for each in self.expect("roles")["roles"]:
+                if (each["id"], each.get("state")) == (role, state):
+                    return dict(each)
+
     def close(self) -> None:
         """Ends its input, upon which it must log off and exit in good order."""
         assert self.program.process.stdin
@@ -155,6 +187,10 @@ class Sandbox(Cli):
             self.wait()
         super().__init__(self.host, self._arguments)
         self.expect("ready")
+
+    def address_of(self, name: str) -> str:
+        """The id of a unit, a desk, a group or a role."""
+        return f"sip:{name}@{self.town()['domain']}"
 
     def settings(self, desk: str = "dispatcher-1") -> dict[str, Any]:
         return self._read_toml(desk)

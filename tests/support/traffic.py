@@ -14,6 +14,9 @@ TSHARK_OPTIONS = {
     "amr-wb": ["amr.encoding.version:RFC 3267 BW-efficient"],
     "amr-wb-octet-aligned": ["amr.encoding.version:RFC 3267 octet aligned"],
 }
+PROTOCOLS = ("sip", "rtp", "rtcp", "stun")
+# tshark's levels for what it remarks on.
+WARNING = 0x600000
 
 
 @dataclass
@@ -68,6 +71,17 @@ def requests(packets: Iterable[Packet], method: str, event: str | None = None) -
     """Without their retransmissions."""
     found = (p for p in packets if p.all("sip.Method") == [method] and (not event or p["sip.Event"] == event))
     return list({packet.payload: packet for packet in found}.values())
+
+
+def complaints(packets: Iterable[Packet]) -> set[str]:
+    """The packets that tshark does not know or finds malformed, and its warnings."""
+    found = set()
+    for packet in packets:
+        if "_ws.malformed" in packet or not any(name in packet for name in PROTOCOLS):
+            found.add(repr(packet))
+        remarks = zip(packet.all("_ws.expert.severity"), packet.all("_ws.expert.message"), strict=True)
+        found |= {message for level, message in remarks if int(level) >= WARNING}
+    return found
 
 
 def sort_out(packets: list[Packet], console: Console, settings: dict[str, Any]) -> Desk:

@@ -4,16 +4,13 @@ import hashlib
 import re
 
 from support.bodies import INFO, PIDF, RESOURCE_LISTS, bodies, element, floor_options, text, uri_headers
-from support.traffic import requests
+from support.traffic import complaints, requests
 
 ICSI = "urn:urn-7:3gpp-service.ims.icsi.mcptt"
 # TS 24.229 7.9.2 has the colons escaped in the tag.
 FEATURE_TAGS = {"+g.3gpp.mcptt", '+g.3gpp.icsi-ref="urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt"'}
 ACCEPT_CONTACT = {f"*;{tag};require;explicit" for tag in FEATURE_TAGS}
-PROTOCOLS = ("sip", "rtp", "rtcp", "stun")
 FOR_EVER = "4294967295"
-# tshark's levels for what it remarks on.
-WARNING = 0x600000
 
 
 def contact_parameters(packet):
@@ -45,16 +42,7 @@ def assert_targets_the_session(refer, traffic, desk):
 
 
 def test_tshark_knows_every_packet_and_finds_nothing_malformed(traffic):
-    unknown = [packet for packet in traffic.packets if not any(name in packet for name in PROTOCOLS)]
-    assert unknown == []
-    assert [packet for packet in traffic.packets if "_ws.malformed" in packet] == []
-    warnings = {
-        message
-        for packet in traffic.packets
-        for level, message in zip(packet.all("_ws.expert.severity"), packet.all("_ws.expert.message"), strict=True)
-        if int(level) >= WARNING
-    }
-    assert warnings == set()
+    assert complaints(traffic.packets) == set()
 
 
 def test_every_content_length_is_the_length_of_the_body(traffic):

@@ -3,11 +3,7 @@
 <scenario name="alert">
   <recv request="MESSAGE">
     <action>
-      <ereg check_it="true" assign_to="_" regexp="^MESSAGE {{service}} SIP/2.0\r"/>
-      {{>mcptt-request}}
-      <ereg check_it_inverse="true" assign_to="_" regexp="\nTo: [^\r]*;tag="/>
-      <ereg check_it="true" assign_to="_" regexp="\nAccept-Contact: [^\r]*\*;\+g.3gpp.icsi-ref=&quot;urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt&quot;;require;explicit"/>
-      {{>info}}
+      {{>message}}
       <ereg check_it="true" assign_to="_" regexp="&lt;mcptt-request-uri[^&gt;]*&gt;\s*&lt;mcpttURI&gt;{{group}}&lt;/"/>
       <ereg check_it="true" assign_to="_" regexp="&lt;mcptt-client-id[^&gt;]*&gt;\s*&lt;mcpttString&gt;{{client_id}}&lt;/"/>
       {{checks}}

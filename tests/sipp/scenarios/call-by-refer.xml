@@ -1,5 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- TS 24.379 10.1.1.2.2.1, 10.1.2.2.2.1: the console starts or joins a call on a pre-established session. -->
+<!-- TS 24.379 10.1.1.2.2.1, 10.1.2.2.2.1, 11.1.1.2.2.1: the console starts or joins a call on a pre-established
+     session. -->
 <scenario name="call-by-refer">
   <recv request="REFER">
     <action>
@@ -11,11 +12,8 @@
       <ereg check_it="true" assign_to="_" regexp="Content-Type: application/resource-lists\+xml\r"/>
       <ereg check_it="true" assign_to="_" regexp="&lt;resource-lists [^&gt;]*xmlns=&quot;urn:ietf:params:xml:ns:resource-lists&quot;"/>
       <ereg check_it="true" assign_to="_" regexp="&lt;list[^&gt;]*&gt;\s*&lt;entry uri=&quot;{{group}}\?[^&quot;]*&quot;[^&gt;]*/&gt;\s*&lt;/list&gt;"/>
-      <!-- RFC 3261 19.1.1: the URI's header fields are escaped -->
-      <ereg check_it="true" assign_to="_" regexp="[?;]Accept-Contact=(\*|%2A)%3B(\+|%2B)g.3gpp.mcptt%3Brequire%3Bexplicit"/>
-      <ereg check_it="true" assign_to="_" regexp="[?;]Accept-Contact=[^&quot;=]*g.3gpp.icsi-ref%3D%22urn%253Aurn-7%253A3gpp-service.ims.icsi.mcptt%22%3Brequire%3Bexplicit"/>
       <ereg check_it="true" assign_to="_" regexp="[?;]body=[^&quot;=]*session-type%3E{{session_type}}%3C"/>
-      <ereg check_it="true" assign_to="_" regexp="[?;]body=[^&quot;=]*mcptt-client-id[^&quot;=]*%3Eurn(:|%3A)uuid(:|%3A){{client_uuid}}%3C"/>
+      {{entry}}
       {{checks}}
     </action>
   </recv>

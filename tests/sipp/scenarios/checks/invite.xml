@@ -8,6 +8,4 @@
 <!-- RFC 3891 6.2 -->
 <ereg check_it="true" assign_to="_" regexp="\nSupported: [^\r]*replaces"/>
 {{>sdp}}
-<!-- TS 24.380 14.2.2, 14.2.3 -->
-<ereg check_it="true" assign_to="_" regexp="\na=fmtp:MCPTT [^\r]*mc_queueing"/>
-<ereg check_it="true" assign_to="_" regexp="\na=fmtp:MCPTT [^\r]*mc_priority=5[;\r]"/>
+{{offers_floor}}

@@ -1,0 +1,4 @@
+[last_Via:]
+[last_From:]
+To: {{to}}
+[last_Call-ID:]
