@@ -1,13 +1,12 @@
 <script lang="ts">
   import { onMount, untrack } from "svelte";
-  import Activity from "./components/Activity.svelte";
   import CloseForm from "./components/emergency/CloseForm.svelte";
-  import OwnAlert from "./components/emergency/OwnAlert.svelte";
   import Queue from "./components/emergency/Queue.svelte";
   import Strip from "./components/emergency/Strip.svelte";
   import FirstRun from "./components/FirstRun.svelte";
   import HealthBar from "./components/HealthBar.svelte";
   import Problems from "./components/Problems.svelte";
+  import SideColumn from "./components/SideColumn.svelte";
   import SignIn from "./components/SignIn.svelte";
   import TransmitBar from "./components/TransmitBar.svelte";
   import WindowInput from "./components/WindowInput.svelte";
@@ -45,8 +44,8 @@
   const { desk, contact, now } = $derived(session);
   const down = $derived(outage(desk, contact));
 
-  const emergencies = $derived(desk.emergencies);
-  const open = $derived(pressing(emergencies));
+  const known = $derived(desk.emergencies);
+  const open = $derived(pressing(known));
   const hasSandbox = $derived(profiles.listing?.entries.some((one) => one.in_use && one.source.kind === "training"));
   let chosen = $state.raw<Emergency>();
   // Another profile's journal has the same numbers.
@@ -83,22 +82,21 @@
         <Settings {desk} {profiles} {now} />
       {/if}
     </main>
-    <!-- Cards take their room from this column, so that no tile moves when one appears. -->
-    <aside>
-      <OwnAlert {desk} ondrill={hasSandbox ? () => session.cue({ command: "emergency" }) : undefined} />
-      {#if closing}
-        {#key closing.emergency}<CloseForm emergency={closing} onleave={() => (chosen = undefined)} />{/key}
-      {/if}
-      <Queue others={open.slice(1)} deskName={desk.name} {now} {onclose} />
-      <div class="cards">
+    <SideColumn {desk} {now} blind={isBlind(down)} oncue={hasSandbox ? session.cue : undefined}>
+      {#snippet emergencies()}
+        {#if closing}
+          {#key closing.emergency}<CloseForm emergency={closing} onleave={() => (chosen = undefined)} />{/key}
+        {/if}
+        <Queue others={open.slice(1)} {desk} {now} {onclose} />
+      {/snippet}
+      {#snippet cards()}
         {#if desk.signIn && !isBlind(down)}<SignIn signIn={desk.signIn} {now} />{/if}
         {#if profiles.listing?.first_run && view === "Desk"}
           <FirstRun onconnect={connect} onstay={profiles.stayInTraining} />
         {/if}
         <Problems faults={faults(desk, contact)} notices={session.notices} ondismiss={session.dismiss} />
-      </div>
-      <Activity {desk} {now} blind={isBlind(down)} />
-    </aside>
+      {/snippet}
+    </SideColumn>
     <TransmitBar {desk} {contact} {now} level={session.level} />
   </div>
 {/if}
@@ -119,18 +117,5 @@
   main {
     grid-area: view;
     contain: strict;
-  }
-
-  aside {
-    grid-area: side;
-    display: flex;
-    flex-direction: column;
-    border-left: 1px solid var(--line);
-    background: var(--panel);
-    contain: strict;
-  }
-
-  .cards {
-    overflow-y: auto;
   }
 </style>

@@ -4,20 +4,30 @@
   import { getControls } from "../live/controls";
   import type { Emergency } from "../protocol";
   import { groupOf, outcomeWords, unitOf } from "../state/emergency";
-  import { history, type Desk, type Happening, type Transmission } from "../state/fold";
+  import type { Desk, Transmission } from "../state/fold";
   import { age, dayOf, length, startOfDay, talkerOf, timeOfDay } from "../state/format";
+  import { history, type Entry, type Happening } from "../state/history";
   import { urgencyWords } from "../state/tile";
   import MarkIcon from "./MarkIcon.svelte";
 
   const { desk, now, blind }: { desk: Desk; now: number; blind: boolean } = $props();
   const { send } = getControls();
 
-  const { activity, gaps, emergencies, playing, names } = $derived(desk);
-  const rows = $derived(history({ activity, gaps, emergencies }));
+  const { activity, gaps, emergencies, entries, playing, names } = $derived(desk);
+  const rows = $derived(history({ activity, gaps, emergencies, entries }));
   const today = $derived(startOfDay(now));
 
-  const keyOf = (row: Happening) =>
-    "burst" in row ? row.burst : "since" in row ? `gap ${row.until}` : `emergency ${row.emergency}`;
+  function keyOf(row: Happening) {
+    if ("burst" in row) return row.burst;
+    if ("key" in row) return row.key;
+    return "since" in row ? `gap ${row.until}` : `emergency ${row.emergency}`;
+  }
+
+  function placeOf({ group, private_with, sent }: Transmission) {
+    if (private_with !== undefined) return sent ? `Privately to ${private_with}` : "Private call";
+    return names.get(group) ?? "A group no longer on this desk";
+  }
+
   const stop = () => send({ command: "stop_playback" });
 </script>
 
@@ -30,7 +40,7 @@
 
 {#snippet burst(item: Transmission)}
   {@const talker = talkerOf(item)}
-  {@const group = names.get(item.group) ?? "A group no longer on this desk"}
+  {@const group = placeOf(item)}
   {@const isPlaying = item.burst === playing}
   <li
     data-testid="burst"
@@ -79,6 +89,17 @@
   </li>
 {/snippet}
 
+{#snippet entry({ at, kind, title, detail, mark, amiss }: Entry)}
+  <li class="entry" class:amiss data-testid="activity-{kind}">
+    {@render when(at)}
+    <div>
+      <strong class="clipped">{title}</strong>
+      <span class="two-lines" title={detail}>{detail}</span>
+    </div>
+    <MarkIcon {mark} />
+  </li>
+{/snippet}
+
 <section aria-labelledby="activity">
   <header>
     <h2 id="activity">Activity</h2>
@@ -92,8 +113,10 @@
         {@render burst(row)}
       {:else if "emergency" in row}
         {@render emergency(row)}
+      {:else if "key" in row}
+        {@render entry(row)}
       {:else}
-        <li class="gap" data-testid="gap">
+        <li class="entry amiss" data-testid="gap">
           {@render when(row.since)}
           <div>
             <strong class="clipped">No link for {age(row.until - row.since)}</strong>
@@ -111,9 +134,9 @@
 <style>
   section {
     display: flex;
-    flex: 1;
+    flex: 1 var(--yields-first) 9.5rem;
     flex-direction: column;
-    min-height: min(9.5rem, 25%);
+    min-height: 6rem;
     font-size: 0.8125rem;
     color: var(--quiet);
   }
@@ -154,8 +177,7 @@
       }
     }
 
-    &.gap {
-      padding-right: 0.625rem;
+    &.amiss {
       background: var(--amber-wash);
 
       strong,
@@ -164,15 +186,20 @@
       }
     }
 
+    &.entry,
     &.emergency,
     &.imminent_peril {
       padding-right: 0.625rem;
-      background: var(--red-wash);
+      overflow-wrap: anywhere;
 
       div {
         gap: 0;
         line-height: 1.2;
       }
+    }
+
+    &.emergency {
+      background: var(--red-wash);
     }
 
     &.imminent_peril {

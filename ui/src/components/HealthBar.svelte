@@ -5,18 +5,26 @@
   import { checks } from "../state/health";
   import { unreadCount } from "../state/messages";
   import type { Contact } from "../state/status";
+  import RoleButton from "./calls/RoleButton.svelte";
   import MarkIcon from "./MarkIcon.svelte";
 
   const { desk, contact, now }: { desk: Desk; contact: Contact; now: number } = $props();
   const navigation = getNavigation();
 
+  const all = $derived(checks(desk, contact));
+  const parts = $derived(all.filter(({ part }) => part !== "link"));
+  const well = $derived(parts.filter(({ mark }) => mark === "well"));
   const messages = $derived(desk.messages);
   const unread = $derived(unreadCount(messages));
 </script>
 
 <header>
   <h1>Watchfloor</h1>
-  <span class="name clipped" data-testid="desk-name">{desk.name}</span>
+  {#if desk.roles.some(({ state }) => state)}
+    <RoleButton deskName={desk.name} roles={desk.roles} />
+  {:else}
+    <span class="name clipped" data-testid="desk-name">{desk.name}</span>
+  {/if}
   {#if desk.training}
     <span class="training" data-testid="training"><MarkIcon mark="training" />TRAINING</span>
   {/if}
@@ -35,11 +43,18 @@
     {/each}
   </nav>
   <ul aria-label="Health">
-    {#each checks(desk, contact) as { part, label, mark, problem } (part)}
+    {#each all as { part, label, mark, problem } (part)}
       <li title={problem?.message} data-testid="health-{part}" data-state={mark}>
         <MarkIcon {mark} /><span class="clipped">{label}</span>
       </li>
     {/each}
+    {#if well.length > 0}
+      <li class="rest" aria-hidden="true" title={well.map(({ label }) => label).join(", ")}>
+        <MarkIcon mark="well" /><span class="clipped">
+          {well.length === parts.length ? "All parts well" : `${well.length} parts well`}
+        </span>
+      </li>
+    {/if}
   </ul>
   <time data-testid="clock">{timeOfDay(now)}</time>
 </header>
@@ -148,6 +163,22 @@
       font-weight: 600;
       color: var(--on-amber);
       background: var(--amber-fill);
+    }
+  }
+
+  /* Where the parts that work have no room for their names, one entry stands for them. */
+  @media (min-width: 1680px) {
+    .rest {
+      display: none;
+    }
+  }
+
+  @media (max-width: 1679px) {
+    li[data-state="well"]:not(:first-child) {
+      position: absolute;
+      width: 1px;
+      padding: 0;
+      clip-path: inset(50%);
     }
   }
 

@@ -9,9 +9,10 @@
     control: string;
     /** Without it, the selected group. */
     group?: string;
+    broadcast?: boolean;
   }
 
-  const { control, group, children, ...attributes }: Props = $props();
+  const { control, group, broadcast, children, ...attributes }: Props = $props();
   const { talk } = getControls();
 
   // Each finger and each key is a control of its own, so that lifting one does not cut off another.
@@ -21,7 +22,7 @@
 
   function pointerdown(event: PointerEvent & { currentTarget: HTMLElement }) {
     if (event.button !== 0 || attributes.disabled) return;
-    talk.press(pointer(event), group);
+    talk.press(pointer(event), group, broadcast);
     event.currentTarget.setPointerCapture(event.pointerId);
   }
 
@@ -35,7 +36,7 @@
   function keydown(event: KeyboardEvent) {
     if (event.defaultPrevented || (event.key !== " " && event.key !== "Enter")) return;
     event.preventDefault();
-    if (!event.repeat) talk.press(key(event), group);
+    if (!event.repeat) talk.press(key(event), group, broadcast);
   }
 
   // A disabled button is not told when it is let go.

@@ -16,6 +16,7 @@
 
   const looks = {
     error: { tone: "warning", mark: "refused", word: "Not done" },
+    call: { tone: "warning", mark: "missed", word: "Call failed" },
     news: { tone: "news", mark: "news", word: "Notice" },
   } as const;
 </script>

@@ -9,6 +9,7 @@
   import { getControls } from "../live/controls";
   import type { Permissions } from "../protocol";
   import type { GroupState } from "../state/fold";
+  import { partyOf } from "../state/format";
   import type { Outage } from "../state/status";
   import { recorded, talkBan, tileStatus, urgencyWords } from "../state/tile";
   import HoldButton from "./HoldButton.svelte";
@@ -104,12 +105,14 @@
     </button>
     <p class="status" data-testid="tile-status">
       <MarkIcon mark={urgent ?? status.mark} />{urgent ? urgencyWords[urgent] : status.word}
-      {#if urgent && status.live}<MarkIcon mark="receiving" />{/if}
+      {#if urgent && status.live}<MarkIcon mark={status.mark} />{/if}
     </p>
 
     <div class="talkers">
       {#if reason}
         <p class="reason two-lines" data-testid="tile-reason">{reason.message}</p>
+      {:else if status.state === "ringing"}
+        <p class="clipped">{group.call.caller ? partyOf(group.call.caller) : ""}</p>
       {:else}
         <TileTalkers live={status.live} past={past.slice(0, status.live ? 3 : 4)} {now} />
       {/if}
@@ -186,7 +189,8 @@
     }
   }
 
-  [data-state="receiving"] {
+  [data-state="receiving"],
+  [data-state="ringing"] {
     background: var(--green-wash);
     --state: var(--green);
     --slider: var(--green);

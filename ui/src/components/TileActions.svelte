@@ -3,12 +3,14 @@
 The ways to stop hearing it, or to change its urgency, show only when `open`, so that a stray touch cannot do it.
 -->
 <script lang="ts">
+  import Lock from "@lucide/svelte/icons/lock";
   import Users from "@lucide/svelte/icons/users";
   import { getControls } from "../live/controls";
   import type { Command, Permissions, Urgency } from "../protocol";
   import { urgencyActions } from "../state/emergency";
   import type { GroupState } from "../state/fold";
-  import { restrictionWords, urgencyWords } from "../state/tile";
+  import { restrictionWords, talkBan, urgencyWords } from "../state/tile";
+  import HoldButton from "./HoldButton.svelte";
   import MarkIcon from "./MarkIcon.svelte";
 
   interface Props {
@@ -23,7 +25,7 @@ The ways to stop hearing it, or to change its urgency, show only when `open`, so
   }
 
   let { group, selected, offline, permissions, urgency, open = $bindable(), tabindex }: Props = $props();
-  const { send } = getControls();
+  const { send, notify } = getControls();
 
   const { id, affiliation, call, restriction } = $derived(group);
   const usable = $derived(!group.removed && restriction?.kind !== "unusable");
@@ -31,13 +33,22 @@ The ways to stop hearing it, or to change its urgency, show only when `open`, so
   const affiliated = $derived(affiliation.state === "affiliated" && !offline);
   const inCall = $derived(call.state === "active" || call.state === "connecting");
   const missing = $derived(call.state === "left" || call.state === "unheard");
+  const ringing = $derived(call.state === "ringing" && !offline);
+
+  // A broadcast needs a group with no call, and its button must outlast the start of its own.
+  let mayBroadcast = $state(false);
+  $effect(() => {
+    if (!open || !inCall) mayBroadcast = open && affiliated && !ringing && !talkBan(group);
+  });
 
   const actions = $derived([
+    { name: "answer", label: "Answer", shown: ringing, command: { command: "answer", call: id } },
+    { name: "decline", label: "Decline", shown: ringing, command: { command: "hang_up", call: id } },
     { name: "leave", label: "Leave call", shown: open && inCall, command: { command: "leave", group: id } },
     {
       name: "join",
       label: call.state === "left" ? "Rejoin" : "Join call",
-      shown: usable && affiliated && !inCall && (open || missing),
+      shown: usable && affiliated && !inCall && !ringing && (open || missing),
       command: { command: "join", group: id },
     },
     {
@@ -57,7 +68,7 @@ The ways to stop hearing it, or to change its urgency, show only when `open`, so
 </script>
 
 <div class:open>
-  {#if !open}
+  {#if !open && !ringing}
     {#if urgency}<span class={urgency}><MarkIcon mark={urgency} />{urgencyWords[urgency]}</span>{/if}
     {#if selected}<span class="selected">Selected</span>{/if}
     {#if group.muted}
@@ -84,6 +95,7 @@ The ways to stop hearing it, or to change its urgency, show only when `open`, so
   {#each actions.filter(({ shown }) => shown) as { name, label, command } (name)}
     <button
       class="button small"
+      class:primary={name === "answer"}
       {tabindex}
       onclick={(event) => act(event.currentTarget, command)}
       data-testid="tile-{name}"
@@ -95,15 +107,28 @@ The ways to stop hearing it, or to change its urgency, show only when `open`, so
     {#each urgencyActions(group, permissions) as { name, label, urgency: to, ban } (name)}
       <button
         class="button small {name}"
-        disabled={ban !== undefined}
-        title={ban}
+        aria-disabled={ban !== undefined}
+        title={ban ?? (to && `Start an ${urgencyWords[to].toLowerCase()} call`)}
         {tabindex}
-        onclick={(event) => act(event.currentTarget, { command: "set_urgency", group: id, urgency: to })}
+        onclick={(event) =>
+          ban ? notify({ message: ban }) : act(event.currentTarget, { command: "set_urgency", group: id, urgency: to })}
         data-testid="tile-{name}"
       >
-        {label}
+        {#if ban}<Lock />{/if}{label}
       </button>
     {/each}
+  {/if}
+  {#if mayBroadcast}
+    <HoldButton
+      control="broadcast/{id}"
+      group={id}
+      broadcast
+      class="button small"
+      {tabindex}
+      data-testid="tile-broadcast"
+    >
+      <MarkIcon mark="broadcast" />Hold to broadcast
+    </HoldButton>
   {/if}
 </div>
 
@@ -120,7 +145,7 @@ The ways to stop hearing it, or to change its urgency, show only when `open`, so
     gap: 0.125rem 0.25rem;
     margin: 0 -0.5rem 0.25rem 0;
 
-    .button {
+    :global(.button) {
       @container (max-height: 10rem) {
         min-height: 1.625rem;
       }
@@ -170,7 +195,13 @@ The ways to stop hearing it, or to change its urgency, show only when `open`, so
     color: var(--text);
   }
 
-  .button {
+  /* It can still be pressed, and then says why not. */
+  [aria-disabled="true"] {
+    border-color: var(--line);
+    color: var(--quiet);
+  }
+
+  div > :global(.button.small) {
     position: relative;
     padding: 0 0.5rem;
   }

@@ -5,11 +5,20 @@
   import type { TileStatus } from "../state/tile";
 
   const { live, past, now }: { live: TileStatus["live"]; past: Transmission[]; now: number } = $props();
+
+  /** About as many letters as fit. A role or a second talker usually takes more. */
+  const ONE_LINE = 18;
 </script>
 
 {#if live}
   <p class="live">
-    <span class="clipped" data-testid="tile-talker">{live.talker}</span>
+    <span
+      class={live.talker.length > ONE_LINE ? "long two-lines" : "clipped"}
+      title={live.talker}
+      data-testid="tile-talker"
+    >
+      {live.talker}
+    </span>
     <time>{stopwatch(now - live.since)}</time>
   </p>
 {/if}
@@ -33,6 +42,11 @@
 
   .live span {
     color: var(--text);
+  }
+
+  .long {
+    font-size: 0.8125em;
+    line-height: 1.15;
   }
 
   time,

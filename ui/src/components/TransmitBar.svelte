@@ -2,10 +2,12 @@
   import ChevronUp from "@lucide/svelte/icons/chevron-up";
   import Mic from "@lucide/svelte/icons/mic";
   import MicOff from "@lucide/svelte/icons/mic-off";
+  import { canReachUnits } from "../state/dial";
   import type { Desk } from "../state/fold";
   import { keyName, timeOfDay } from "../state/format";
   import type { Contact } from "../state/status";
   import { refusalWords, transmitStatus } from "../state/transmit";
+  import DialButton from "./calls/DialButton.svelte";
   import HoldButton from "./HoldButton.svelte";
   import MarkIcon from "./MarkIcon.svelte";
   import OutputVolume from "./OutputVolume.svelte";
@@ -39,12 +41,14 @@
     </div>
   </div>
 
+  {#if canReachUnits(desk)}<DialButton {desk} />{/if}
+
   <div class="refusal">
     {#if desk.refusal}
-      {@const { group, state: outcome, at, problem } = desk.refusal}
+      {@const { where, state: outcome, at, problem } = desk.refusal}
       <details data-testid="refusal">
         <summary>
-          <strong class="clipped">{refusalWords[outcome]} on {desk.names.get(group)} at {timeOfDay(at)}</strong>
+          <strong class="clipped">{refusalWords[outcome]} {where} at {timeOfDay(at)}</strong>
           <span class="clipped">{problem?.message ?? "The system gave no reason."} {problem?.remedy}</span>
           <ChevronUp />
         </summary>

@@ -21,10 +21,10 @@ export class Talk {
     this.#send = send;
   }
 
-  press(control: string, group?: string): void {
+  press(control: string, group?: string, broadcast?: boolean): void {
     if (this.#held.has(control)) return;
     this.#held.set(control, group);
-    this.#send({ command: "ptt", down: true, group, control });
+    this.#send({ command: "ptt", down: true, group, control, broadcast });
   }
 
   release(control: string): void {
@@ -50,6 +50,13 @@ export function once(act: () => void) {
       if (event.repeat && event.key === "Enter") event.preventDefault();
     },
   };
+}
+
+/** Whether this is a fresh press of `key`, with or without Shift. If so the web view does nothing with it. */
+export function isShortcut(event: KeyboardEvent, key: string): boolean {
+  if (event.defaultPrevented || event.repeat || event.ctrlKey || event.altKey || codeOf(event) !== key) return false;
+  event.preventDefault();
+  return true;
 }
 
 /** A key's W3C name. WebKit has older names for the two Meta keys. */

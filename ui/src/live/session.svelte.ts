@@ -1,6 +1,6 @@
 // The live desk: feeds a console's updates to the fold, and notices when they stop.
 
-import type { Command, Problem, Update } from "../protocol";
+import type { Command, PrivateCall, Problem, Update } from "../protocol";
 import { blank, fold, type Desk } from "../state/fold";
 import { rollCall } from "../state/format";
 import type { Contact } from "../state/status";
@@ -15,7 +15,7 @@ const NOTICE_LIMIT = 3;
 
 /** Something that could not be done, or that is worth knowing. It stays until it is dismissed. */
 export interface Notice {
-  readonly kind: "error" | "news";
+  readonly kind: "error" | "call" | "news";
   readonly at: number;
   readonly problem: Problem;
 }
@@ -94,7 +94,9 @@ export class Session {
   };
 
   readonly cue = (command: Cue): void => {
-    this.#transport.cue(command).catch((error: unknown) => this.notify(asProblem(error, "No simulated unit was cued.")));
+    this.#transport
+      .cue(command)
+      .catch((error: unknown) => this.notify(asProblem(error, "No simulated unit was cued.")));
   };
 
   /** After a switch, the last console's `stopped` may not have come yet. */
@@ -122,6 +124,8 @@ export class Session {
         if (update.event === "stopped" && this.#replacing) desk = this.#forget();
         // The link's problem is already on show, and goes by itself when it is mended.
         if (update.event === "error" && update.message !== desk.link?.problem?.message) this.notify(update);
+        if (update.event === "private_call" && update.problem) this.notify(failureOf(update, update.problem), "call");
+        if (update.event === "remote_control" && update.state === "failed") this.notify({ message: update.message });
         if (update.event === "notice") this.notify(update, "news");
         if (update.event === "participants") this.notify({ message: rollCall(desk.names, update) }, "news");
         if (update.event === "keyed") this.level = 0;
@@ -160,10 +164,14 @@ export class Session {
   #judge(): void {
     // An offline console has nothing to say, and the screen already shows that all is not well.
     const quiet = this.desk.run !== "waiting" && this.desk.link?.state !== "online";
-    const onAir = this.desk.groups.some((group) => group.floor.state === "granted");
+    const onAir = [...this.desk.groups, ...this.desk.calls].some(({ floor }) => floor.state === "granted");
     this.#current = quiet || !isOverdue(this.#heardAt, onAir ? SILENCE_ON_AIR_MS : SILENCE_MS);
     this.#answering = this.#answeredAt === undefined || !isOverdue(this.#answeredAt);
   }
+}
+
+function failureOf({ name }: PrivateCall, problem: Problem): Problem {
+  return problem.message.includes(name) ? problem : { ...problem, message: `${name}: ${problem.message}` };
 }
 
 function isOverdue(since: number, limit = SILENCE_MS): boolean {

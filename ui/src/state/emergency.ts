@@ -1,7 +1,7 @@
 // What the screen says of emergencies, and what the desk may do about a group's.
 
 import type { Emergency, Location, Outcome, OwnAlertState, Permissions, Urgency } from "../protocol";
-import type { Desk, GroupState } from "./fold";
+import type { GroupState } from "./fold";
 import { age, UNKNOWN_TALKER } from "./format";
 import type { Mark } from "./status";
 import { talkBan } from "./tile";
@@ -31,17 +31,12 @@ export function pressing(emergencies: readonly Emergency[]): Emergency[] {
     .sort((a, b) => rank(a) - rank(b) || a.emergency - b.emergency);
 }
 
-/** The talk key only talks, so this one gives way to it. */
-export function takeKey({ talkKey }: Desk): string {
-  return talkKey === "F2" ? "F3" : "F2";
-}
-
 export function unitOf({ unit }: Emergency): string {
   return unit?.name ?? UNKNOWN_TALKER;
 }
 
-export function groupOf({ group_name }: Emergency): string {
-  return group_name ?? "No group given";
+export function groupOf({ group_name, private_call }: Emergency): string {
+  return group_name ?? (private_call ? "Private call" : "No group given");
 }
 
 export function ownerOf({ owner }: Emergency, deskName: string): string {
@@ -54,7 +49,7 @@ export function placeOf({ latitude, longitude, heard_at }: Location, now: number
 }
 
 /** Until the console has said what is allowed, it is left to refuse. */
-export function forbidden(permissions: Permissions | undefined, action: keyof Permissions): string | undefined {
+export function forbidden(permissions: Permissions | undefined, action: keyof typeof deeds): string | undefined {
   return permissions?.[action] === false ? `Your user profile does not allow you to ${deeds[action]}.` : undefined;
 }
 
@@ -73,14 +68,14 @@ export function urgencyActions(group: GroupState, permissions: Permissions | und
   const emergency = start("emergency", "Emergency");
   const current = group.urgency ?? group.call.urgency;
   if (current === "emergency") return [end(current, "End emergency")];
-  return [emergency, current ? end(current, "End peril") : start("imminent_peril", "Imminent peril")];
+  return [emergency, current ? end(current, "End peril") : start("imminent_peril", "Peril")];
 }
 
-const deeds: Record<keyof Permissions, string> = {
+const deeds = {
   raise_alert: "raise an alert",
   cancel_alert: "cancel an alert",
   emergency_call: "start an emergency call",
   cancel_emergency: "end a group's emergency",
   imminent_peril_call: "start an imminent peril call",
   cancel_imminent_peril: "end a group's imminent peril",
-};
+} satisfies Partial<Record<keyof Permissions, string>>;

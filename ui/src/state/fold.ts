@@ -3,6 +3,7 @@
 import type {
   AffiliationState,
   Burst,
+  CallBack,
   CallState,
   Device,
   DeviceChoice,
@@ -18,15 +19,17 @@ import type {
   Permissions,
   Problem,
   Restriction,
+  Role,
   SignInState,
   Stamped,
   Urgency,
   UserProfile,
 } from "../protocol";
+import { findCall, foldCalls, type Call } from "./fold-calls";
+import { ACTIVITY_LIMIT, foldEntries, type Entry } from "./history";
 import { emptyMap, foldMap, type MapState } from "./map";
 import { emptyMessages, foldMessages, type MessagesState } from "./messages";
 
-export const ACTIVITY_LIMIT = 200;
 const RECENT_LIMIT = 4;
 
 export interface Desk {
@@ -41,7 +44,14 @@ export interface Desk {
   readonly laidOutFor?: number;
   /** Group names by ID. Unlike `groups`, this does not change with every event. */
   readonly names: ReadonlyMap<string, string>;
+  /** A group or a private call. */
   readonly selected?: string;
+  /** Oldest first. */
+  readonly calls: readonly Call[];
+  /** Those to call, by urgency and then age, and after them those asked to call. */
+  readonly callBacks: readonly CallBack[];
+  readonly roles: readonly Role[];
+  readonly entries: readonly Entry[];
   /** Newest first. */
   readonly activity: readonly Transmission[];
   /** Times without a link, newest first. */
@@ -77,7 +87,11 @@ export interface GroupState {
   /** It has left the configuration. Its tile stays, so that the others keep their places. */
   readonly removed: boolean;
   readonly affiliation: Condition<AffiliationState>;
-  readonly call: Condition<CallState> & { readonly urgency?: Urgency };
+  readonly call: Condition<CallState> & {
+    readonly urgency?: Urgency;
+    readonly broadcast?: boolean;
+    readonly caller?: Party;
+  };
   /** The group's own state, which outlasts its calls. */
   readonly urgency?: Urgency;
   readonly floor: Floor;
@@ -96,6 +110,7 @@ export interface Condition<State> {
 export interface Floor extends Condition<FloorState> {
   readonly at: number;
   readonly talker?: Party;
+  readonly talkers?: Party[];
   readonly seconds?: number;
   readonly position?: number;
 }
@@ -104,7 +119,8 @@ export interface Floor extends Condition<FloorState> {
 export type Transmission = Readonly<Burst & { duration_ms?: number }>;
 
 export interface Refusal {
-  readonly group: string;
+  /** Such as "on Fire". */
+  readonly where: string;
   readonly state: "denied" | "revoked";
   readonly at: number;
   readonly problem?: Problem;
@@ -114,8 +130,6 @@ export interface Gap {
   readonly since: number;
   readonly until: number;
 }
-
-export type Happening = Transmission | Gap | Emergency;
 
 export interface SignIn {
   readonly state: SignInState;
@@ -132,6 +146,10 @@ export const blank: Desk = {
   activity: [],
   gaps: [],
   emergencies: [],
+  calls: [],
+  callBacks: [],
+  roles: [],
+  entries: [],
   contacts: [],
   map: emptyMap(),
   messages: emptyMessages(),
@@ -142,10 +160,12 @@ export const blank: Desk = {
 
 /** Whatever an event leaves alone keeps its identity, so that only what changed is drawn again. */
 export function fold(before: Desk, event: Stamped): Desk {
-  const desk = foldDesk(before, event);
+  const desk = foldCalls(foldDesk(before, event), event);
+  const entries = foldEntries(desk.entries, event);
   const map = foldMap(desk.map, event);
   const messages = foldMessages(desk.messages, event);
-  return map === desk.map && messages === desk.messages ? desk : { ...desk, map, messages };
+  const same = entries === desk.entries && map === desk.map && messages === desk.messages;
+  return same ? desk : { ...desk, entries, map, messages };
 }
 
 function foldDesk(desk: Desk, event: Stamped): Desk {
@@ -176,6 +196,8 @@ function foldDesk(desk: Desk, event: Stamped): Desk {
       return { ...desk, permissions: event };
     case "contacts":
       return { ...desk, contacts: event.units };
+    case "roles":
+      return { ...desk, roles: event.roles };
     case "messaging":
       return { ...desk, messaging: event };
     case "voice":
@@ -191,18 +213,20 @@ function foldDesk(desk: Desk, event: Stamped): Desk {
     case "affiliation":
       return change(desk, event.group, () => ({ affiliation: { state: event.state, problem: event.problem } }));
     case "call": {
-      const { state, problem, urgency } = event;
+      const { state, problem, urgency, broadcast, caller } = event;
       const inCall = state === "active" || state === "connecting";
       return change(desk, event.group, (group) => ({
         ...(inCall ? group : withoutFloor(group)),
-        call: { state, problem, urgency },
+        call: { state, problem, urgency, broadcast, caller },
       }));
     }
     case "keyed":
       return change(event.down ? { ...desk, refusal: undefined } : desk, event.group, () => ({ keyed: event.down }));
     case "floor": {
       const { group, state, at, problem } = event;
-      const refusal = state === "denied" || state === "revoked" ? { group, state, at, problem } : desk.refusal;
+      const call = findCall(desk, group);
+      const where = call ? `in the call with ${call.name}` : `on ${desk.names.get(group) ?? "a call that has ended"}`;
+      const refusal = state === "denied" || state === "revoked" ? { where, state, at, problem } : desk.refusal;
       return change({ ...desk, refusal }, group, () => ({ floor: event }));
     }
     case "burst_started":
@@ -232,12 +256,6 @@ function foldDesk(desk: Desk, event: Stamped): Desk {
 
 export function findGroup(desk: Desk, id: string | undefined): GroupState | undefined {
   return desk.groups.find((group) => group.id === id);
-}
-
-/** Bursts, gaps and emergencies in one list, newest first. */
-export function history({ activity, gaps, emergencies }: Pick<Desk, "activity" | "gaps" | "emergencies">): Happening[] {
-  const start = (row: Happening) => ("burst" in row ? row.started_at : "since" in row ? row.since : row.raised_at);
-  return [...activity, ...gaps, ...emergencies].sort((a, b) => start(b) - start(a)).slice(0, ACTIVITY_LIMIT);
 }
 
 const untouched: Omit<GroupState, "id" | "name"> = {
@@ -275,7 +293,7 @@ function change(desk: Desk, id: string, changes: (group: GroupState) => Partial<
 function withoutFloor(group: GroupState): GroupState {
   const { floor } = group;
   const refused = floor.state === "denied" || floor.state === "revoked";
-  return { ...group, floor: refused ? { ...floor, talker: undefined } : untouched.floor };
+  return { ...group, floor: refused ? { ...floor, talker: undefined, talkers: undefined } : untouched.floor };
 }
 
 function file(list: readonly Transmission[], item: Transmission, limit: number): Transmission[] {

@@ -3,7 +3,11 @@ import type { Burst, Party } from "../protocol";
 export const UNKNOWN_TALKER = "Unknown unit";
 
 export function talkerOf(burst: Burst): string {
-  return burst.sent ? "You" : (burst.talker?.name ?? UNKNOWN_TALKER);
+  return burst.sent ? "You" : burst.talker ? partyOf(burst.talker) : (burst.private_with ?? UNKNOWN_TALKER);
+}
+
+export function partyOf({ name, role }: Party): string {
+  return role ? `${name} (${role})` : name;
 }
 
 /** Local time on the 24-hour clock. */
@@ -61,6 +65,6 @@ function twoDigits(value: number): string {
 }
 
 export function rollCall(names: ReadonlyMap<string, string>, list: { group: string; users: readonly Party[] }): string {
-  const users = list.users.map(({ name }) => name).join(", ");
+  const users = list.users.map(partyOf).join(", ");
   return `In the call on ${names.get(list.group) ?? list.group} (${list.users.length}): ${users || "nobody"}.`;
 }

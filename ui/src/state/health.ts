@@ -1,6 +1,6 @@
 // What the health bar says, and the standing problems behind it.
 
-import type { Part, Problem } from "../protocol";
+import type { Messaging, Part, Problem } from "../protocol";
 import type { Desk, SignIn } from "./fold";
 import { age, listOf, timeOfDay } from "./format";
 import { isBlind, outage, type Contact } from "./status";
@@ -9,7 +9,7 @@ import { isBlind, outage, type Contact } from "./status";
 const SIGN_IN_WARNING_MS = 30 * 60_000;
 
 export interface Check {
-  readonly part: Part | "link";
+  readonly part: Part | "link" | "messages";
   readonly label: string;
   readonly mark: "well" | "waiting" | "warning";
   readonly problem?: Problem;
@@ -26,7 +26,12 @@ export function checks(desk: Desk, contact: Contact): Check[] {
   const blind = isBlind(outage(desk, contact));
   const used = (["sign_in", "configuration"] as const).filter((part) => desk.health[part]);
   const parts: Part[] = [...used, "headset", "speaker", "microphone", "recorder", "talk_key"];
-  return [checkLink(desk, contact), ...parts.map((part) => (blind ? unknown(part) : checkPart(desk, part)))];
+  const messages = desk.messaging ? [blind ? unknown("messages") : checkMessages(desk.messaging)] : [];
+  return [
+    checkLink(desk, contact),
+    ...messages,
+    ...parts.map((part) => (blind ? unknown(part) : checkPart(desk, part))),
+  ];
 }
 
 export function checkPart(desk: Desk, part: Part): Check {
@@ -45,12 +50,12 @@ export function checkPart(desk: Desk, part: Part): Check {
 }
 
 export function faults(desk: Desk, contact: Contact): Fault[] {
-  const found = checks(desk, contact).map(({ part, problem }) => ({
-    name: part === "configuration" ? "Configuration" : names[part],
-    problem,
-  }));
-  // In an outage every group has the same trouble, and it is told once.
-  if (!outage(desk, contact)) {
+  const down = outage(desk, contact);
+  const found = checks(desk, contact)
+    .filter(({ part }) => part !== "messages" || !down || down.kind === "voice-off")
+    .map(({ part, problem }) => ({ name: part === "configuration" ? "Configuration" : names[part], problem }));
+  // In an outage the messages and every group have the same trouble, and it is told once.
+  if (!down) {
     for (const { name, affiliation, call } of desk.groups) {
       found.push({ name, problem: affiliation.problem ?? call.problem });
     }
@@ -76,6 +81,7 @@ export function signInEnd({ state, ends_at }: SignIn, now: number): { warning: s
 
 const names: Record<Check["part"], string> = {
   link: "System",
+  messages: "Messages",
   headset: "Headset",
   speaker: "Speaker",
   microphone: "Microphone",
@@ -85,8 +91,22 @@ const names: Record<Check["part"], string> = {
   configuration: "Config",
 };
 
-function unknown(part: Part): Check {
+function unknown(part: Check["part"]): Check {
   return { part, label: `${names[part]}?`, mark: "waiting" };
+}
+
+function checkMessages({ state, problem }: Messaging): Check {
+  const part = "messages";
+  switch (state) {
+    case "online":
+      return { part, label: names.messages, mark: "well" };
+    case "connecting":
+      return unknown(part);
+    case "offline":
+      return { part, label: "No messages", mark: "warning", problem };
+    case "logged_off":
+      return { part, label: "Messages off", mark: "warning" };
+  }
 }
 
 function checkLink(desk: Desk, contact: Contact): Check {

@@ -18,6 +18,14 @@ export type Mark =
   | "warning"
   | "emergency"
   | "imminent_peril"
+  | "call"
+  | "ringing"
+  | "missed"
+  | "microphone"
+  | "listening"
+  | "remote"
+  | "broadcast"
+  | "message"
   | "news"
   | "training"
   | "sign-in";
@@ -33,7 +41,7 @@ export interface Contact {
 
 /** Why nothing can be heard or sent, or why the screen cannot tell. */
 export interface Outage {
-  readonly kind: "starting" | "silent" | "stopped" | "connecting" | "offline" | "signed-out";
+  readonly kind: "starting" | "silent" | "stopped" | "connecting" | "offline" | "signed-out" | "voice-off";
   readonly word: string;
   readonly mark: "waiting" | "warning";
   readonly problem?: Problem;
@@ -45,6 +53,7 @@ export function outage(desk: Desk, contact: Contact): Outage | undefined {
   if (desk.run === "waiting") return outages.starting;
   if (desk.link?.state === "online") return undefined;
   if (desk.signIn && desk.signIn.state !== "signed_in") return outages["signed-out"];
+  if (desk.voiceOff) return outages["voice-off"];
   if (!desk.link) return outages.connecting;
   return desk.link.problem ? { ...outages.offline, problem: desk.link.problem } : outages.offline;
 }
@@ -59,6 +68,12 @@ const outages: { [Kind in Outage["kind"]]: Outage & { kind: Kind } } = {
   connecting: { kind: "connecting", word: "Connecting…", mark: "waiting" },
   // The sign-in's own card says what to do.
   "signed-out": { kind: "signed-out", word: "Not signed in", mark: "warning" },
+  "voice-off": {
+    kind: "voice-off",
+    word: "Voice off",
+    mark: "warning",
+    problem: { message: "Voice is logged off.", remedy: "No call or emergency reaches this desk. Log on in Settings." },
+  },
   offline: {
     kind: "offline",
     word: "No link",

@@ -2,7 +2,7 @@
 
 import type { Problem, RestrictionKind, Urgency } from "../protocol";
 import type { GroupState, Transmission } from "./fold";
-import { talkerOf, UNKNOWN_TALKER } from "./format";
+import { listOf, partyOf, talkerOf, UNKNOWN_TALKER } from "./format";
 import { isBlind, type Mark, type Outage } from "./status";
 
 export interface TileStatus {
@@ -11,7 +11,7 @@ export interface TileStatus {
   readonly mark: Mark;
   readonly problem?: Problem;
   /** Who is talking now. */
-  readonly live?: { readonly talker: string; readonly since: number };
+  readonly live?: { readonly talker: string; readonly since: number; readonly shared?: boolean };
 }
 
 export type TileState = keyof typeof looks;
@@ -34,8 +34,10 @@ export function tileStatus(group: GroupState, down: Outage | undefined): TileSta
     const [word, mark] = looks[state];
     return { state, word, mark, problem, live };
   };
+  const talking = (state: TileState, word: string): TileStatus =>
+    call.broadcast ? { ...status(state), word, mark: "broadcast" } : status(state);
 
-  if (floor.state === "granted") return status("transmitting");
+  if (floor.state === "granted") return talking("transmitting", "Broadcasting");
   if (floor.state === "queued") {
     return { ...status("queued"), ...(floor.position ? { word: `Queued, number ${floor.position}` } : {}) };
   }
@@ -45,12 +47,13 @@ export function tileStatus(group: GroupState, down: Outage | undefined): TileSta
   }
   if (group.removed) return status("removed", REMOVED);
   if (group.restriction?.kind === "unusable") return status("unusable", group.restriction.problem);
+  if (call.state === "ringing") return status("ringing");
   if (affiliation.state !== "affiliated") {
     const { state, problem } = affiliation;
     return { ...status(state, problem), ...(problem ? { mark: "warning" } : {}) };
   }
   if (call.state === "left" || call.state === "unheard") return status(call.state, call.problem);
-  if (live) return status("receiving");
+  if (live) return talking("receiving", "Receiving a broadcast");
   return status(call.state === "connecting" ? "connecting" : "idle");
 }
 
@@ -80,15 +83,19 @@ const looks = {
   left: ["Left the call", "left"],
   unheard: ["Not heard", "warning"],
   connecting: ["Connecting…", "waiting"],
+  ringing: ["Ringing", "ringing"],
   receiving: ["Receiving", "receiving"],
   idle: ["Idle", "idle"],
 } as const satisfies Record<string, [string, Mark]>;
 
 function liveTalker({ floor, recent }: GroupState): TileStatus["live"] {
-  if (floor.state === "granted") return { talker: "You", since: floor.at };
+  const others = floor.talkers?.map(partyOf) ?? [];
+  if (floor.state === "granted")
+    return { talker: listOf(["You", ...others]), since: floor.at, shared: others.length > 0 };
+  const named = others.length > 0 ? listOf(others) : floor.talker && partyOf(floor.talker);
   // Speech can arrive before Floor Taken, and Floor Taken before speech.
   const burst = recent.find((item) => item.duration_ms === undefined && !item.sent);
-  if (burst) return { talker: floor.talker?.name ?? talkerOf(burst), since: burst.started_at };
-  if (floor.state !== "taken" && !floor.talker) return undefined;
-  return { talker: floor.talker?.name ?? UNKNOWN_TALKER, since: floor.at };
+  if (burst) return { talker: named ?? talkerOf(burst), since: burst.started_at, shared: others.length > 1 };
+  if (floor.state !== "taken" && !named) return undefined;
+  return { talker: named ?? UNKNOWN_TALKER, since: floor.at, shared: others.length > 1 };
 }

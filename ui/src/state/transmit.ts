@@ -1,7 +1,9 @@
 // What the transmit bar says.
 
-import { findGroup, type Desk, type GroupState } from "./fold";
-import { keyName, listOf } from "./format";
+import { microphoneOf } from "./calls";
+import { findGroup, type Desk, type Floor, type GroupState } from "./fold";
+import { findCall, type Call } from "./fold-calls";
+import { keyName, listOf, partyOf } from "./format";
 import { checkPart } from "./health";
 import { isBlind, outage, type Contact, type Mark } from "./status";
 import { talkBan, tileStatus } from "./tile";
@@ -13,6 +15,16 @@ export interface TransmitStatus {
   readonly detail: string;
 }
 
+/** A group, or a private call with floor control. */
+interface Channel {
+  readonly id: string;
+  readonly name: string;
+  readonly preposition: "on" | "privately to";
+  readonly floor: Floor;
+  readonly keyed: boolean;
+  readonly broadcast?: boolean;
+}
+
 export const refusalWords = { denied: "Denied", revoked: "Cut off" };
 
 export function transmitStatus(desk: Desk, contact: Contact, now: number): TransmitStatus {
@@ -21,35 +33,64 @@ export function transmitStatus(desk: Desk, contact: Contact, now: number): Trans
     const title = isBlind(down) && desk.run === "running" ? "Talk state unknown" : "Cannot talk";
     return { state: "cannot", mark: down.mark, title, detail: down.problem?.message ?? down.word };
   }
-  const granted = desk.groups.filter((group) => group.floor.state === "granted");
+  const channels = channelsOf(desk);
+  const granted = channels.filter(({ floor }) => floor.state === "granted");
   if (granted.length > 0) return transmitting(desk, granted, now);
-  const asking = desk.groups.find((group) => group.keyed || group.floor.state === "queued");
+  const open = desk.calls.find((call) => microphoneOf(desk, call) === "open");
+  if (open) return openMicrophone(desk, open);
+  const asking = channels.find(({ keyed, floor }) => keyed || floor.state === "queued");
   return asking ? attempt(asking) : standby(desk, contact);
 }
 
-function transmitting(desk: Desk, groups: GroupState[], now: number): TransmitStatus {
+const UNHEARD = "Nobody hears you: the microphone is not working";
+
+function channelsOf({ groups, calls }: Desk): Channel[] {
+  return [
+    ...groups.map((group): Channel => ({ ...group, preposition: "on", broadcast: group.call.broadcast })),
+    ...calls
+      .filter(({ duplex }) => !duplex)
+      .map((call): Channel => ({ ...call, id: call.call, preposition: "privately to" })),
+  ];
+}
+
+function whereTo(channels: Channel[]): string {
+  const words = channels.map(({ name, preposition }, index) =>
+    preposition === channels[index - 1]?.preposition ? name : `${preposition} ${name}`,
+  );
+  return listOf(words);
+}
+
+function openMicrophone(desk: Desk, call: Call): TransmitStatus {
   const state = "transmitting";
-  const title = `Transmitting on ${listOf(groups.map((group) => group.name))}`;
-  if (desk.health.microphone?.problem) {
-    return { state, mark: "warning", title, detail: "Nobody hears you: the microphone is not working" };
-  }
-  const end = Math.min(...groups.map(({ floor }) => floor.at + (floor.seconds ?? Infinity) * 1000));
+  const title = `Microphone open to ${call.name}`;
+  if (desk.health.microphone?.problem) return { state, mark: "warning", title, detail: UNHEARD };
+  const selected = channelsOf(desk).filter(({ id }) => id === desk.selected);
+  const detail = selected.length > 0 ? `Hold this to talk ${whereTo(selected)} instead` : "They hear all that you say";
+  return { state, mark: "microphone", title, detail };
+}
+
+function transmitting(desk: Desk, channels: Channel[], now: number): TransmitStatus {
+  const state = "transmitting";
+  const title = `${channels.every(({ broadcast }) => broadcast) ? "Broadcasting" : "Transmitting"} ${whereTo(channels)}`;
+  if (desk.health.microphone?.problem) return { state, mark: "warning", title, detail: UNHEARD };
+  const end = Math.min(...channels.map(({ floor }) => floor.at + (floor.seconds ?? Infinity) * 1000));
   const detail = end === Infinity ? "Speak now" : `${Math.max(0, Math.ceil((end - now) / 1000))} s left`;
   return { state, mark: "ready", title, detail };
 }
 
-function attempt({ name, floor }: GroupState): TransmitStatus {
-  const talking = floor.talker && `${floor.talker.name} is talking`;
+function attempt({ name, floor, preposition }: Channel): TransmitStatus {
+  const where = preposition === "on" ? `on ${name}` : `in the call with ${name}`;
+  const talking = floor.talker && `${partyOf(floor.talker)} is talking`;
   switch (floor.state) {
     case "queued": {
       const place = floor.position === 1 ? "You are next" : floor.position ? `Number ${floor.position} in line` : "";
       const detail = [place, talking, "Keep holding"].filter(Boolean).join(" · ");
-      return { state: "queued", mark: "queued", title: `Queued on ${name}`, detail };
+      return { state: "queued", mark: "queued", title: `Queued ${where}`, detail };
     }
     case "denied":
     case "revoked": {
       const detail = floor.problem?.message ?? talking ?? "Let go and try again";
-      return { state: floor.state, mark: "refused", title: `${refusalWords[floor.state]} on ${name}`, detail };
+      return { state: floor.state, mark: "refused", title: `${refusalWords[floor.state]} ${where}`, detail };
     }
     default:
       return { state: "requesting", mark: "waiting", title: `Requesting ${name}…`, detail: "Wait for the tone" };
@@ -67,6 +108,17 @@ function standby(desk: Desk, contact: Contact): TransmitStatus {
   if (microphone.mark !== "well") {
     return cannot(microphone.mark, microphone.problem?.message ?? "Waiting for the microphone");
   }
+  const call = findCall(desk, desk.selected);
+  if (call && (call.state !== "active" || call.kind === "ambient")) {
+    return cannot(
+      "off",
+      call.state === "active" ? `You are only listening to ${call.name}` : "The call is not answered",
+    );
+  }
+  if (call) {
+    const talking = call.floor.state === "taken" ? `${call.name} is talking` : undefined;
+    return ready(desk, `Talk privately to ${call.name}`, impairment(desk, contact), talking);
+  }
   const group = findGroup(desk, desk.selected);
   if (!group) return cannot("off", "Select a group");
   const ban = talkBan(group);
@@ -76,18 +128,28 @@ function standby(desk: Desk, contact: Contact): TransmitStatus {
     return cannot(tile.mark === "waiting" ? "waiting" : "warning", `${group.name}: ${tile.word}`);
   }
 
-  const title = `Talk on ${group.name}`;
-  const doubt = impairment(desk, contact, group);
-  if (doubt) return { state: "impaired", mark: "warning", title, detail: doubt };
-  const hint = desk.talkKey ? `Hold ${keyName(desk.talkKey)} or this button` : "Hold this button";
-  return { state: "ready", mark: "ready", title, detail: tile.live ? `${tile.live.talker} is talking` : hint };
+  const doing = group.call.broadcast ? "is broadcasting: no reply" : tile.live?.shared ? "are talking" : "is talking";
+  const talking = tile.live && `${tile.live.talker} ${doing}`;
+  return ready(desk, `Talk on ${group.name}`, impairment(desk, contact, group), talking);
 }
 
-/** Why a call on the selected group, or the answer to one, might be missed. */
-function impairment(desk: Desk, contact: Contact, group: GroupState): string | undefined {
+function ready(
+  { talkKey }: Desk,
+  title: string,
+  doubt: string | undefined,
+  talking: string | undefined,
+): TransmitStatus {
+  if (doubt) return { state: "impaired", mark: "warning", title, detail: doubt };
+  const hint = talkKey ? `Hold ${keyName(talkKey)} or this button` : "Hold this button";
+  return { state: "ready", mark: "ready", title, detail: talking ?? hint };
+}
+
+/** Why a call on the selected group, or an answer, might be missed. */
+function impairment(desk: Desk, contact: Contact, group?: GroupState): string | undefined {
   if (!contact.answering) return "The system has stopped answering";
   const headset = checkPart(desk, "headset");
   if (headset.mark !== "well") return headset.problem?.message ?? "Waiting for the headset";
+  if (!group) return undefined;
   if (group.call.state === "unheard") return group.call.problem?.message ?? "This group is not heard";
   if (group.call.state === "left") return "You left this call and do not hear it";
   if (group.volume === 0) return "This group is turned all the way down";

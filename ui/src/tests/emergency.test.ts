@@ -1,19 +1,11 @@
 import { expect, test, vi } from "vitest";
-import type { Emergency, Entry, Event, Permissions } from "../protocol";
-import { ACTIVITY_LIMIT } from "../state/fold";
-import { ENGINE, FIRE, NOW, POLICE, stamp, well } from "./events";
+import type { Emergency, Entry, Event } from "../protocol";
+import { ACTIVITY_LIMIT } from "../state/history";
+import { ENGINE, FIRE, NOTHING, NOW, POLICE, stamp, well } from "./events";
 import { enter, fire, get, open, sent, store, tell } from "./page";
 
 const F2 = { code: "F2", key: "F2" };
 const TAKEN = { state: "taken", owner: "Desk 1" } as const;
-const NOTHING: Permissions = {
-  raise_alert: false,
-  cancel_alert: false,
-  emergency_call: false,
-  cancel_emergency: false,
-  imminent_peril_call: false,
-  cancel_imminent_peril: false,
-};
 
 function raised(emergency: number, changes: Partial<Emergency> = {}): Event {
   const from = { unit: ENGINE, group: FIRE, group_name: "Fire", raised_at: NOW - 11_000, alert: true, call: false };
@@ -117,14 +109,16 @@ test("a tile shows its group's urgency with no call, and starts, raises and ends
   }
 });
 
-test("what the user profile forbids is disabled, with the reason", () => {
+test("what the user profile forbids is disabled, with a reason that needs no hovering", async () => {
   open([...well, { event: "permissions", ...NOTHING, imminent_peril_call: true }]);
   click("tile-more", FIRE);
-  expect(get("tile-imminent_peril", FIRE)).toHaveProperty("disabled", false);
-  for (const button of [get("alert-raise"), get("tile-emergency", FIRE)]) {
-    expect(button).toHaveProperty("disabled", true);
-    expect(button.title).toContain("does not allow");
-  }
+  expect(get("tile-imminent_peril", FIRE).getAttribute("aria-disabled")).toBe("false");
+  expect(get("alert-raise")).toHaveProperty("disabled", true);
+  expect(get("alert-ban").textContent).toContain("does not allow you to raise an alert");
+  expect(get("tile-emergency", FIRE).getAttribute("aria-disabled")).toBe("true");
+  click("tile-emergency", FIRE);
+  expect(get("notice").textContent).toContain("does not allow you to start an emergency call");
+  expect(await sent()).toEqual([]);
 });
 
 test.each([true, false])("an emergency can be started only on the window's own sandbox: %s", async (in_use) => {

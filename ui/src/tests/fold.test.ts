@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import type { Event } from "../protocol";
-import { ACTIVITY_LIMIT, fold, history } from "../state/fold";
+import { fold } from "../state/fold";
+import { ACTIVITY_LIMIT, history } from "../state/history";
 import {
   after,
   burst,
@@ -78,7 +79,7 @@ test("a refusal stays after the key is let go, until the next attempt", () => {
     { event: "keyed", group: FIRE, down: false },
     { event: "floor", group: FIRE, state: "idle" },
   ];
-  expect(after(...refused).refusal).toEqual({ group: FIRE, state: "denied", at: NOW, problem });
+  expect(after(...refused).refusal).toEqual({ where: "on Fire", state: "denied", at: NOW, problem });
   expect(after(...refused, keyed).refusal).toBeUndefined();
 });
 

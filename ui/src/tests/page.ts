@@ -15,6 +15,15 @@ beforeEach(() => {
   vi.useFakeTimers();
   HTMLElement.prototype.setPointerCapture = vi.fn();
   HTMLElement.prototype.scrollIntoView = vi.fn();
+  HTMLCanvasElement.prototype.getContext = () => null;
+  vi.stubGlobal(
+    "ResizeObserver",
+    class {
+      observe = vi.fn();
+      unobserve = vi.fn();
+      disconnect = vi.fn();
+    },
+  );
   commands = [];
   subscribers = [];
 });

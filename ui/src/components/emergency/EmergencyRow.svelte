@@ -3,22 +3,25 @@
   import MapPin from "@lucide/svelte/icons/map-pin";
   import type { Snippet } from "svelte";
   import { getControls, once } from "../../live/controls";
+  import { takeEmergency } from "../../live/dispatcher";
   import type { Emergency } from "../../protocol";
   import { groupOf, ownerOf, placeOf, unitOf } from "../../state/emergency";
+  import type { Desk } from "../../state/fold";
   import { stopwatch } from "../../state/format";
   import { urgencyWords } from "../../state/tile";
   import MarkIcon from "../MarkIcon.svelte";
+  import Reach from "./Reach.svelte";
 
   interface Props {
     emergency: Emergency;
-    deskName: string;
+    desk: Desk;
     now: number;
     onclose: (emergency: Emergency) => void;
     shortcut?: string;
     children?: Snippet;
   }
 
-  const { emergency, deskName, now, onclose, shortcut, children }: Props = $props();
+  const { emergency, desk, now, onclose, shortcut, children }: Props = $props();
   const { send } = getControls();
 
   const { state, urgency, location, cancelled_by, organisation } = $derived(emergency);
@@ -27,7 +30,7 @@
   const word = $derived(untaken && shortcut ? urgencyWords[urgency].toUpperCase() : urgencyWords[urgency]);
 
   function act() {
-    if (untaken) send({ command: "take_emergency", emergency: emergency.emergency });
+    if (untaken) send(takeEmergency(emergency.emergency));
     else onclose(emergency);
   }
 </script>
@@ -48,22 +51,25 @@
   </p>
   <time>{stopwatch(now - emergency.raised_at)}</time>
   <p class="owner">
-    <span class="clipped">{ownerOf(emergency, deskName)}</span>
+    <span class="clipped">{ownerOf(emergency, desk.name)}</span>
     {#if cancelled_by !== undefined}<strong class="clipped">Withdrawn by {cancelled_by}</strong>{/if}
   </p>
-  <!-- One button for both steps, so that it keeps the keyboard's focus. -->
-  <button
-    class="button"
-    class:take={untaken}
-    class:small={!shortcut}
-    aria-label="{untaken ? 'Take' : 'Close'} the {urgencyWords[urgency].toLowerCase()} of {unit}"
-    {...once(act)}
-    data-testid={untaken ? "take" : "close"}
-  >
-    {untaken ? "Take" : "Close…"}
-    {#if shortcut}<kbd>{untaken ? shortcut : `Shift ${shortcut}`}</kbd>{/if}
-  </button>
-  {@render children?.()}
+  <div class="actions">
+    <!-- One button for both steps, so that it keeps the keyboard's focus. -->
+    <button
+      class="button"
+      class:take={untaken}
+      class:small={!shortcut}
+      aria-label="{untaken ? 'Take' : 'Close'} the {urgencyWords[urgency].toLowerCase()} of {unit}"
+      {...once(act)}
+      data-testid={untaken ? "take" : "close"}
+    >
+      {untaken ? "Take" : "Close…"}
+      {#if shortcut}<kbd>{untaken ? shortcut : `Shift ${shortcut}`}</kbd>{/if}
+    </button>
+    {@render children?.()}
+    <div class="reach"><Reach {desk} {emergency} small={!shortcut} /></div>
+  </div>
 </article>
 
 <style>
@@ -177,8 +183,11 @@
       max-width: 13rem;
     }
 
-    button {
+    .actions,
+    .reach {
+      display: flex;
       flex: none;
+      gap: 0.5rem;
     }
   }
 
@@ -200,8 +209,16 @@
       text-align: right;
     }
 
-    button {
+    .actions {
+      display: grid;
       grid-area: 2 / 2 / 4;
+      gap: 0.25rem;
+    }
+
+    .reach {
+      display: flex;
+      justify-content: end;
+      gap: 0.25rem;
     }
   }
 </style>

@@ -1,13 +1,17 @@
 <!-- @component The desk's own alert. Raising it takes two presses, in two places, so that a slip cannot do it. -->
 <script lang="ts">
+  import Ellipsis from "@lucide/svelte/icons/ellipsis";
   import { getControls, once } from "../../live/controls";
+  import { getNavigation } from "../../live/navigation.svelte";
+  import type { Cue } from "../../live/transport";
   import { forbidden, ownAlertLooks } from "../../state/emergency";
   import type { Desk } from "../../state/fold";
   import MarkIcon from "../MarkIcon.svelte";
 
-  /** `ondrill` is given only where there is a sandbox to start an emergency in. */
-  const { desk, ondrill }: { desk: Desk; ondrill: (() => void) | undefined } = $props();
+  /** `oncue` is given only where there is a sandbox. */
+  const { desk, oncue }: { desk: Desk; oncue: ((cue: Cue) => void) | undefined } = $props();
   const { send } = getControls();
+  const navigation = getNavigation();
 
   const ARMED_MS = 10_000;
 
@@ -39,7 +43,6 @@
     class="button small"
     bind:this={main}
     disabled={ban !== undefined}
-    title={ban}
     {...once(press)}
     data-testid={own ? "alert-cancel" : "alert-raise"}
   >
@@ -56,12 +59,30 @@
     </p>
   {:else if armed}
     <button class="button small send" onclick={raise} data-testid="alert-send">Send alert now</button>
-  {:else if ondrill}
-    <button class="button small" onclick={ondrill} title="A simulated unit calls for help" data-testid="drill">
-      <MarkIcon mark="training" />Start emergency
-    </button>
+  {:else if oncue}
+    <div class="drills">
+      <button
+        class="button small"
+        onclick={() => oncue({ command: "emergency" })}
+        title="A simulated unit calls for help"
+        data-testid="drill"
+      >
+        <MarkIcon mark="training" />Start emergency
+      </button>
+      <button
+        class="button small"
+        aria-label="Cue a call or a text"
+        title="Cue a call or a text"
+        aria-expanded={navigation.panel?.kind === "cues"}
+        onclick={() => navigation.toggle("cues")}
+        data-testid="drill-more"
+      >
+        <Ellipsis />
+      </button>
+    </div>
   {/if}
 </section>
+{#if ban}<p class="ban" data-testid="alert-ban">{ban}</p>{/if}
 
 <style>
   section {
@@ -69,7 +90,7 @@
     flex: none;
     align-items: center;
     justify-content: space-between;
-    gap: 0.625rem;
+    gap: 0.375rem;
     height: var(--strip);
     padding: 0 0.625rem;
     border-bottom: 1px solid var(--rule);
@@ -99,6 +120,20 @@
 
   .button {
     flex: none;
+    padding: 0 0.4375rem;
+  }
+
+  .drills {
+    display: flex;
+    gap: 0.125rem;
+  }
+
+  .ban {
+    flex: none;
+    padding: 0.25rem 0.625rem;
+    border-bottom: 1px solid var(--rule);
+    font-size: 0.75rem;
+    color: var(--quiet);
   }
 
   .send {

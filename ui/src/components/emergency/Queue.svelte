@@ -1,16 +1,17 @@
 <!-- @component The open emergencies for which the strip has no room. -->
 <script lang="ts">
   import type { Emergency } from "../../protocol";
+  import type { Desk } from "../../state/fold";
   import EmergencyRow from "./EmergencyRow.svelte";
 
   interface Props {
     others: readonly Emergency[];
-    deskName: string;
+    desk: Desk;
     now: number;
     onclose: (emergency: Emergency) => void;
   }
 
-  const { others, deskName, now, onclose }: Props = $props();
+  const { others, desk, now, onclose }: Props = $props();
   const untaken = $derived(others.filter(({ state }) => state === "untaken").length);
 </script>
 
@@ -19,7 +20,7 @@
     <h2>{others.length} more open{untaken ? `, ${untaken} not taken` : ""}</h2>
     <div>
       {#each others as emergency (emergency.emergency)}
-        <EmergencyRow {emergency} {deskName} {now} {onclose} />
+        <EmergencyRow {emergency} {desk} {now} {onclose} />
       {/each}
     </div>
   </section>

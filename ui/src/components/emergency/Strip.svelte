@@ -1,10 +1,12 @@
 <!-- @component The most pressing emergency. Its room is always kept, so that no tile moves when one arrives. -->
 <script lang="ts">
   import BellOff from "@lucide/svelte/icons/bell-off";
-  import { codeOf, getControls } from "../../live/controls";
+  import { getControls, isShortcut } from "../../live/controls";
+  import { takeEmergency } from "../../live/dispatcher";
   import type { Emergency } from "../../protocol";
-  import { groupOf, takeKey, unitOf } from "../../state/emergency";
+  import { groupOf, unitOf } from "../../state/emergency";
   import type { Desk } from "../../state/fold";
+  import { keysOf } from "../../state/keys";
   import { isBlind, type Outage } from "../../state/status";
   import { urgencyWords } from "../../state/tile";
   import MarkIcon from "../MarkIcon.svelte";
@@ -23,16 +25,15 @@
   const { send } = getControls();
 
   const first = $derived(open[0]);
-  const key = $derived(takeKey(desk));
+  const key = $derived(keysOf(desk).take);
   const untaken = $derived(open.filter(({ state }) => state === "untaken"));
   const silentFor = $derived(Math.ceil(((desk.silencedUntil ?? 0) - now) / 1000));
 
   function keydown(event: KeyboardEvent) {
-    if (event.defaultPrevented || event.repeat || event.ctrlKey || event.altKey || codeOf(event) !== key) return;
-    event.preventDefault();
+    if (!isShortcut(event, key)) return;
     const taken = open.find(({ state }) => state === "taken");
     if (event.shiftKey && taken) onclose(taken);
-    if (!event.shiftKey && untaken.length > 0) send({ command: "take_emergency" });
+    if (!event.shiftKey && untaken.length > 0) send(takeEmergency());
   }
 </script>
 
@@ -40,7 +41,7 @@
 
 <section aria-label="Emergency" data-testid="strip">
   {#if first}
-    <EmergencyRow emergency={first} deskName={desk.name} {now} {onclose} shortcut={key}>
+    <EmergencyRow emergency={first} {desk} {now} {onclose} shortcut={key}>
       {#if untaken.length > 0}
         <button class="button silence" onclick={() => send({ command: "silence_alarm" })} data-testid="silence">
           {#if silentFor > 0}<BellOff /><span class="spoken-only">Silent for</span>{silentFor} s{:else}Silence{/if}

@@ -7,7 +7,7 @@
   import { onMount } from "svelte";
   import Tile from "../../components/Tile.svelte";
   import { getControls } from "../../live/controls";
-  import type { Desk, GroupState } from "../../state/fold";
+  import { findGroup, type Desk, type GroupState } from "../../state/fold";
   import type { Outage } from "../../state/status";
   import Find from "./Find.svelte";
   import Summary from "./Summary.svelte";
@@ -22,7 +22,7 @@
 
   let grid: HTMLElement;
   let focused = $state<string>();
-  const tabStop = $derived(focused ?? selected ?? groups[0]?.id);
+  const tabStop = $derived(focused ?? (findGroup(desk, selected) ?? groups[0])?.id);
 
   let query = $state("");
   const wanted = $derived(query.trim().toLowerCase());

@@ -3,7 +3,9 @@
   import type { Desk } from "../../state/fold";
   import ProfileList from "../profiles/ProfileList.svelte";
   import DeviceRow from "./DeviceRow.svelte";
+  import NameRow from "./NameRow.svelte";
   import PriorityRow from "./PriorityRow.svelte";
+  import ServiceRows from "./ServiceRows.svelte";
   import TalkKeyRow from "./TalkKeyRow.svelte";
   import ThemeRow from "./ThemeRow.svelte";
   import UserRows from "./UserRows.svelte";
@@ -15,15 +17,22 @@
   <h2>Profiles</h2>
   <ProfileList {profiles} />
 
-  {#if desk.signIn ?? desk.userProfiles}
-    <h2>User</h2>
-    <section class="panel" aria-label="User"><UserRows {desk} {now} /></section>
-  {/if}
+  <h2>User</h2>
+  <section class="panel" aria-label="User">
+    <NameRow deskName={desk.name} />
+    <UserRows {desk} {now} />
+    <ServiceRows {desk} />
+  </section>
 
   <h2>Sound</h2>
   <section class="panel" aria-label="Sound">
-    <DeviceRow {desk} part="microphone" name="Microphone" help="Sent only while you hold a talk control." />
-    <DeviceRow {desk} part="headset" name="Headset" help="The selected group and playback." />
+    <DeviceRow
+      {desk}
+      part="microphone"
+      name="Microphone"
+      help="Sent only while you hold a talk control or open it to a duplex call."
+    />
+    <DeviceRow {desk} part="headset" name="Headset" help="The selected group, private calls and playback." />
     <DeviceRow {desk} part="speaker" name="Speaker" help="Every other group." />
   </section>
 
