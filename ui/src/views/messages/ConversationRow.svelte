@@ -32,7 +32,7 @@
   {#if trouble}
     <span class="preview trouble"><MarkIcon mark="warning" /><span class="clipped">{trouble}</span></span>
   {:else if draft && unread === 0}
-    <span class="preview clipped"><b>Draft:</b> {draft}</span>
+    <span class="preview clipped">Draft: {draft}</span>
   {:else if latest}
     <span class="preview clipped">{latest.sent || kind === "group" ? `${authorOf(latest)}: ` : ""}{latest.text}</span>
   {/if}
