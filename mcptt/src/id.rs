@@ -49,13 +49,32 @@ uri_id! {
 }
 
 uri_id! {
-    /// An MCPTT group ID.
+    /// An MCPTT group ID, or our own name for one private call.
     GroupId
+}
+
+uri_id! {
+    /// A functional alias: the URI of a role that a user takes for a while (TS 24.379 9A).
+    RoleId
 }
 
 uri_id! {
     /// An MCPTT client ID: a UUID URN that lasts across restarts (TS 24.379 4.10).
     ClientId
+}
+
+/// No group's URI has this scheme.
+const PRIVATE: &str = "private:";
+
+impl GroupId {
+    /// A private call has a floor and bursts as a group has, and so needs such a name. It is never sent.
+    pub fn of_private_call(unique: impl fmt::Display) -> Self {
+        Self::new(format!("{PRIVATE}{unique}"))
+    }
+
+    pub fn is_private_call(&self) -> bool {
+        self.0.starts_with(PRIVATE)
+    }
 }
 
 impl ClientId {
@@ -72,3 +91,12 @@ impl ClientId {
 /// An RTP or RTCP synchronisation source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Ssrc(pub u32);
+
+/// The services that share one SIP registration (TS 24.379 7.1).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Service {
+    /// MCPTT.
+    Voice,
+    /// MCData.
+    Data,
+}

@@ -9,8 +9,9 @@ pub mod floor;
 mod id;
 pub mod mcpc;
 mod position;
+pub mod sds;
 mod timers;
 pub mod xml;
 
-pub use id::{ClientId, GroupId, Ssrc, UserId};
+pub use id::{ClientId, GroupId, RoleId, Service, Ssrc, UserId};
 pub use position::Position;

@@ -10,6 +10,9 @@ pub struct Position {
     pub longitude: f64,
 }
 
+/// One that is decoded, or [on the earth](Position::is_on_earth), is never NaN.
+impl Eq for Position {}
+
 const SOUTH: u32 = 1 << 23;
 const STEPS_OF_LATITUDE: f64 = SOUTH as f64 / 90.0;
 const STEPS_OF_LONGITUDE: f64 = (1 << 24) as f64 / 360.0;
@@ -24,6 +27,18 @@ impl Position {
         let magnitude = ((self.latitude.abs() * STEPS_OF_LATITUDE) as u32).min(SOUTH - 1);
         let longitude = ((self.longitude * STEPS_OF_LONGITUDE).floor() as i32).cast_unsigned() & 0xff_ffff;
         (magnitude | if self.latitude < 0.0 { SOUTH } else { 0 }, longitude)
+    }
+
+    /// As floor messages and short data have it.
+    pub fn to_octets(self) -> [u8; 6] {
+        let (latitude, longitude) = self.encode();
+        let ([_, a, b, c], [_, d, e, f]) = (latitude.to_be_bytes(), longitude.to_be_bytes());
+        [a, b, c, d, e, f]
+    }
+
+    pub fn from_octets(octets: &[u8]) -> Option<Self> {
+        let &[a, b, c, d, e, f] = octets.first_chunk()?;
+        Self::decode(u32::from_be_bytes([0, a, b, c]), u32::from_be_bytes([0, d, e, f]))
     }
 
     /// Rounded to a millionth of a degree, which is finer than the coding.

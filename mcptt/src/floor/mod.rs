@@ -5,7 +5,8 @@
 //!
 //! # One talker at a time
 //!
-//! The [`Server`] never forwards two talkers, whatever the network does. Requests, grants and releases carry no
+//! Without [`Sharing`], the [`Server`] never forwards two talkers, whatever the network does.
+//! Requests, grants and releases carry no
 //! sequence number, so it takes three more rules to keep two [`Participant`]s from both believing that they may send:
 //!
 //! - After a Floor Release a participant neither asks nor accepts a grant for [`ParticipantConfig::settle`]. A late
@@ -22,11 +23,13 @@ mod cause;
 mod packet;
 mod participant;
 mod server;
+mod talkers;
 
 pub use cause::{DenyCause, Rejection, RevokeCause};
-pub use packet::{Grant, Indicator, Message, Packet, QueuePosition, Talker};
+pub use packet::{Grant, Indicator, Message, Packet, QueuePosition};
 pub use participant::{Event, Participant, ParticipantConfig, Start, State};
-pub use server::{Member, Server, ServerConfig, ServerEvent};
+pub use server::{Member, Server, ServerConfig, ServerEvent, Sharing};
+pub use talkers::Talker;
 
 /// What the SDP offer and answer agreed for one participant (clause 14).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -3,10 +3,11 @@
 use std::ops::BitOr;
 use std::time::Duration;
 
+use super::talkers::{self, Talker};
 use super::{DenyCause, NAME, Rejection, RevokeCause};
 use crate::control::fields::{self, Fields, Writer};
 use crate::control::{ACK_REQUIRED, write_app};
-use crate::{Ssrc, UserId};
+use crate::{Position, RoleId, Ssrc, UserId};
 
 /// A message with what all messages have in common.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,10 +25,13 @@ pub struct Packet {
 pub enum Message {
     Request {
         priority: Option<u8>,
+        position: Option<Position>,
     },
     Granted(Grant),
     Taken {
         talker: Talker,
+        /// In a multi-talker group, all who have the floor.
+        all: Vec<Talker>,
         may_request: bool,
         sequence: Option<u16>,
     },
@@ -62,15 +66,6 @@ pub struct Grant {
     pub duration: Option<Duration>,
     pub priority: Option<u8>,
     /// The SSRC that our RTP must carry until the floor is released (6.2.4.4.2).
-    pub ssrc: Option<Ssrc>,
-}
-
-/// Somebody else who has the floor.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Talker {
-    /// Unknown if the talker has privacy, or if media came without a Floor Taken.
-    pub user: Option<UserId>,
-    /// The SSRC of the talker's RTP.
     pub ssrc: Option<Ssrc>,
 }
 
@@ -125,9 +120,9 @@ impl Packet {
         if self.indicator.0 != 0 && !matches!(subtype, QUEUE_POSITION_REQUEST | ACK | QUEUED_REQUESTS) {
             fields.number(field::INDICATOR, Some(self.indicator.0));
         }
-        if subtype == REQUEST {
-            // 6.2.4.3.5 wants a location in every request. Type 0 is "not provided".
-            fields.bytes_if_they_fit(field::LOCATION, &[0]);
+        if let Message::Request { position, .. } = self.message {
+            // 6.2.4.3.5 wants a location in every request.
+            fields.bytes_if_they_fit(field::LOCATION, &talkers::location(position));
         }
         let ack = self.ack_required
             && matches!(subtype, GRANTED | TAKEN | DENY | RELEASE | IDLE | QUEUE_POSITION_INFO | QUEUED_REQUESTS);
@@ -166,7 +161,7 @@ mod subtype {
 }
 
 /// Table 8.2.3.1-2.
-mod field {
+pub(super) mod field {
     pub const PRIORITY: u8 = 0;
     pub const DURATION: u8 = 1;
     pub const REJECT_CAUSE: u8 = 2;
@@ -179,7 +174,12 @@ mod field {
     pub const MESSAGE_TYPE: u8 = 12;
     pub const INDICATOR: u8 = 13;
     pub const AUDIO_SSRC: u8 = 14;
+    pub const GRANTED_USERS: u8 = 15;
+    pub const SSRCS: u8 = 16;
+    pub const ALIAS: u8 = 17;
+    pub const ALIASES: u8 = 18;
     pub const LOCATION: u8 = 19;
+    pub const LOCATIONS: u8 = 20;
     pub const QUEUED_REQUESTS_PURPOSE: u8 = 21;
 }
 
@@ -214,7 +214,9 @@ impl Message {
         let ssrc = fields.array(field::AUDIO_SSRC).map(u32::from_be_bytes).map(Ssrc);
         let sequence = fields.number(field::SEQUENCE);
         Some(match subtype {
-            subtype::REQUEST => Self::Request { priority: octet(field::PRIORITY) },
+            subtype::REQUEST => {
+                Self::Request { priority: octet(field::PRIORITY), position: talkers::read_position(fields) }
+            }
             subtype::GRANTED => {
                 // A grant for no time at all can only mean that there is no limit.
                 let seconds = fields.number(field::DURATION).filter(|&seconds| seconds > 0);
@@ -222,7 +224,13 @@ impl Message {
                 Self::Granted(Grant { duration, priority: octet(field::PRIORITY), ssrc })
             }
             subtype::TAKEN => Self::Taken {
-                talker: Talker { user: fields.text(field::GRANTED_PARTY).map(UserId::new), ssrc },
+                talker: Talker {
+                    user: fields.text(field::GRANTED_PARTY).map(UserId::new),
+                    ssrc,
+                    role: fields.text(field::ALIAS).map(RoleId::new),
+                    position: talkers::read_position(fields),
+                },
+                all: talkers::read_all(fields),
                 may_request: fields.number(field::PERMISSION_TO_REQUEST) != Some(0),
                 sequence,
             },
@@ -256,18 +264,23 @@ impl Message {
     fn write(&self, fields: &mut Writer) {
         let spare = |value: Option<u8>| value.map(|value| [value, 0]);
         match self {
-            Self::Request { priority } => fields.pair(field::PRIORITY, spare(*priority)),
+            Self::Request { priority, .. } => fields.pair(field::PRIORITY, spare(*priority)),
             Self::Granted(grant) => {
                 let seconds = grant.duration.map(|time| u16::try_from(time.as_secs().max(1)).unwrap_or(u16::MAX));
                 fields.number(field::DURATION, seconds);
                 write_ssrc(fields, grant.ssrc);
                 fields.pair(field::PRIORITY, spare(grant.priority));
             }
-            Self::Taken { talker, may_request, sequence } => {
+            Self::Taken { talker, all, may_request, sequence } => {
                 write_user(fields, field::GRANTED_PARTY, talker.user.as_ref());
                 fields.number(field::PERMISSION_TO_REQUEST, Some(u16::from(*may_request)));
                 fields.number(field::SEQUENCE, *sequence);
                 write_ssrc(fields, talker.ssrc);
+                talker.role.iter().for_each(|role| fields.bytes_if_they_fit(field::ALIAS, role.as_str().as_bytes()));
+                if talker.position.is_some() {
+                    fields.bytes_if_they_fit(field::LOCATION, &talkers::location(talker.position));
+                }
+                talkers::write_all(fields, all);
             }
             Self::Deny(Rejection { cause, phrase }) => write_rejection(fields, cause.code(), phrase.as_deref()),
             Self::Revoke(Rejection { cause, phrase }) => write_rejection(fields, cause.code(), phrase.as_deref()),

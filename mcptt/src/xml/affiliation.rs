@@ -1,11 +1,13 @@
-//! Per-user affiliation in `pidf` (TS 24.379 9.3.1), and the filter for it (9.3.2).
+//! Per-user affiliation in `pidf` (TS 24.379 9.3.1), and the filter for it (9.3.2). MCData has the same in
+//! another namespace (TS 24.282 8.4).
 
 use super::element::{self, Element};
 use super::{Document, Error, Readable};
-use crate::{ClientId, GroupId, UserId};
+use crate::{ClientId, GroupId, Service, UserId};
 
-const PIDF: &str = "urn:ietf:params:xml:ns:pidf";
+pub(super) const PIDF: &str = "urn:ietf:params:xml:ns:pidf";
 const PRESENCE_INFO: &str = "urn:3gpp:ns:mcpttPresInfo:1.0";
+const DATA_PRESENCE_INFO: &str = "urn:3gpp:ns:mcdataPresInfo:1.0";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Presence {
@@ -17,6 +19,8 @@ pub struct Presence {
 
 /// The same document, for a server that does not see an element with a prefix.
 pub struct UnprefixedPresence(pub Presence);
+
+pub struct DataPresence(pub Presence);
 
 /// One client's groups. A PUBLISH gives no status.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,7 +37,7 @@ pub enum AffiliationStatus {
 }
 
 /// Asks for one client's affiliations only.
-pub struct ClientFilter(pub ClientId);
+pub struct ClientFilter(pub ClientId, pub Service);
 
 impl AffiliationStatus {
     fn name(self) -> &'static str {
@@ -53,7 +57,7 @@ impl Document for Presence {
     const MEDIA_TYPE: &'static str = "application/pidf+xml";
 
     fn write(&self) -> String {
-        self.write_with(|| Element::new("mcpttPI10:affiliation"))
+        self.write_with(Service::Voice, || Element::new("mcpttPI10:affiliation"))
     }
 }
 
@@ -61,12 +65,22 @@ impl Document for UnprefixedPresence {
     const MEDIA_TYPE: &'static str = Presence::MEDIA_TYPE;
 
     fn write(&self) -> String {
-        self.0.write_with(|| Element::new("affiliation").attribute("xmlns", PRESENCE_INFO))
+        self.0.write_with(Service::Voice, || Element::new("affiliation").attribute("xmlns", PRESENCE_INFO))
+    }
+}
+
+impl Document for DataPresence {
+    const MEDIA_TYPE: &'static str = Presence::MEDIA_TYPE;
+
+    fn write(&self) -> String {
+        self.0.write_with(Service::Data, || Element::new("mcdataPI10:affiliation"))
     }
 }
 
 impl Presence {
-    fn write_with(&self, affiliation: fn() -> Element) -> String {
+    fn write_with(&self, service: Service, affiliation: fn() -> Element) -> String {
+        let (prefix, urn) = namespace(service);
+        let publication = if service == Service::Voice { "mcpttPI10:p-id" } else { "mcdataPI10:p-id" };
         let affiliation = |(group, status): &(GroupId, Option<AffiliationStatus>)| {
             let element = affiliation().attribute("group", group.as_str());
             status.iter().fold(element, |element, status| element.attribute("status", status.name()))
@@ -77,10 +91,10 @@ impl Presence {
         };
         Element::new("presence")
             .attribute("xmlns", PIDF)
-            .attribute("xmlns:mcpttPI10", PRESENCE_INFO)
+            .attribute(&format!("xmlns:{prefix}"), urn)
             .attribute("entity", self.user.as_str())
             .children(self.clients.iter().map(tuple))
-            .children(self.publication.iter().map(|id| Element::new("mcpttPI10:p-id").text(id)))
+            .children(self.publication.iter().map(|id| Element::new(publication).text(id)))
             .into_document()
     }
 }
@@ -110,12 +124,20 @@ impl Document for ClientFilter {
     const MEDIA_TYPE: &'static str = "application/simple-filter+xml";
 
     fn write(&self) -> String {
+        let (prefix, urn) = namespace(self.1);
         let binding = |prefix, urn| Element::new("ns-binding").attribute("prefix", prefix).attribute("urn", urn);
         let include = Element::new("include").text(&format!("//pidf:presence/pidf:tuple[@id=\"{}\"]", self.0));
         Element::new("filter-set")
             .attribute("xmlns", "urn:ietf:params:xml:ns:simple-filter")
-            .child(Element::new("ns-bindings").children([binding("pidf", PIDF), binding("mcpttPI10", PRESENCE_INFO)]))
+            .child(Element::new("ns-bindings").children([binding("pidf", PIDF), binding(prefix, urn)]))
             .child(Element::new("filter").attribute("id", "client").child(Element::new("what").child(include)))
             .into_document()
+    }
+}
+
+fn namespace(service: Service) -> (&'static str, &'static str) {
+    match service {
+        Service::Voice => ("mcpttPI10", PRESENCE_INFO),
+        Service::Data => ("mcdataPI10", DATA_PRESENCE_INFO),
     }
 }

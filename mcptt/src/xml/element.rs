@@ -24,6 +24,11 @@ impl Element {
         Self { start: BytesStart::new(name), name, text: String::new(), children: Vec::new() }
     }
 
+    /// An element of the schemas' `contentType`, which has its value in a `wrapper`.
+    pub fn content(name: &'static str, wrapper: &'static str, value: &str) -> Self {
+        Self::new(name).attribute("type", "Normal").child(Self::new(wrapper).text(value))
+    }
+
     pub fn attribute(mut self, name: &str, value: &str) -> Self {
         self.start.push_attribute((name, legal(value).as_str()));
         self

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::element::{self, Element};
-use super::{Document, Error, Readable};
+use super::{Document, Error, Extensions, Readable};
 use crate::{ClientId, GroupId, UserId};
 
 /// It has no `Debug`, because it may hold the access token.
@@ -13,10 +13,12 @@ pub struct Info {
     pub session_type: Option<String>,
     pub request_uri: Option<String>,
     pub calling_user: Option<UserId>,
+    pub called_party: Option<UserId>,
     pub calling_group: Option<GroupId>,
     pub emergency: Option<bool>,
     pub alert: Option<bool>,
     pub imminent_peril: Option<bool>,
+    pub broadcast: Option<bool>,
     pub organisation: Option<String>,
     pub associated_group: Option<GroupId>,
     /// Whose alert is cancelled, if not the sender's.
@@ -28,6 +30,7 @@ pub struct Info {
     /// These two are only read.
     pub in_alert_area: Option<bool>,
     pub in_group_area: Option<bool>,
+    pub extensions: Extensions,
     /// Writes each indication without the schema's inner element, for a server that does not see it otherwise.
     pub bare_booleans: bool,
 }
@@ -39,6 +42,33 @@ pub enum GroupKind {
     #[default]
     Prearranged,
     Chat,
+}
+
+/// The calls between two users (11.1.1, 11.1.6).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum PrivateKind {
+    #[default]
+    Plain,
+    FirstToAnswer,
+    Ambient,
+}
+
+impl PrivateKind {
+    /// The value of `<session-type>`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Plain => "private",
+            Self::FirstToAnswer => "first-to-answer",
+            Self::Ambient => "ambient-listening",
+        }
+    }
+}
+
+impl Info {
+    pub fn private_kind(&self) -> Option<PrivateKind> {
+        let kinds = [PrivateKind::Plain, PrivateKind::FirstToAnswer, PrivateKind::Ambient];
+        kinds.into_iter().find(|kind| Some(kind.name()) == self.session_type.as_deref())
+    }
 }
 
 impl GroupKind {
@@ -55,9 +85,7 @@ impl Document for Info {
     const MEDIA_TYPE: &'static str = "application/vnd.3gpp.mcptt-info+xml";
 
     fn write(&self) -> String {
-        let content = |name, wrapper, value: Option<&str>| {
-            value.map(|value| Element::new(name).attribute("type", "Normal").child(Element::new(wrapper).text(value)))
-        };
+        let content = |name, wrapper, value: Option<&str>| value.map(|value| Element::content(name, wrapper, value));
         let flag = |name, on: Option<bool>| {
             let text = on.map(|on| if on { "true" } else { "false" });
             if self.bare_booleans {
@@ -66,21 +94,25 @@ impl Document for Info {
                 content(name, "mcpttBoolean", text)
             }
         };
+        let extensions: Vec<_> =
+            flag("emergency-ind-rcvd", self.emergency_received).into_iter().chain(self.extensions.elements()).collect();
         let parameters = [
             content("mcptt-access-token", "mcpttString", self.access_token.as_deref()),
             self.session_type.as_deref().map(|kind| Element::new("session-type").text(kind)),
             content("mcptt-request-uri", "mcpttURI", self.request_uri.as_deref()),
             content("mcptt-calling-user-id", "mcpttURI", self.calling_user.as_ref().map(UserId::as_str)),
+            content("mcptt-called-party-id", "mcpttURI", self.called_party.as_ref().map(UserId::as_str)),
             content("mcptt-calling-group-id", "mcpttURI", self.calling_group.as_ref().map(GroupId::as_str)),
             flag("emergency-ind", self.emergency),
             flag("alert-ind", self.alert),
             flag("imminentperil-ind", self.imminent_peril),
+            self.broadcast.map(|on| Element::new("broadcast-ind").text(&on.to_string())),
             self.organisation.as_deref().map(|name| Element::new("mc-org").text(name)),
             self.associated_group.as_ref().map(|group| Element::new("associated-group-id").text(group.as_str())),
             content("originated-by", "mcpttURI", self.originated_by.as_ref().map(UserId::as_str)),
             content("mcptt-client-id", "mcpttString", self.client.as_ref().map(ClientId::as_str)),
             flag("alert-ind-rcvd", self.alert_received),
-            flag("emergency-ind-rcvd", self.emergency_received).map(|flag| Element::new("anyExt").child(flag)),
+            (!extensions.is_empty()).then(|| Element::new("anyExt").children(extensions)),
         ];
         Element::new("mcpttinfo")
             .attribute("xmlns", "urn:3gpp:ns:mcpttInfo:1.0")
@@ -110,6 +142,9 @@ impl Readable for Info {
                 emergency_received: element::flag(root, "emergency-ind-rcvd"),
                 in_alert_area: element::flag(root, "emergency-alert-area-ind"),
                 in_group_area: element::flag(root, "group-geo-area-ind"),
+                called_party: text("mcptt-called-party-id").map(UserId::new),
+                broadcast: element::flag(root, "broadcast-ind"),
+                extensions: Extensions::read(root),
                 bare_booleans: false,
             })
         })

@@ -21,9 +21,7 @@ impl Document for LocationReport {
 
 impl LocationReport {
     pub(super) fn complete(&self, report: Element) -> String {
-        let coordinate = |name, value: u32| {
-            Element::new(name).attribute("type", "Normal").child(Element::new("threebytes").text(&value.to_string()))
-        };
+        let coordinate = |name, value: u32| Element::content(name, "threebytes", &value.to_string());
         let point = self.position.map(Position::encode).map(|(latitude, longitude)| {
             Element::new("CurrentCoordinate")
                 .children([coordinate("longitude", longitude), coordinate("latitude", latitude)])

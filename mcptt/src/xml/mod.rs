@@ -1,4 +1,4 @@
-//! The XML bodies of TS 24.379.
+//! The XML bodies of TS 24.379 and TS 24.282.
 //!
 //! They are written in the schema's order and namespaces. They are read by local name and in any
 //! order, because real servers keep to neither.
@@ -8,23 +8,29 @@ mod bindings;
 mod changes;
 mod conference;
 pub mod config;
+mod data_info;
 pub mod element;
+mod extension;
 mod info;
 mod location;
 mod location_order;
 mod regroup;
 mod resource_list;
+mod roles;
 mod settings;
 
-pub use affiliation::{AffiliationStatus, Affiliations, ClientFilter, Presence, UnprefixedPresence};
+pub use affiliation::{AffiliationStatus, Affiliations, ClientFilter, DataPresence, Presence, UnprefixedPresence};
 pub use bindings::{Binding, Bindings};
 pub use changes::{Change, Changes};
 pub use conference::Conference;
-pub use info::{GroupKind, Info};
+pub use data_info::DataInfo;
+pub use extension::{Errand, Ext, Extensions, Forwarding};
+pub use info::{GroupKind, Info, PrivateKind};
 pub use location::LocationReport;
 pub use location_order::{LocationOrder, LocationRequest, OrderedReport, ReportRules};
 pub use regroup::Regroup;
 pub use resource_list::ResourceList;
+pub use roles::{RoleStatus, Roles};
 pub use settings::{AnswerMode, Settings};
 
 /// A document that travels as a SIP body.

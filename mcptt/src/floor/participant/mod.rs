@@ -1,5 +1,6 @@
 //! The floor participant (TS 24.380 6.2.4): the key and the timers here, the server's messages in `receive`.
 
+mod company;
 mod others;
 mod receive;
 mod types;
@@ -12,6 +13,7 @@ pub use types::{Event, ParticipantConfig, Start, State};
 use super::{DenyCause, Grant, Indicator, Message, Negotiated, Packet, RevokeCause, Talker};
 use crate::timers::Timers;
 use crate::{Ssrc, UserId};
+use company::Company;
 use others::Others;
 
 /// One user's floor control in one call. Drop it when the call ends (6.2.4.7.2).
@@ -35,6 +37,9 @@ pub struct Participant {
     /// Our grant had the G-bit, and the talker whom we override has not finished.
     overriding: bool,
     others: Others,
+    company: Company,
+    /// The last Floor Taken or Floor Granted said that this is a broadcast call.
+    broadcast: bool,
     /// What came before the call was established (6.2.4.2.2).
     early: VecDeque<Packet>,
     timers: Timers<Timer>,
@@ -74,6 +79,8 @@ impl Participant {
             granted_at: None,
             overriding: false,
             others: Others::default(),
+            company: Company::default(),
+            broadcast: false,
             early: VecDeque::new(),
             timers: Timers::new(),
             transmits: VecDeque::new(),
@@ -145,6 +152,9 @@ impl Participant {
         if self.may_send() && self.others.talker().is_none() {
             return;
         }
+        if self.company.hear(now, ssrc, self.config.t103) {
+            self.follow_company(now);
+        }
         let changed = self.others.media(now, ssrc, self.config.settle);
         self.note_talker(now, changed);
         if matches!(self.state, State::Queued { .. }) {
@@ -202,6 +212,10 @@ impl Participant {
         self.others.talker()
     }
 
+    pub fn is_broadcast(&self) -> bool {
+        self.broadcast
+    }
+
     /// Changes state, and stops the timers and the counter of the one that is left.
     fn enter(&mut self, state: State) {
         self.state = state;
@@ -232,7 +246,8 @@ impl Participant {
     }
 
     fn request_message(&self) -> Message {
-        Message::Request { priority: Some(self.capped_priority()).filter(|&priority| priority > 0) }
+        let priority = Some(self.capped_priority()).filter(|&priority| priority > 0);
+        Message::Request { priority, position: self.config.position }
     }
 
     fn capped_priority(&self) -> u8 {
@@ -286,7 +301,27 @@ impl Participant {
         }
     }
 
+    /// Some of several talkers have finished. The newest who is left becomes the one that we name.
+    fn follow_company(&mut self, now: Instant) {
+        let talkers = self.company.talkers();
+        self.events.push_back(Event::Shared(talkers.clone()));
+        match talkers.into_iter().next_back() {
+            Some(talker) => {
+                let changed = self.others.taken(now, talker, true);
+                self.note_talker(now, changed);
+            }
+            None => self.end_other_burst(now),
+        }
+    }
+
+    fn dismiss_company(&mut self) {
+        if self.company.retain(|_| false) {
+            self.events.push_back(Event::Shared(Vec::new()));
+        }
+    }
+
     fn end_other_burst(&mut self, now: Instant) {
+        self.dismiss_company();
         self.timers.stop(Timer::T103);
         if self.others.clear(now) && !self.may_send() {
             self.events.push_back(Event::Idle);

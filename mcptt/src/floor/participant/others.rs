@@ -45,7 +45,9 @@ impl Others {
             }
             Some(known) if *known == talker => return false,
             // Media came first, and this names it.
-            Some(Talker { user: None, ssrc }) if talker.ssrc.is_none() || talker.ssrc == *ssrc => talker.ssrc = *ssrc,
+            Some(Talker { user: None, ssrc, .. }) if talker.ssrc.is_none() || talker.ssrc == *ssrc => {
+                talker.ssrc = *ssrc
+            }
             _ => _ = self.clear(now),
         }
         self.talker = Some(talker);
@@ -65,7 +67,7 @@ impl Others {
             }
             _ => {
                 self.clear(now);
-                self.talker = Some(Talker { user: None, ssrc: Some(ssrc) });
+                self.talker = Some(Talker { ssrc: Some(ssrc), ..Talker::default() });
                 true
             }
         };

@@ -27,8 +27,9 @@ impl Participant {
         }
         match &packet.message {
             Message::Granted(grant) => self.on_granted(now, *grant, packet.indicator),
-            Message::Taken { talker, sequence, .. } if self.others.admit(now, *sequence) => {
-                self.on_taken(now, talker, packet.indicator);
+            Message::Taken { talker, all, sequence, .. } if self.others.admit(now, *sequence) => {
+                self.broadcast = packet.indicator.has(Indicator::BROADCAST);
+                self.on_taken(now, talker, all, packet.indicator);
             }
             Message::Idle { sequence } if self.others.admit(now, *sequence) => self.on_idle(now, packet.indicator),
             Message::Deny(rejection) if self.is_asking() => self.refuse(Event::Denied(rejection.clone())),
@@ -41,12 +42,16 @@ impl Participant {
     }
 
     fn on_granted(&mut self, now: Instant, grant: Grant, indicator: Indicator) {
+        self.broadcast = indicator.has(Indicator::BROADCAST);
         match self.state {
             State::Requesting | State::Queued { .. } => {
                 self.overriding = indicator.has(Indicator::DUAL_FLOOR);
                 if !is_shared(indicator) {
                     self.timers.stop(Timer::T103);
+                    self.dismiss_company();
                     self.others.clear(now);
+                } else if self.company.begin(now, self.others.talker()) {
+                    self.events.push_back(Event::Shared(self.company.talkers()));
                 }
                 if self.config.confirm_queued_grant && self.state != State::Requesting {
                     self.enter(State::Offered(grant));
@@ -67,7 +72,7 @@ impl Participant {
         }
     }
 
-    fn on_taken(&mut self, now: Instant, talker: &Talker, indicator: Indicator) {
+    fn on_taken(&mut self, now: Instant, talker: &Talker, all: &[Talker], indicator: Indicator) {
         let shared = is_shared(indicator);
         // While we only listen, our own name is the same user at another desk.
         if self.state != State::Listening && talker.user.as_ref() == Some(&self.user) {
@@ -82,6 +87,16 @@ impl Participant {
         } else if self.state == State::Releasing {
             self.enter(State::Listening);
         }
+        if shared {
+            let ours = (self.state != State::Listening).then_some(&self.user);
+            let all: Vec<_> = all.iter().filter(|talker| ours.is_none() || talker.user.as_ref() != ours).collect();
+            let began = self.company.begin(now, self.others.talker());
+            if self.company.admit(now, talker, &all, indicator.has(Indicator::DUAL_FLOOR)) || began {
+                self.events.push_back(Event::Shared(self.company.talkers()));
+            }
+        } else {
+            self.dismiss_company();
+        }
         let changed = self.others.taken(now, talker.clone(), shared);
         self.note_talker(now, changed);
         if self.state == State::Requesting {
@@ -95,9 +110,17 @@ impl Participant {
     }
 
     fn on_idle(&mut self, now: Instant, indicator: Indicator) {
+        let is_dual = indicator.has(Indicator::DUAL_FLOOR);
+        // 6.3.6.3.6: one half of a dual floor has ended, and the other goes on.
+        if !self.may_send() && self.company.end_half(is_dual) {
+            return self.follow_company(now);
+        }
+        if is_dual && self.state == State::Releasing && self.overriding {
+            return self.finish_release();
+        }
         match self.state {
             // 6.2.4.5.7: the other half of a dual floor has ended.
-            State::Granted(_) if self.overriding || indicator.has(Indicator::DUAL_FLOOR) => self.overriding = false,
+            State::Granted(_) if self.overriding || is_dual => self.overriding = false,
             State::Granted(_) if self.was_just_granted(now) => return,
             // The server's T1 ran out, so nobody hears us.
             State::Granted(_) => self.lose_floor(now, Event::Lost),
@@ -140,6 +163,8 @@ impl Participant {
     fn on_talker_left(&mut self, now: Instant, user: &UserId) {
         if self.state == State::Releasing && *user == self.user {
             self.finish_release();
+        } else if self.company.retain(|talker| talker.user.as_ref() != Some(user)) {
+            self.follow_company(now);
         } else if self.others.talker().is_some_and(|talker| talker.user.as_ref() == Some(user)) {
             self.end_other_burst(now);
         }

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::Position;
 use crate::floor::{DenyCause, Grant, Indicator, Rejection, RevokeCause, Talker};
 
 /// Timers and counters (TS 24.380 11.1.1, 11.2.1).
@@ -29,6 +30,8 @@ pub struct ParticipantConfig {
     pub confirm_queued_grant: bool,
     /// Marks requests in a broadcast, system, emergency or imminent peril call.
     pub call_type: Indicator,
+    /// What our requests say of where we are.
+    pub position: Option<Position>,
 }
 
 impl Default for ParticipantConfig {
@@ -45,6 +48,7 @@ impl Default for ParticipantConfig {
             settle: Duration::from_millis(200),
             confirm_queued_grant: false,
             call_type: Indicator::default(),
+            position: None,
         }
     }
 }
@@ -88,6 +92,9 @@ pub enum Event {
     Offered(Grant),
     /// Somebody else is talking. Comes again when an unknown talker is named.
     Taken(Talker),
+    /// All the others who talk on a dual floor or in a multi-talker group, at each change. It comes before the
+    /// `Taken` or `Idle` that goes with it, and is empty once nobody else does.
+    Shared(Vec<Talker>),
     /// The other talker finished or fell silent, or our own release is through and nobody followed.
     Idle,
     Denied(Rejection<DenyCause>),

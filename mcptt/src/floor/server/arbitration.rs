@@ -11,9 +11,11 @@ impl<K: Clone + Eq> Server<K> {
         let Some(member) = self.member(key) else { return };
         let queueing = member.negotiated.queueing;
         let claim = Claim { key: key.clone(), priority: priority.min(member.negotiated.max_priority) };
-        let outcome = match &self.holder {
+        let outcome = match self.holder.clone() {
             _ if member.receive_only => Err(DenyCause::ReceiveOnly),
             Some(holder) if holder.key == *key => return self.remind_holder(now),
+            Some(_) if self.shares(key) => return self.remind_sharer(now, key),
+            Some(_) if self.has_room_for(&claim) || self.make_room_for(&claim) => return self.share(now, claim),
             Some(_) => self.enqueue(now, claim, queueing),
             None if self.seats.len() == 1 && !self.config.allow_lone_talker => Err(DenyCause::OnlyOneParticipant),
             None => return self.give_floor(now, claim, false),
@@ -32,13 +34,16 @@ impl<K: Clone + Eq> Server<K> {
         if self.holds(key) {
             self.pass_floor(now);
         } else {
+            self.drop_sharer(now, key);
             self.tell_moved();
         }
     }
 
     /// 6.3.4.3.2.
     pub(super) fn pass_floor(&mut self, now: Instant) {
-        if self.queue.is_empty() {
+        if !self.sharers.is_empty() {
+            self.promote_sharer(now);
+        } else if self.queue.is_empty() {
             self.set_holder(None);
             self.timers.start(Timer::T4, now, self.config.t4);
             self.announce_idle(now);
@@ -97,14 +102,18 @@ impl<K: Clone + Eq> Server<K> {
         self.send(key, Message::QueuePositionInfo { position, priority });
     }
 
+    pub(super) fn is_pre_emptive(&self, claim: &Claim<K>) -> bool {
+        claim.priority >= self.config.pre_emptive_priority
+    }
+
     fn enqueue(&mut self, now: Instant, claim: Claim<K>, queueing: bool) -> Result<(), DenyCause> {
         // A repeated request keeps its place.
         if self.queue.iter().any(|queued| queued.key == claim.key && queued.priority == claim.priority) {
             return Ok(());
         }
         self.queue.retain(|queued| queued.key != claim.key);
-        let is_pre_emptive = |claim: &Claim<K>| claim.priority >= self.config.pre_emptive_priority;
-        if is_pre_emptive(&claim) && !self.holder.iter().chain(&self.queue).any(is_pre_emptive) {
+        let has_rival = self.holder.iter().chain(&self.queue).any(|rival| self.is_pre_emptive(rival));
+        if self.is_pre_emptive(&claim) && !has_rival && !self.is_overridden() {
             // 6.3.4.4.7.
             self.revoke(now, RevokeCause::PreEmpted);
         } else if !queueing {
@@ -128,7 +137,7 @@ impl<K: Clone + Eq> Server<K> {
         self.tell_listeners();
     }
 
-    fn set_holder(&mut self, holder: Option<Claim<K>>) {
+    pub(super) fn set_holder(&mut self, holder: Option<Claim<K>>) {
         self.holder = holder;
         self.revoking = None;
         self.sent = 0;
@@ -137,7 +146,7 @@ impl<K: Clone + Eq> Server<K> {
     }
 
     /// Tells each queued member whose place has changed.
-    fn tell_moved(&mut self) {
+    pub(super) fn tell_moved(&mut self) {
         let keys: Vec<K> = self.queue.iter().map(|claim| claim.key.clone()).collect();
         for (index, key) in keys.iter().enumerate() {
             if self.seat_mut(key).is_some_and(|seat| seat.member.negotiated.queueing && seat.position != Some(index)) {

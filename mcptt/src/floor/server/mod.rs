@@ -1,16 +1,18 @@
-//! The floor control server of one call (TS 24.380 6.3.4, 6.3.5), with one talker at a time.
+//! The floor control server of one call (TS 24.380 6.3.4, 6.3.5).
 
 mod arbitration;
+mod sharing;
 mod types;
 
 use std::collections::VecDeque;
 use std::time::Instant;
 
-pub use types::{Member, ServerConfig, ServerEvent};
+pub use types::{Member, ServerConfig, ServerEvent, Sharing};
 
-use super::{Message, Negotiated, Packet, RevokeCause, Talker};
-use crate::Ssrc;
+use super::{Indicator, Message, Negotiated, Packet, RevokeCause, Talker};
 use crate::timers::Timers;
+use crate::{RoleId, Ssrc};
+use sharing::Sharer;
 
 /// `K` is whatever the owner tells participants apart by. Input from a key that has not joined is ignored.
 #[derive(Debug)]
@@ -19,6 +21,8 @@ pub struct Server<K> {
     ssrc: Ssrc,
     seats: Vec<Seat<K>>,
     holder: Option<Claim<K>>,
+    /// Those who talk beside the holder, oldest first.
+    sharers: Vec<Sharer<K>>,
     /// 'G: pending Floor Revoke'.
     revoking: Option<RevokeCause>,
     /// By falling priority, then by arrival.
@@ -70,6 +74,7 @@ impl<K: Clone + Eq> Server<K> {
             ssrc,
             seats: Vec::new(),
             holder: None,
+            sharers: Vec::new(),
             revoking: None,
             queue: Vec::new(),
             sequence: 0,
@@ -104,29 +109,39 @@ impl<K: Clone + Eq> Server<K> {
         }
     }
 
+    /// It counts from the member's next grant.
+    pub fn set_role(&mut self, key: &K, role: Option<RoleId>) {
+        if let Some(seat) = self.seat_mut(key) {
+            seat.member.role = role;
+        }
+    }
+
     pub fn leave(&mut self, now: Instant, key: &K) {
+        self.withdraw(now, key);
         self.seats.retain(|seat| seat.key != *key);
         self.transmits.retain(|(to, _)| to != key);
-        self.withdraw(now, key);
     }
 
     pub fn handle_packet(&mut self, now: Instant, from: &K, packet: &Packet) {
         let Some(seat) = self.seat_mut(from) else { return };
-        if packet.message == Message::Release {
-            seat.hushed_at = Some(now);
+        match packet.message {
+            Message::Release => seat.hushed_at = Some(now),
+            Message::Request { position, .. } => seat.member.position = position,
+            _ => {}
         }
         if let Some(ack) = packet.ack(SOURCE_CONTROLLING_FUNCTION) {
             self.send(from, ack);
         }
         match packet.message {
-            Message::Request { priority } => self.on_request(now, from, priority.unwrap_or(0)),
+            Message::Request { priority, .. } => self.on_request(now, from, priority.unwrap_or(0)),
             Message::Release => {
-                if !self.holds(from) {
+                if !self.holds(from) && !self.shares(from) {
                     self.tell_state(from);
                 }
                 self.withdraw(now, from);
             }
             Message::QueuePositionRequest if self.holds(from) => self.remind_holder(now),
+            Message::QueuePositionRequest if self.shares(from) => self.remind_sharer(now, from),
             Message::QueuePositionRequest => self.tell_position(from),
             _ => {}
         }
@@ -142,6 +157,9 @@ impl<K: Clone + Eq> Server<K> {
             }
             return true;
         }
+        if self.hear_sharer(now, from) {
+            return true;
+        }
         // 6.3.5.7, for as long as the media lasts. Packets that a release overtook are no offence.
         let t8 = self.config.t8;
         if let Some(seat) = self.seat_mut(from)
@@ -154,6 +172,7 @@ impl<K: Clone + Eq> Server<K> {
     }
 
     pub fn handle_timeout(&mut self, now: Instant) {
+        self.time_sharers(now);
         while let Some(timer) = self.timers.pop_expired(now) {
             match timer {
                 Timer::T1 | Timer::T3 => self.pass_floor(now),
@@ -180,7 +199,7 @@ impl<K: Clone + Eq> Server<K> {
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {
-        self.timers.next_deadline()
+        self.sharers.iter().map(Sharer::deadline).chain(self.timers.next_deadline()).min()
     }
 
     pub fn holder(&self) -> Option<&K> {
@@ -199,32 +218,52 @@ impl<K: Clone + Eq> Server<K> {
         self.seats.iter_mut().find(|seat| seat.key == *key)
     }
 
-    /// Floor Taken or Floor Idle, with the next sequence number.
-    fn state_message(&mut self) -> Message {
+    fn talker(&self, key: &K) -> Option<Talker> {
+        let Member { user, audio_ssrc, role, position, .. } = self.member(key)?.clone();
+        Some(Talker { user: Some(user), ssrc: audio_ssrc, role, position })
+    }
+
+    fn next_sequence(&mut self) -> Option<u16> {
         self.sequence = self.sequence.wrapping_add(1);
-        let sequence = Some(self.sequence);
-        match self.holder().and_then(|key| self.member(key)) {
-            Some(member) => {
-                let talker = Talker { user: Some(member.user.clone()), ssrc: member.audio_ssrc };
-                Message::Taken { talker, may_request: true, sequence }
-            }
-            None => Message::Idle { sequence },
-        }
+        Some(self.sequence)
+    }
+
+    /// Floor Taken for this talker, or Floor Idle for none.
+    fn state_packet(&mut self, key: Option<&K>) -> Packet {
+        let sequence = self.next_sequence();
+        let Some((key, talker)) = key.and_then(|key| Some((key, self.talker(key)?))) else {
+            return self.packet(Message::Idle { sequence }, Indicator::default());
+        };
+        let may_request = !self.config.call_type.has(Indicator::BROADCAST);
+        self.packet(Message::Taken { talker, all: self.all_talkers(), may_request, sequence }, self.sharing_bit(key))
     }
 
     fn tell_state(&mut self, key: &K) {
-        let message = self.state_message();
-        self.send(key, message);
+        let talkers = [self.holder().cloned()].into_iter().chain(self.sharers.iter().map(|it| Some(it.key().clone())));
+        for talker in talkers.collect::<Vec<_>>() {
+            let datagram = self.state_packet(talker.as_ref()).encode();
+            self.transmits.push_back((key.clone(), datagram));
+        }
     }
 
     fn tell_listeners(&mut self) {
-        let datagram = Packet::new(self.ssrc, self.state_message()).encode();
         let holder = self.holder().cloned();
-        let listeners = self.seats.iter().filter(|seat| Some(&seat.key) != holder.as_ref());
-        self.transmits.extend(listeners.map(|seat| (seat.key.clone(), datagram.clone())));
+        let packet = self.state_packet(holder.as_ref());
+        self.tell_all(&packet, holder.as_ref());
+    }
+
+    fn tell_all(&mut self, packet: &Packet, except: Option<&K>) {
+        let (datagram, seats) = (packet.encode(), self.seats.iter().filter(|seat| Some(&seat.key) != except));
+        self.transmits.extend(seats.map(|seat| (seat.key.clone(), datagram.clone())));
+    }
+
+    fn packet(&self, message: Message, indicator: Indicator) -> Packet {
+        Packet { indicator: indicator | self.config.call_type, ..Packet::new(self.ssrc, message) }
     }
 
     fn send(&mut self, to: &K, message: Message) {
-        self.transmits.push_back((to.clone(), Packet::new(self.ssrc, message).encode()));
+        let is_own = matches!(message, Message::Granted(_) | Message::Revoke(_));
+        let indicator = if is_own { self.sharing_bit(to) } else { Indicator::default() };
+        self.transmits.push_back((to.clone(), self.packet(message, indicator).encode()));
     }
 }

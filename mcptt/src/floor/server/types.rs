@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use crate::floor::Negotiated;
-use crate::{Ssrc, UserId};
+use crate::floor::{Indicator, Negotiated};
+use crate::{Position, RoleId, Ssrc, UserId};
 
 /// Timers and counters (TS 24.380 11.1.3, 11.2.3), and local policy.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,6 +29,18 @@ pub struct ServerConfig {
     pub max_queue: usize,
     /// Grants the floor to the only member of a call, which 6.3.4.3.3 denies.
     pub allow_lone_talker: bool,
+    pub sharing: Option<Sharing>,
+    /// Marks every message of a broadcast call.
+    pub call_type: Indicator,
+}
+
+/// How several may talk at once.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sharing {
+    /// A pre-emptive request overrides the talker, who goes on (6.3.6).
+    DualFloor,
+    /// Up to this many (6.3.4.4.7a).
+    MultiTalker(usize),
 }
 
 impl Default for ServerConfig {
@@ -46,6 +58,8 @@ impl Default for ServerConfig {
             pre_emptive_priority: u8::MAX,
             max_queue: 16,
             allow_lone_talker: false,
+            sharing: None,
+            call_type: Indicator::default(),
         }
     }
 }
@@ -58,6 +72,9 @@ pub struct Member {
     pub receive_only: bool,
     /// The SSRC for this member's RTP, told in Floor Granted and Floor Taken.
     pub audio_ssrc: Option<Ssrc>,
+    pub role: Option<RoleId>,
+    /// Until a request of its own gives another.
+    pub position: Option<Position>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,5 +1,7 @@
 //! The group document (TS 24.481 7.2).
 
+use std::collections::BTreeMap;
+
 use roxmltree::Node;
 
 use super::{Error, child, element, first, positive, string, with_scheme};
@@ -16,6 +18,10 @@ pub struct GroupDocument {
     pub members: Vec<Member>,
     /// A server may withhold the members, or keep some in another list.
     pub lists_all_members: bool,
+    /// `None` where the document says nothing of MCData.
+    pub allows_short_data: Option<bool>,
+    /// The words for each enhanced status.
+    pub statuses: BTreeMap<u16, String>,
     /// The rules that say whether a call may be started.
     initiation: Vec<Rule>,
 }
@@ -26,6 +32,8 @@ pub struct Member {
     pub name: Option<String>,
     pub priority: Option<u8>,
     pub receive_only: bool,
+    /// The same user's MCData ID.
+    pub data_id: Option<UserId>,
 }
 
 /// RFC 4745 7.1. Without `identity`, it is for every member.
@@ -63,6 +71,10 @@ impl GroupDocument {
             preconfigured_only: element::flag(service, "preconfigured-group-use-only").unwrap_or(false),
             lists_all_members: !members.is_empty() && !refers,
             members,
+            allows_short_data: element::flag(service, "mcdata-allow-short-data-service"),
+            statuses: first(service, "mcdata-enhanced-status-operational-values")
+                .map(|values| element::find(values, "status").filter_map(status).collect())
+                .unwrap_or_default(),
             initiation: element::find(service, "rule").filter_map(Rule::of).collect(),
         })
     }
@@ -75,6 +87,10 @@ impl Member {
             name: string(entry, "display-name"),
             priority: positive(entry, "user-priority"),
             receive_only: is_marked(entry, "on-network-recvonly"),
+            data_id: first(entry, "mcdata-mcdata-id")
+                .and_then(|id| id.attribute("uri"))
+                .map(with_scheme)
+                .map(UserId::new),
         })
     }
 }
@@ -107,6 +123,12 @@ impl Who {
             }
         }
     }
+}
+
+/// The prose makes the number an attribute, and the schema an element.
+fn status(node: Node) -> Option<(u16, String)> {
+    let number = node.attribute("id").or_else(|| element::text(node, "id"))?.trim().parse().ok()?;
+    Some((number, string(first(node, "shortText")?, "langText").or_else(|| string(node, "shortText"))?))
 }
 
 /// For an element that speaks by its presence, though some servers write `false` into it.

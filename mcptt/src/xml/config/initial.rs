@@ -18,6 +18,8 @@ pub struct InitialConfig {
     pub gms: Option<String>,
     /// The participating function's public service identity.
     pub service: Option<String>,
+    /// That of MCData.
+    pub data_service: Option<String>,
     pub default_profile: Option<u32>,
     pub timers: FloorTimers,
 }
@@ -37,7 +39,7 @@ impl InitialConfig {
         let sip = |node, name| string(node, name).filter(|uri| uri.starts_with("sip:") || uri.starts_with("sips:"));
         // The schema makes each timer a byte of seconds.
         let timer = |name| positive::<u8>(network, name).map(|seconds| Duration::from_secs(seconds.into()));
-        let details = element::find(network, "MCPTT-Service-Details").find_map(|details| sip(details, "Server-URI"));
+        let server = |service| element::find(network, service).find_map(|details| sip(details, "Server-URI"));
         Self {
             authorization_endpoint: string(network, "idms-auth-endpoint"),
             token_endpoint: string(network, "idms-token-endpoint"),
@@ -47,7 +49,8 @@ impl InitialConfig {
             cms: sip(network, "cms"),
             gms: sip(network, "GMS-URI").or_else(|| sip(network, "gms")),
             // <MCPTT-to-con-ref> should name an APN, but VectorCore gives its server there and nowhere else.
-            service: details.or_else(|| sip(network, "MCPTT-to-con-ref")),
+            service: server("MCPTT-Service-Details").or_else(|| sip(network, "MCPTT-to-con-ref")),
+            data_service: server("MCData-Service-Details"),
             default_profile: first(root, "Default-user-profile")
                 .and_then(|profile| profile.attribute("user-profile-index")?.trim().parse().ok()),
             timers: FloorTimers {

@@ -2,21 +2,24 @@
 //!
 //! A value that is a placeholder, such as a timer of 0, is read as absent.
 
+mod data;
 mod group;
 mod initial;
 mod service;
 mod user;
 
+use std::collections::BTreeSet;
 use std::str::FromStr;
 
 use roxmltree::Node;
 
 use super::{Error, element};
 
+pub use data::{DataProfile, DataServiceConfig};
 pub use group::{GroupDocument, Member};
 pub use initial::{FloorTimers, InitialConfig};
 pub use service::{ServiceConfig, UeConfig};
-pub use user::UserProfile;
+pub use user::{Role, UserProfile};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Configuration {
@@ -25,6 +28,8 @@ pub enum Configuration {
     User(UserProfile),
     Service(ServiceConfig),
     Group(GroupDocument),
+    DataUser(DataProfile),
+    DataService(DataServiceConfig),
 }
 
 impl Configuration {
@@ -35,6 +40,10 @@ impl Configuration {
                 "mcptt-UE-initial-configuration" => Self::Initial(Box::new(InitialConfig::of(root))),
                 "mcptt-UE-configuration" => Self::Ue(UeConfig::of(root)),
                 user::ROOT => Self::User(UserProfile::of(root)),
+                "mcdata-user-profile" => Self::DataUser(DataProfile::of(root)),
+                "service-configuration-info" if data::is_its_own(root) => {
+                    Self::DataService(DataServiceConfig::of(root))
+                }
                 "service-configuration-info" => Self::Service(ServiceConfig::of(root)),
                 "group" => Self::Group(GroupDocument::of(root)?),
                 _ => return Ok(None),
@@ -71,4 +80,18 @@ fn string(node: Node, name: &'static str) -> Option<String> {
 
 fn positive<T: FromStr + Default + PartialOrd>(node: Node, name: &'static str) -> Option<T> {
     element::text(node, name)?.parse().ok().filter(|number| *number > T::default())
+}
+
+/// The URI and the name in an entry of a user profile.
+fn entry(node: Node) -> Option<(String, Option<String>)> {
+    let name = child(node, "display-name").and_then(|name| string(name, "display-name"));
+    Some((with_scheme(element::text(node, "uri-entry")?), name))
+}
+
+/// The actions that a user profile's rules allow. `None` if it has no rules at all.
+fn allowed(root: Node) -> Option<BTreeSet<String>> {
+    let actions = element::find(child(root, "ruleset")?, "actions").flat_map(|actions| actions.descendants());
+    let allowed =
+        actions.filter(|action| action.is_element() && matches!(action.text().map(str::trim), Some("true" | "1")));
+    Some(allowed.map(|action| action.tag_name().name().into()).collect())
 }

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use quick_xml::escape::escape;
 use roxmltree::Node;
 
-use super::{Error, child, element, first, positive, string, with_scheme};
-use crate::{GroupId, UserId};
+use super::{Error, allowed, child, element, entry, first, positive, string};
+use crate::{GroupId, RoleId, UserId};
 
 pub(super) const ROOT: &str = "mcptt-user-profile";
 
@@ -33,6 +33,16 @@ pub struct UserProfile {
     pub allowed: Option<BTreeSet<String>>,
     /// The group that all alerts go to, if there is one.
     pub alert_group: Option<GroupId>,
+    /// The user's own first. One may be there twice.
+    pub roles: Vec<Role>,
+}
+
+/// A functional alias that the user may take, or only call.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Role {
+    pub id: RoleId,
+    pub name: Option<String>,
+    pub may_take: bool,
 }
 
 impl UserProfile {
@@ -78,13 +88,16 @@ impl UserProfile {
             lists.flat_map(|list| list.children()).filter(|node| node.tag_name().name() == "entry").filter_map(entry)
         };
         let contacts = element::find(root, "PrivateCallURI").filter_map(entry);
-        let is_allowed = |action: &Node| matches!(action.text().map(str::trim), Some("true" | "1"));
-        let actions = |rules| element::find(rules, "actions").flat_map(|actions| actions.children()).filter(is_allowed);
+        let roles = |list, may_take| {
+            let entries = element::find(root, list).flat_map(|list| list.children());
+            let entries = entries.filter(|node| node.tag_name().name() == "entry").filter_map(entry);
+            entries.map(move |(id, name)| Role { id: RoleId::new(id), name, may_take })
+        };
         let alert_entry = call.and_then(|call| child(child(call, "EmergencyAlert")?, "entry"));
         let dedicated = alert_entry.filter(|entry| entry.attribute("entry-info") == Some("DedicatedGroup"));
         Self {
-            allowed: child(root, "ruleset")
-                .map(|rules| actions(rules).map(|action| action.tag_name().name().into()).collect()),
+            allowed: allowed(root),
+            roles: roles("FunctionalAliasList", true).chain(roles("ListOfAllowedFAsToCall", false)).collect(),
             alert_group: dedicated.and_then(entry).map(|(id, _)| GroupId::new(id)),
             index: root.attribute("user-profile-index").and_then(|index| index.trim().parse().ok()),
             name: child(root, "Name").and_then(|name| string(name, "Name")),
@@ -101,9 +114,4 @@ impl UserProfile {
             contacts: contacts.filter_map(|(id, name)| Some((UserId::new(id), name?))).collect(),
         }
     }
-}
-
-fn entry(node: Node) -> Option<(String, Option<String>)> {
-    let name = child(node, "display-name").and_then(|name| string(name, "display-name"));
-    Some((with_scheme(element::text(node, "uri-entry")?), name))
 }
