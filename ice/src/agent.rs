@@ -24,6 +24,8 @@ pub struct Agent {
     role: Role,
     /// They run side by side, with none frozen: a call needs both at once.
     lists: [Checklist; STREAMS],
+    /// How many of them the session has. A call without floor control has only the first.
+    streams: usize,
     transmits: VecDeque<Transmit>,
 }
 
@@ -42,6 +44,7 @@ impl Agent {
             theirs: None,
             role: Role { controlling: offerer, tie_breaker: rng.random() },
             lists: bases.map(|base| Checklist::new(now, base)),
+            streams: STREAMS,
             transmits: VecDeque::new(),
             rng,
         }
@@ -74,6 +77,7 @@ impl Agent {
     /// Takes the outcome of an offer and its answer. Checks start if the credentials are new.
     pub fn agree(&mut self, now: Instant, ours: &Parameters, theirs: &Parameters) {
         let ours = &ours.streams[0].credentials;
+        self.streams = theirs.streams.iter().take_while(|stream| !stream.candidates.is_empty()).count().max(1);
         match &self.theirs {
             Some(known) if !theirs.restarts(known) && *ours == self.ours => return,
             Some(_) => self.lists.iter_mut().for_each(Checklist::restart),
@@ -87,7 +91,7 @@ impl Agent {
 
     /// That of the stream which is worse off.
     pub fn state(&self) -> State {
-        self.lists.iter().map(Checklist::state).fold(State::Completed, State::max)
+        self.lists[..self.streams].iter().map(Checklist::state).fold(State::Completed, State::max)
     }
 
     pub fn stream_state(&self, stream: usize) -> State {
@@ -136,7 +140,7 @@ impl Agent {
         let Some(theirs) = &self.theirs else { return };
         let pacing = theirs.pacing.unwrap_or(if theirs.lite { PACING } else { DEFAULT_PACING }).max(PACING);
         let pace = Duration::from_millis(pacing.into()) * STREAMS as u32;
-        for (stream, (list, theirs)) in self.lists.iter_mut().zip(&theirs.streams).enumerate() {
+        for (stream, (list, theirs)) in self.lists[..self.streams].iter_mut().zip(&theirs.streams).enumerate() {
             let mut send = |to, bytes: &[u8]| self.transmits.push_back(Transmit { stream, to, bytes: bytes.into() });
             list.handle_timeout(now, &mut send);
             let due = list.next_check(self.role.controlling).filter(|(at, ..)| *at <= now);
@@ -160,7 +164,7 @@ impl Agent {
 
     pub fn poll_timeout(&self) -> Option<Instant> {
         self.theirs.as_ref()?;
-        self.lists.iter().filter_map(|list| list.poll_timeout(self.role.controlling)).min()
+        self.lists[..self.streams].iter().filter_map(|list| list.poll_timeout(self.role.controlling)).min()
     }
 
     fn on_request(&mut self, now: Instant, stream: usize, from: SocketAddr, request: &Request) -> Body {
@@ -193,7 +197,7 @@ impl Agent {
     }
 
     fn is_selected(&self) -> bool {
-        self.lists.iter().all(|list| list.selected().is_some())
+        self.lists[..self.streams].iter().all(|list| list.selected().is_some())
     }
 
     fn describe(&self, credentials: &Credentials, selected: bool) -> Parameters {
