@@ -1,12 +1,12 @@
 //! What a client works with, from the profile and from the system's identity and configuration servers.
 //! It can change while the client runs.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use mcptt::floor::ParticipantConfig;
 use mcptt::xml::GroupKind;
-use mcptt::{GroupId, UserId};
+use mcptt::{GroupId, RoleId, UserId};
 
 use crate::Secret;
 use crate::profile::{Profile, short_name};
@@ -43,17 +43,43 @@ pub struct Provision {
     /// The group that the user's alerts must go to, if the user profile has a dedicated one.
     pub alert_group: Option<GroupId>,
     pub watches: Vec<Watch>,
+    pub roles: Vec<Role>,
+    /// `None` on a system without MCData.
+    pub data: Option<Data>,
 }
 
-/// The user profile's rules (TS 24.484 8.3.2). With no user profile, the server alone decides.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Permissions {
-    pub raise_alert: bool,
-    pub cancel_alert: bool,
-    pub emergency_call: bool,
-    pub cancel_emergency: bool,
-    pub imminent_peril_call: bool,
-    pub cancel_imminent_peril: bool,
+/// The actions that the user profile's rules allow (TS 24.484 8.3.2). With no rules, the server alone decides.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Permissions(pub Option<BTreeSet<String>>);
+
+/// A functional alias.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Role {
+    pub id: RoleId,
+    pub name: String,
+    /// The user may take it, and not only call it.
+    pub own: bool,
+}
+
+/// MCData's own configuration.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Data {
+    pub service: String,
+    pub user: UserId,
+    pub profile_index: u32,
+    pub groups: Vec<DataGroup>,
+    /// The MCData IDs of those whose MCPTT ID is another.
+    pub ids: BTreeMap<UserId, UserId>,
+    /// The most bytes of payload in a message.
+    pub longest: usize,
+    pub may_send: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct DataGroup {
+    pub id: GroupId,
+    pub name: String,
+    pub statuses: BTreeMap<u16, String>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -98,7 +124,12 @@ impl Provision {
             monitor: group.monitor.unwrap_or(true),
             ban: None,
         });
-        Self {
+        let roles = profile.roles.iter().map(|role| Role {
+            id: role.id.clone(),
+            name: role.name.clone().unwrap_or_else(|| short_name(role.id.as_str())),
+            own: role.own,
+        });
+        let mut provision = Self {
             names: profile
                 .names
                 .clone()
@@ -119,17 +150,18 @@ impl Provision {
             emergency_priority: None,
             imminent_peril_priority: None,
             normal_priority: None,
-            permissions: Permissions {
-                raise_alert: true,
-                cancel_alert: true,
-                emergency_call: true,
-                cancel_emergency: true,
-                imminent_peril_call: true,
-                cancel_imminent_peril: true,
-            },
+            permissions: Permissions::default(),
             alert_group: None,
             watches: Vec::new(),
-        }
+            roles: roles.collect(),
+            data: None,
+        };
+        provision.data = profile.mcdata.service.clone().map(|service| Data::of(profile, &provision, service));
+        provision
+    }
+
+    pub fn name_of_role(&self, id: &RoleId) -> String {
+        self.roles.iter().find(|role| role.id == *id).map_or_else(|| short_name(id.as_str()), |role| role.name.clone())
     }
 
     pub fn name_of(&self, user: &UserId) -> String {
@@ -142,6 +174,47 @@ impl Provision {
 
     pub fn is_usable(&self) -> bool {
         self.access_token.is_some() && self.service.is_some()
+    }
+}
+
+impl Permissions {
+    /// `action` is the name of its element, such as `allow-private-call`.
+    pub fn allows(&self, action: &str) -> bool {
+        self.0.as_ref().is_none_or(|allowed| allowed.contains(action))
+    }
+}
+
+impl Data {
+    /// With no service configuration to say, a message stays about as short as RFC 3428 8 wants it.
+    pub const USUAL_LONGEST: usize = 1000;
+
+    /// With no documents of its own, MCData has the user and the groups that MCPTT has.
+    pub fn of(profile: &Profile, voice: &Provision, service: String) -> Self {
+        let statuses = || profile.mcdata.statuses.iter().map(|status| (status.id, status.text.clone())).collect();
+        let groups = voice.groups.iter().filter(|group| group.ban.is_none_or(Ban::allows_listening));
+        Self {
+            service,
+            user: profile.mcdata.id.clone().unwrap_or_else(|| voice.user.clone()),
+            profile_index: 0,
+            groups: groups
+                .map(|it| DataGroup { id: it.id.clone(), name: it.name.clone(), statuses: statuses() })
+                .collect(),
+            ids: BTreeMap::new(),
+            longest: Self::USUAL_LONGEST,
+            may_send: true,
+        }
+    }
+
+    pub fn group(&self, id: &GroupId) -> Option<&DataGroup> {
+        self.groups.iter().find(|group| group.id == *id)
+    }
+
+    pub fn data_id(&self, user: &UserId) -> UserId {
+        self.ids.get(user).unwrap_or(user).clone()
+    }
+
+    pub fn voice_id(&self, user: &UserId) -> UserId {
+        self.ids.iter().find(|(_, data)| *data == user).map_or(user, |(voice, _)| voice).clone()
     }
 }
 

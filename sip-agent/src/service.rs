@@ -1,4 +1,4 @@
-//! How SIP messages say that they belong to MCPTT (TS 24.379 4.4, annex D).
+//! How SIP messages say that they belong to MCPTT (TS 24.379 4.4, annex D) or to MCData (TS 24.282 6.2.4.1, 7.2.1).
 
 use crate::sip::{Request, Response};
 
@@ -9,6 +9,9 @@ pub const ACCEPT_CONTACT: [&str; 2] = [
     "*;+g.3gpp.mcptt;require;explicit",
     "*;+g.3gpp.icsi-ref=\"urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt\";require;explicit",
 ];
+pub const DATA_ICSI: &str = "urn:urn-7:3gpp-service.ims.icsi.mcdata";
+pub const SHORT_DATA_ICSI: &str = "urn:urn-7:3gpp-service.ims.icsi.mcdata.sds";
+pub const SHORT_DATA_TAG: &str = "+g.3gpp.mcdata.sds";
 /// The Expires of a publication or subscription that is to last (TS 24.379 7.2.1A, 9.2.1.2).
 pub const FOREVER: u32 = u32::MAX;
 
@@ -25,6 +28,7 @@ impl Refusal {
         Self::new(403, 100, "function not allowed due to pre-established session not supported");
     pub const NOT_AUTHORISED: Self = Self::new(403, 101, "service authorisation failed");
     pub const TOO_MANY_CALLS: Self = Self::new(486, 103, "maximum simultaneous MCPTT group calls reached");
+    pub const DECLINED: Self = Self::new(480, 110, "user declined the call invitation");
     pub const NO_SUCH_GROUP: Self = Self::new(404, 113, "group document does not exist");
     pub const NOT_A_MEMBER: Self = Self::new(403, 116, "user is not part of the MCPTT group");
     pub const IS_PREARRANGED: Self =
@@ -33,6 +37,16 @@ impl Refusal {
     pub const NOT_AFFILIATED: Self = Self::new(403, 120, "user is not affiliated to this group");
     pub const NO_SUCH_CALL: Self = Self::new(404, 137, "the indicated group call does not exist");
     pub const UNKNOWN_USER: Self = Self::new(404, 141, "user unknown to the participating function");
+    pub const NO_CALLED_PARTY: Self = Self::new(403, 145, "unable to determine called party");
+    pub const MAY_NOT_LISTEN: Self = Self::new(403, 154, "user not authorised to make ambient listening call");
+    pub const MAY_NOT_START_GROUP_CALL: Self =
+        Self::new(403, 157, "user not authorised to request a remotely initiated group call");
+    pub const MAY_NOT_START_PRIVATE_CALL: Self =
+        Self::new(403, 158, "user not authorised to request a remotely initiated private call");
+    pub const FORWARDED: Self = Self::new(480, 175, "call is forwarded");
+    /// These two are MCData's (TS 24.282 4.9).
+    pub const TOO_LONG: Self = Self::new(403, 203, "message too large to send over signalling control plane");
+    pub const NO_RECIPIENT: Self = Self::new(403, 204, "unable to determine targeted user for one-to-one SDS");
 
     const fn new(status: u16, warning: u16, text: &'static str) -> Self {
         Self { status, warning, text }
@@ -46,6 +60,31 @@ impl Refusal {
 
 pub fn with_accept_contact(request: Request) -> Request {
     ACCEPT_CONTACT.iter().fold(request, |request, value| request.with("Accept-Contact", value))
+}
+
+pub fn for_short_data(request: Request) -> Request {
+    let tags = [SHORT_DATA_TAG.into(), icsi_tag(&[SHORT_DATA_ICSI])];
+    tags.iter().fold(request, |request, tag| request.with("Accept-Contact", format!("*;{tag};require;explicit")))
+}
+
+/// The feature tags of a Contact that has these services.
+pub fn feature_tags(voice: bool, data: bool) -> String {
+    let (mut tags, mut services) = (Vec::new(), Vec::new());
+    if voice {
+        tags.push("+g.3gpp.mcptt".into());
+        services.push(ICSI);
+    }
+    if data {
+        tags.push(SHORT_DATA_TAG.into());
+        services.extend([DATA_ICSI, SHORT_DATA_ICSI]);
+    }
+    tags.extend((voice || data).then(|| icsi_tag(&services)));
+    tags.iter().flat_map(|tag: &String| [";", tag]).collect()
+}
+
+/// TS 24.229 7.2A.8.
+fn icsi_tag(services: &[&str]) -> String {
+    format!("+g.3gpp.icsi-ref=\"{}\"", services.join(",").replace(':', "%3A"))
 }
 
 /// The MCPTT warning code in a response.

@@ -34,6 +34,7 @@ impl Session {
     /// From our INVITE and its 2xx. On an error the caller must end the dialog.
     pub fn established(now: Instant, invite: &Request, response: &Response) -> Result<Self, sdp::Error> {
         let (offer, answer) = (Description::read(&invite.content())?, Description::read(&response.content())?);
+        let answer = answer.needing_floor(offer.has_floor())?;
         Ok(Self {
             dialog: Dialog::as_client(invite, response),
             contact: invite.headers.get("Contact").unwrap_or_default().into(),
@@ -51,16 +52,18 @@ impl Session {
         })
     }
 
-    /// Sends `response`, a 200 with our Contact, completed with the answer and the timer.
-    pub fn accept<T>(
+    /// Sends `response`, a 200 with our Contact and any other body, completed with the answer and the timer.
+    pub fn accept<T: Clone>(
         now: Instant,
         endpoint: &mut Endpoint<T>,
         incoming: &Incoming,
-        response: Response,
+        mut response: Response,
         [offer, answer]: [Description; 2],
         refresh: bool,
     ) -> Self {
-        let mut response = response.with("Allow", ALLOW).with_body(answer.part().into());
+        let body = Body([answer.part()].into_iter().chain(response.content().0).collect());
+        response.headers.remove("Content-Type");
+        let mut response = response.with("Allow", ALLOW).with_body(body);
         Self {
             contact: response.headers.get("Contact").unwrap_or_default().into(),
             timer: SessionTimer::answer(now, &incoming.request, &mut response, refresh),
@@ -84,6 +87,10 @@ impl Session {
 
     pub fn remote(&self) -> &Description {
         &self.remote
+    }
+
+    pub fn has_floor(&self) -> bool {
+        self.local.has_floor()
     }
 
     pub fn options(&self) -> FloorOptions {
@@ -225,6 +232,7 @@ impl Session {
     }
 
     fn take_answer(&mut self, offer: Description, answer: Result<Description, sdp::Error>) -> bool {
+        let answer = answer.and_then(|answer| answer.needing_floor(offer.has_floor()));
         let Ok((codec, answer)) = answer.and_then(|answer| Ok((agreed_codec(&offer, &answer)?, answer))) else {
             return false;
         };

@@ -1,10 +1,13 @@
 //! Our own affiliations: we publish what we want (TS 24.379 9.2.1.2), and believe only what we are notified (9.2.1.3).
+//! MCData has its own, which go the same way (TS 24.282 8.2).
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
-use mcptt::GroupId;
-use mcptt::xml::{AffiliationStatus, Affiliations, ClientFilter, Document, Info, Presence, UnprefixedPresence};
+use mcptt::xml::{
+    AffiliationStatus, Affiliations, ClientFilter, DataInfo, DataPresence, Document, Info, Presence, UnprefixedPresence,
+};
+use mcptt::{GroupId, Service};
 
 use super::agent::{Agent, Purpose};
 use super::publication::Publication;
@@ -20,6 +23,7 @@ const AUDIT: Duration = Duration::from_secs(30);
 const RETRY: Duration = Duration::from_secs(30);
 
 pub struct Affiliation {
+    service: Service,
     wanted: BTreeSet<GroupId>,
     /// What the server last said.
     known: BTreeMap<GroupId, AffiliationStatus>,
@@ -49,13 +53,14 @@ enum Stage {
 }
 
 impl Affiliation {
-    pub fn new() -> Self {
+    pub fn new(service: Service) -> Self {
         Self {
+            service,
             wanted: BTreeSet::new(),
             known: BTreeMap::new(),
             shown: BTreeMap::new(),
             subscription: None,
-            publication: Publication::new("presence"),
+            publication: Publication::new(service, "presence"),
             id: String::new(),
             stale: true,
             stage: Stage::Idle,
@@ -64,12 +69,19 @@ impl Affiliation {
 
     pub fn follow_provision(&mut self, agent: &Agent) {
         let groups = &agent.provision.groups;
-        let wanted = groups.iter().filter(|group| group.monitor).map(|group| group.id.clone()).collect();
-        self.stale |= self.wanted != wanted;
-        self.wanted = wanted;
+        self.want_only(groups.iter().filter(|group| group.monitor).map(|group| group.id.clone()).collect());
         for group in groups {
             self.shown.entry(group.id.clone()).or_insert(AffiliationState::NotAffiliated(None));
         }
+    }
+
+    pub fn want_only(&mut self, wanted: BTreeSet<GroupId>) {
+        self.stale |= self.wanted != wanted;
+        self.wanted = wanted;
+    }
+
+    pub fn owns(&self, notify: &Request) -> bool {
+        self.subscription.as_ref().is_some_and(|subscription| subscription.owns(notify))
     }
 
     pub fn wanted(&self) -> &BTreeSet<GroupId> {
@@ -95,6 +107,7 @@ impl Affiliation {
 
     pub fn start(&mut self, agent: &mut Agent) {
         let topic = Topic {
+            service: self.service,
             event: "presence",
             accept: Presence::MEDIA_TYPE,
             expires: agent.forever(),
@@ -154,7 +167,7 @@ impl Affiliation {
         agent.respond(incoming, request.response(if fresh.is_some() { 200 } else { 481 }));
         let Some(presence) = request.content().xml::<Presence>().filter(|_| fresh == Some(true)) else { return };
         // Some servers name the tuple after the user.
-        let names = [agent.client_id.as_str(), agent.provision.user.as_str()];
+        let names = [agent.client_id.as_str(), agent.user_of(self.service).as_str()];
         let ours = names.iter().find_map(|name| presence.clients.iter().find(|tuple| tuple.client.as_str() == *name));
         let groups = ours.iter().flat_map(|tuple| &tuple.groups);
         self.known = groups.map(|(id, status)| (id.clone(), status.unwrap_or(AffiliationStatus::Affiliated))).collect();
@@ -189,15 +202,16 @@ impl Affiliation {
             self.stale = true;
         }
         if let Some(subscription) = &mut self.subscription {
-            if let Some(request) = subscription.poll_request(agent, |agent| agent.service_request(Method::Subscribe)) {
-                let parts = vec![Part::xml(&target(agent)), Part::xml(&ClientFilter(agent.client_id.clone()))];
-                agent.send(request.with_body(Body(parts)), Purpose::Subscribe);
+            let service = self.service;
+            if let Some(request) = subscription.poll_request(agent, |it| it.request_for(service, Method::Subscribe)) {
+                let parts = vec![target(agent, service), Part::xml(&ClientFilter(agent.client_id.clone(), service))];
+                agent.send(request.with_body(Body(parts)), Purpose::Subscribe(service));
             }
             // Some servers want the SUBSCRIBE first.
             if self.stale && may_publish && !subscription.is_pending() && !matches!(self.stage, Stage::Publishing) {
                 let request = self.publish(agent);
                 (self.stale, self.stage) = (false, Stage::Publishing);
-                agent.send(request, Purpose::Affiliate);
+                agent.send(request, Purpose::Affiliate(service));
             }
         }
         self.show(agent);
@@ -219,13 +233,16 @@ impl Affiliation {
         self.id = agent.endpoint.token();
         let groups = self.wanted.iter().map(|group| (group.clone(), None)).collect();
         let presence = Presence {
-            user: agent.provision.user.clone(),
+            user: agent.user_of(self.service).clone(),
             clients: vec![Affiliations { client: agent.client_id.clone(), groups }],
             publication: Some(self.id.clone()),
         };
-        let unprefixed = agent.profile.compatibility.unprefixed_affiliation;
-        let presence = if unprefixed { Part::xml(&UnprefixedPresence(presence)) } else { Part::xml(&presence) };
-        let body = Body(vec![Part::xml(&target(agent)), presence]);
+        let presence = match self.service {
+            Service::Data => Part::xml(&DataPresence(presence)),
+            _ if agent.profile.compatibility.unprefixed_affiliation => Part::xml(&UnprefixedPresence(presence)),
+            Service::Voice => Part::xml(&presence),
+        };
+        let body = Body(vec![target(agent, self.service), presence]);
         self.publication.request(agent, !self.wanted.is_empty()).with_body(body)
     }
 
@@ -266,6 +283,10 @@ impl Affiliation {
 }
 
 /// Says whose affiliations a request is about.
-fn target(agent: &Agent) -> Info {
-    Info { request_uri: Some(agent.provision.user.to_string()), ..Info::default() }
+fn target(agent: &Agent, service: Service) -> Part {
+    let request_uri = Some(agent.user_of(service).to_string());
+    match service {
+        Service::Voice => Part::xml(&Info { request_uri, ..Info::default() }),
+        Service::Data => Part::xml(&DataInfo { request_uri, ..DataInfo::default() }),
+    }
 }

@@ -3,15 +3,15 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use mcptt::ClientId;
-use mcptt::xml::Info;
+use mcptt::xml::{DataInfo, Errand, Ext, Extensions, Info, LocationReport};
+use mcptt::{ClientId, Position, RoleId, Service, UserId, sds};
 
 use super::{Event, Fault};
 use crate::io::{Flow, Output, Ports, Transport};
 use crate::profile::Profile;
 use crate::provision::Provision;
-use crate::service::{FEATURE_TAGS, FOREVER, ICSI};
-use crate::sip::{Endpoint, Incoming, Method, Request, Response, Uri};
+use crate::service::{DATA_ICSI, FOREVER, ICSI, feature_tags};
+use crate::sip::{Endpoint, Incoming, Method, Part, Request, Response, Uri};
 
 pub struct Agent {
     /// The time of the input in hand.
@@ -23,6 +23,11 @@ pub struct Agent {
     /// `None` until a server has been located.
     pub flow: Option<Flow>,
     pub granted: Granted,
+    /// The services that the user has logged off.
+    pub logged_off: Vec<Service>,
+    /// The role that we call in.
+    pub role: Option<RoleId>,
+    pub obeys: bool,
     pub outputs: VecDeque<Output>,
     pub events: VecDeque<Event>,
 }
@@ -49,8 +54,13 @@ pub enum Purpose {
     Ping {
         sent: Instant,
     },
-    Subscribe,
-    Affiliate,
+    Subscribe(Service),
+    Affiliate(Service),
+    DataSettings,
+    ShortData(sds::Uuid),
+    WatchRoles,
+    TakeRoles,
+    Errand(Errand),
     /// The subscription to our registration, or to some documents.
     Watch,
     Alert,
@@ -83,6 +93,34 @@ impl Agent {
         self.request(method, &self.service())
     }
 
+    /// A request to the participating function of either service.
+    pub fn request_for(&mut self, service: Service, method: Method) -> Request {
+        match self.provision.data.as_ref().filter(|_| service == Service::Data) {
+            Some(data) => {
+                let (from, target) = (self.identity().to_owned(), data.service.clone());
+                self.request_from(&from, method, &target).with("P-Preferred-Service", DATA_ICSI)
+            }
+            None => self.service_request(method),
+        }
+    }
+
+    /// Whether the system has the service, and the user wants it.
+    pub fn has(&self, service: Service) -> bool {
+        !self.logged_off.contains(&service) && (service == Service::Voice || self.provision.data.is_some())
+    }
+
+    pub fn user_of(&self, service: Service) -> &UserId {
+        self.provision
+            .data
+            .as_ref()
+            .filter(|_| service == Service::Data)
+            .map_or(&self.provision.user, |data| &data.user)
+    }
+
+    pub fn feature_tags(&self) -> String {
+        feature_tags(self.has(Service::Voice), self.has(Service::Data))
+    }
+
     pub fn service(&self) -> String {
         self.provision.service.clone().unwrap_or_default()
     }
@@ -99,7 +137,12 @@ impl Agent {
     }
 
     pub fn contact(&self) -> String {
-        format!("<{}>{FEATURE_TAGS}", self.granted.gruu.clone().unwrap_or_else(|| self.contact_uri()))
+        self.contact_for(Service::Voice)
+    }
+
+    pub fn contact_for(&self, service: Service) -> String {
+        let tags = feature_tags(service == Service::Voice, service == Service::Data);
+        format!("<{}>{tags}", self.granted.gruu.clone().unwrap_or_else(|| self.contact_uri()))
     }
 
     /// The body that proves who the user is.
@@ -108,6 +151,30 @@ impl Agent {
             access_token: self.provision.access_token.as_ref().map(|token| token.reveal().trim().into()),
             ..Info::default()
         }
+    }
+
+    /// The same for MCData, with the client (TS 24.282 7.2.2).
+    pub fn data_token(&self) -> DataInfo {
+        DataInfo {
+            access_token: self.token().access_token,
+            client: Some(self.client_id.clone()),
+            ..DataInfo::default()
+        }
+    }
+
+    /// What a call of ours says of our role.
+    pub fn in_role(&self, extensions: Extensions) -> Extensions {
+        extensions.with_any(Ext::Role, self.role.as_ref())
+    }
+
+    /// Where we are, if we may say so when we talk.
+    pub fn talking_position(&self) -> Option<Position> {
+        self.profile.location.filter(|_| self.provision.permissions.allows("allow-location-info-when-talking"))
+    }
+
+    /// The body that says so in a request for the floor (TS 24.379 10.1.1.2.1.1).
+    pub fn talking_location(&self) -> Option<Part> {
+        self.talking_position().map(|at| Part::xml(&LocationReport { emergency: false, position: Some(at) }))
     }
 
     /// An empty body, in the form that the server reads.

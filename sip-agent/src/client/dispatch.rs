@@ -2,10 +2,12 @@
 
 use std::time::Duration;
 
+use mcptt::Service;
+
 use super::agent::Purpose;
 use super::link::Change;
 use super::watches::Notified;
-use super::{AlarmKind, Cause, Client, Event, Fault, Step};
+use super::{Cause, Client, Fault, Step};
 use crate::service::Refusal;
 use crate::session::ALLOW;
 use crate::sip::{self, Failure, Incoming, Method, Request, Response};
@@ -15,15 +17,10 @@ const PATIENCE: Duration = Duration::from_secs(2);
 impl Client {
     pub(super) fn on_sip(&mut self, event: sip::Event<Purpose>) {
         match event {
-            sip::Event::Request(incoming) => {
-                let told = self.agent.events.len();
-                self.on_request(&incoming);
-                let user = Some(&self.agent.provision.user);
-                let is_ours = |event: &Event| matches!(event, Event::AlarmCancelled { alarm, .. } if alarm.kind == AlarmKind::Alert && alarm.user.as_ref() == user);
-                if self.agent.events.iter().skip(told).any(is_ours) {
-                    self.alerts.handle_cancelled(&mut self.agent);
-                }
-            }
+            sip::Event::Request(incoming) => self.on_request(&incoming),
+            sip::Event::Ringing(Purpose::Invite(ports)) => self.calls.handle_ringing(ports),
+            sip::Event::Ringing(_) => {}
+            sip::Event::Cancelled(cancel) => self.calls.handle_cancelled(&cancel),
             sip::Event::Ack(ack) => self.calls.handle_ack(&mut self.agent, ack.headers.call_id(), Some(&ack)),
             sip::Event::NoAck { call_id } => self.calls.handle_ack(&mut self.agent, &call_id, None),
             sip::Event::Outcome { purpose, request, result } => self.on_outcome(purpose, &request, &result),
@@ -40,15 +37,21 @@ impl Client {
         match change {
             Some(Change::Up { rerouted }) => {
                 self.patient_until = Some(agent.now + PATIENCE);
-                self.affiliation.start(agent);
-                self.watches.start(agent.now);
-                self.reports.handle_log_on();
+                if agent.has(Service::Voice) {
+                    self.affiliation.start(agent);
+                    self.watches.start(agent.now);
+                    self.reports.handle_log_on();
+                }
                 if rerouted {
                     self.calls.replace_sessions(agent);
                 }
             }
             Some(Change::Down(fault)) => {
-                self.show(Err(fault));
+                self.data.reset(agent, fault.clone());
+                self.roles.reset(agent);
+                if agent.has(Service::Voice) {
+                    self.show(Err(fault));
+                }
                 self.calls.suspend(&mut self.agent);
                 self.affiliation.reset(&mut self.agent);
                 self.watches.reset(&mut self.agent);
@@ -71,10 +74,17 @@ impl Client {
             }
             Purpose::Watch => return self.watches.handle_outcome(agent, request, result),
             Purpose::RollCall => return self.roll_calls.handle_outcome(agent, request, result),
+            Purpose::DataSettings
+            | Purpose::ShortData(_)
+            | Purpose::Subscribe(Service::Data)
+            | Purpose::Affiliate(Service::Data) => return self.data.handle_outcome(agent, purpose, request, result),
+            Purpose::WatchRoles => return self.roles.handle_subscribed(agent, request, result),
+            Purpose::TakeRoles => return self.roles.handle_published(agent, request, result),
+            Purpose::Errand(errand) => return self.errands.handle_outcome(agent, errand, request, result),
             Purpose::Alert => self.alerts.handle_outcome(agent, result),
-            Purpose::Upgrade(ports) => self.calls.handle_upgraded(agent, ports, request, result),
-            Purpose::Subscribe => self.affiliation.handle_subscribed(agent, request, result),
-            Purpose::Affiliate => self.affiliation.handle_published(agent, request, result),
+            Purpose::Upgrade(ports) => self.calls.handle_upgraded(agent, ports, result),
+            Purpose::Subscribe(_) => self.affiliation.handle_subscribed(agent, request, result),
+            Purpose::Affiliate(_) => self.affiliation.handle_published(agent, request, result),
             Purpose::Invite(ports) => self.calls.handle_invited(agent, ports, request, result),
             Purpose::Renew(ports) => self.calls.handle_renewed(agent, ports, result),
             Purpose::Refer(ports, serial) => self.calls.handle_referred(agent, ports, serial, result),
@@ -85,8 +95,9 @@ impl Client {
         }
         // Any refusal may be the first sign that the server has forgotten us, or an affiliation.
         let Err(Fault { cause: Cause::Refused(refused), .. }) = Step::Link.check(result) else { return };
-        if refused.code == Some(Refusal::UNKNOWN_USER.warning) || (purpose, refused.status) == (Purpose::Subscribe, 481)
-        {
+        let is_forgotten = refused.code == Some(Refusal::UNKNOWN_USER.warning)
+            || (purpose, refused.status) == (Purpose::Subscribe(Service::Voice), 481);
+        if is_forgotten && agent.has(Service::Voice) {
             self.lose_link(Cause::Refused(refused));
         } else if refused.code == Some(Refusal::NOT_AFFILIATED.warning) {
             self.affiliation.audit(agent.now);
@@ -98,7 +109,9 @@ impl Client {
         match request.method() {
             Some(Method::Notify) => self.on_notify(incoming),
             _ if request.headers.tag("To").is_some() => self.calls.handle_request(agent, incoming),
-            Some(Method::Invite) if self.link.is_leaving() || !agent.provision.is_usable() => {
+            Some(Method::Invite)
+                if self.link.is_leaving() || !agent.provision.is_usable() || !agent.has(Service::Voice) =>
+            {
                 agent.respond(incoming, request.response(480));
             }
             Some(Method::Invite) => self.calls.handle_invite(agent, incoming),
@@ -110,8 +123,12 @@ impl Client {
     }
 
     fn on_notify(&mut self, incoming: &Incoming) {
-        if self.roll_calls.handle_notify(&mut self.agent, &incoming.request) {
-            return self.agent.respond(incoming, incoming.request.response(200));
+        let (agent, request) = (&mut self.agent, &incoming.request);
+        if self.roll_calls.handle_notify(agent, request) || self.roles.handle_notify(agent, request) {
+            return agent.respond(incoming, request.response(200));
+        }
+        if self.data.affiliation.owns(request) {
+            return self.data.affiliation.handle_notify(agent, incoming);
         }
         let binding = match self.watches.handle_notify(&mut self.agent, &incoming.request) {
             Notified::NotOurs => return self.affiliation.handle_notify(&mut self.agent, incoming),

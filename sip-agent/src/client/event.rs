@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use mcptt::mcpc::DisconnectCause;
-use mcptt::xml::{Change, Regroup};
-use mcptt::{GroupId, Position, Ssrc, UserId, floor};
+use mcptt::xml::{Change, Errand, Regroup};
+use mcptt::{GroupId, Position, RoleId, Ssrc, UserId, floor};
 
+use super::{DataEvent, PrivateCall, RoleState};
 use crate::io::Breakage;
 use crate::sdp::Codec;
 use crate::service;
@@ -80,6 +81,43 @@ pub enum Event {
         group: Option<GroupId>,
         caller: Option<UserId>,
     },
+    /// It comes before anything else about `call`, and when it has ended, after.
+    Private {
+        call: GroupId,
+        state: PrivateCall,
+    },
+    /// A user wants to be called (TS 24.379 11.1.5). The urgency is as they wrote it.
+    CallBackAsked {
+        user: UserId,
+        urgency: Option<String>,
+        time: Option<jiff::Timestamp>,
+    },
+    CallBackWithdrawn(UserId),
+    /// What became of something that we asked of a user.
+    ErrandEnded {
+        errand: Errand,
+        user: UserId,
+        group: Option<GroupId>,
+        result: Result<(), Fault>,
+    },
+    /// Somebody tried to open our microphone, by ambient listening or else by making us call.
+    ControlRefused {
+        user: Option<UserId>,
+        listening: bool,
+        group: Option<GroupId>,
+    },
+    /// We [obey](super::Config::obeys), and have been made to call on this group.
+    Prompted(GroupId),
+    Role {
+        role: RoleId,
+        state: RoleState,
+    },
+    /// An invitation said where its caller is.
+    CallerAt {
+        user: UserId,
+        position: Position,
+    },
+    Data(DataEvent),
 }
 
 /// TS 24.379 9.2.1.1.
@@ -96,10 +134,13 @@ pub enum AffiliationState {
 pub enum CallState {
     None,
     Connecting,
+    /// This caller wants it answered by hand (TS 24.379 6.2.3.2.2).
+    Ringing(Option<UserId>),
     Active {
         pre_established: bool,
         codec: Codec,
         urgency: Option<Urgency>,
+        broadcast: bool,
     },
     Left,
     /// A call runs, or may, and we are not in it.
@@ -166,6 +207,13 @@ pub enum Step {
     Emergency,
     /// Asking who is in a call.
     RollCall,
+    PrivateCall,
+    /// Asking something of another user's client.
+    Errand,
+    Role,
+    /// Getting authorised for MCData, and sending by it.
+    DataAuthorisation,
+    Message,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -181,6 +229,10 @@ pub enum Cause {
         for_good: bool,
     },
     Suspended,
+    /// The user has logged this service off.
+    LoggedOff,
+    /// What was under way went down with its session, or with the link.
+    Lost,
     /// The user or the service is another now, or there is no token any more.
     Reconfigured,
     Refused(Refused),

@@ -3,6 +3,7 @@
 
 use std::time::{Duration, Instant};
 
+use mcptt::Service;
 use mcptt::xml::{AnswerMode, Info, Settings};
 
 use super::agent::{Agent, Granted, Purpose, refresh_time};
@@ -68,7 +69,7 @@ impl Link {
         Self {
             stage: Stage::Waiting(agent.now),
             registration: Registration::new(agent),
-            settings: Publication::new("poc-settings"),
+            settings: Publication::new(Service::Voice, "poc-settings"),
             failures: 0,
             watched,
             relocate: true,
@@ -80,8 +81,35 @@ impl Link {
         }
     }
 
-    pub fn is_authorised(&self) -> bool {
+    /// Registered, and authorised for voice unless that is logged off.
+    pub fn is_up(&self) -> bool {
         self.stage == Stage::Authorised
+    }
+
+    pub fn carries_data(&self) -> bool {
+        self.is_up() && self.registration.has_data
+    }
+
+    pub fn follow_services(&mut self, agent: &Agent) {
+        self.registration.follow_services(agent);
+    }
+
+    /// The user has just logged voice off or on.
+    pub fn switch_voice(&mut self, agent: &mut Agent) {
+        self.ping_welcome = false;
+        match self.stage {
+            Stage::Authorised if !agent.has(Service::Voice) => {
+                let request = self.settings.request(agent, false).with_body(Part::xml(&identity(agent)).into());
+                self.settings = Publication::new(Service::Voice, "poc-settings");
+                agent.send(request, None);
+            }
+            Stage::Authorising | Stage::Authorised => {
+                self.enter(agent, Stage::Registering);
+                self.registration.send(agent, true);
+            }
+            Stage::Waiting(_) => self.stage = Stage::Waiting(agent.now),
+            _ => {}
+        }
     }
 
     pub fn is_leaving(&self) -> bool {
@@ -89,12 +117,14 @@ impl Link {
     }
 
     pub fn log_off(&mut self, agent: &mut Agent) {
-        if self.is_authorised() {
+        if self.is_up() && agent.has(Service::Voice) {
             self.enter(agent, Stage::LoggingOff);
             let request = self.settings.request(agent, false).with_body(Part::xml(&identity(agent)).into());
             agent.send(request, Purpose::Settings);
         } else if self.registration.is_bound() && !self.is_leaving() {
-            self.abandon(agent);
+            if !self.is_up() {
+                self.abandon(agent);
+            }
             self.enter(agent, Stage::LoggingOff);
             self.registration.send(agent, false);
         } else if !self.is_leaving() {
@@ -175,7 +205,7 @@ impl Link {
 
     /// Something else shows that the server has lost us, or we it.
     pub fn handle_loss(&mut self, agent: &mut Agent, cause: Cause) -> Option<Change> {
-        self.is_authorised().then(|| self.fail(agent, Step::Link.fault(cause)))?
+        self.is_up().then(|| self.fail(agent, Step::Link.fault(cause)))?
     }
 
     pub fn handle_timeout(&mut self, agent: &mut Agent) -> Option<Change> {
@@ -205,7 +235,7 @@ impl Link {
         match self.stage {
             Stage::Waiting(until) => agent.provision.is_usable().then_some(until),
             Stage::Authorised => {
-                let timers = [self.silence(), self.ping_at, self.registration.refresh_at, self.settings.refresh_at];
+                let timers = [self.silence(), self.ping_at, self.registration.refresh_at, self.settings_due(agent)];
                 timers.into_iter().flatten().min()
             }
             _ => self.silence(),
@@ -222,16 +252,21 @@ impl Link {
         self.registration.send(agent, true);
     }
 
+    fn settings_due(&self, agent: &Agent) -> Option<Instant> {
+        self.settings.refresh_at.filter(|_| agent.has(Service::Voice))
+    }
+
     fn maintain(&mut self, agent: &mut Agent) {
         if agent.is_due(self.registration.refresh_at) {
             self.registration.send(agent, true);
         }
-        if agent.is_due(self.settings.refresh_at) {
+        if agent.is_due(self.settings_due(agent)) {
             self.publish(agent);
         }
         if agent.is_due(self.ping_at) {
             self.ping_at = Some(agent.now + PING);
-            let request = agent.service_request(Method::Options);
+            let service = if agent.has(Service::Voice) { Service::Voice } else { Service::Data };
+            let request = agent.request_for(service, Method::Options);
             agent.send(request, Purpose::Ping { sent: agent.now });
         }
     }
@@ -247,6 +282,9 @@ impl Link {
         };
         self.registration.handle_success(agent, request, response.map_err(|cause| Step::Registration.fault(cause))?);
         if self.stage == Stage::Registering {
+            if !agent.has(Service::Voice) {
+                return Ok(Some(self.come_up(agent)));
+            }
             self.enter(agent, Stage::Authorising);
             self.publish(agent);
         }
@@ -260,24 +298,28 @@ impl Link {
         };
         // A desk hears its groups without being asked.
         let (client, profile_index) = (agent.client_id.clone(), agent.provision.profile_index);
-        let settings = Settings { client, answer_mode: AnswerMode::Automatic, profile_index };
+        let settings = Settings { client, answer_mode: Some(AnswerMode::Automatic), profile_index };
         let request = self.settings.request(agent, true).with_body(Body(vec![Part::xml(&info), Part::xml(&settings)]));
         agent.send(request, Purpose::Settings);
     }
 
     fn on_settings(&mut self, agent: &mut Agent, request: &Request, result: &Result<Response, Failure>) -> Outcome {
+        if !agent.has(Service::Voice) {
+            return Ok(None);
+        }
         if self.settings.handle_outcome(agent.now, request, result) {
             self.publish(agent);
             return Ok(None);
         }
         Step::Authorisation.check(result)?;
-        if self.stage != Stage::Authorising {
-            return Ok(None);
-        }
+        Ok((self.stage == Stage::Authorising).then(|| self.come_up(agent)))
+    }
+
+    fn come_up(&mut self, agent: &Agent) -> Change {
         self.enter(agent, Stage::Authorised);
         (self.failures, self.ping_at, self.ping_welcome) = (0, self.watched.then_some(agent.now), false);
         let before = std::mem::replace(&mut self.established, agent.flow);
-        Ok(Some(Change::Up { rerouted: before.is_some() && before != agent.flow }))
+        Change::Up { rerouted: before.is_some() && before != agent.flow }
     }
 
     /// A server need not welcome OPTIONS, so a refusal is a sign of life too, unless a proxy speaks for the dead.

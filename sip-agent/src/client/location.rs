@@ -14,6 +14,8 @@ use crate::sip::{Method, Part, Request};
 pub struct Reports {
     normal: ReportRules,
     emergency: ReportRules,
+    /// Those two merged, which is what holds in an emergency.
+    merged: ReportRules,
     /// We have an alert of our own.
     in_emergency: bool,
     /// Who configured us.
@@ -40,9 +42,10 @@ impl Reports {
                 let kept = |old: &mut ReportRules| if update { std::mem::take(old) } else { ReportRules::default() };
                 (self.normal, self.emergency) =
                     (normal.or(kept(&mut self.normal)), emergency.or(kept(&mut self.emergency)));
+                self.merged = self.emergency.clone().or(self.normal.clone());
                 self.fired.retain(|_| update);
                 (self.server, self.since, self.period_since) = (sender, Some(agent.now), Some(agent.now));
-                self.fired.extend(self.rules().configured);
+                self.fired.extend(self.rules().configured.clone());
             }
         }
     }
@@ -52,18 +55,17 @@ impl Reports {
     }
 
     pub fn handle_group_call(&mut self) {
-        self.fired.extend(self.rules().group_call);
+        self.fired.extend(self.rules().group_call.clone());
     }
 
     /// Only while we are authorised.
     pub fn reconcile(&mut self, agent: &mut Agent, in_emergency: bool) {
         self.in_emergency = in_emergency;
-        let rules = self.rules();
-        if rules.log_on.is_some() && std::mem::take(&mut self.logged_on) {
-            self.fired.extend(rules.log_on);
+        if self.rules().log_on.is_some() && std::mem::take(&mut self.logged_on) {
+            self.fired.extend(self.rules().log_on.clone());
         }
         if agent.is_due(self.period_ends()) {
-            self.fired.extend(rules.periodic.map(|(id, _)| id));
+            self.fired.extend(self.rules().periodic.clone().map(|(id, _)| id));
             self.period_since = Some(agent.now);
         }
         if !self.fired.is_empty() && self.interval_ends().is_none_or(|at| at <= agent.now) {
@@ -75,12 +77,12 @@ impl Reports {
         self.period_ends().into_iter().chain(self.interval_ends().filter(|_| !self.fired.is_empty())).min()
     }
 
-    fn rules(&self) -> ReportRules {
-        if self.in_emergency { self.emergency.clone().or(self.normal.clone()) } else { self.normal.clone() }
+    fn rules(&self) -> &ReportRules {
+        if self.in_emergency { &self.merged } else { &self.normal }
     }
 
     fn period_ends(&self) -> Option<Instant> {
-        Some(self.period_since? + Duration::from_secs(self.rules().periodic?.1.into()))
+        Some(self.period_since? + Duration::from_secs(self.rules().periodic.as_ref()?.1.into()))
     }
 
     fn interval_ends(&self) -> Option<Instant> {

@@ -8,14 +8,19 @@ mod affiliation;
 mod agent;
 mod alerts;
 mod calls;
+mod data;
 mod dispatch;
+mod errands;
 mod event;
 mod leg;
 mod link;
 mod location;
 mod notices;
+mod private;
 mod publication;
 mod registration;
+mod requests;
+mod roles;
 mod roll;
 mod signals;
 mod speech;
@@ -26,12 +31,15 @@ use std::collections::VecDeque;
 use std::net::{Ipv4Addr, SocketAddr};
 use std::time::{Duration, Instant};
 
-use mcptt::{ClientId, GroupId, UserId};
+use mcptt::{ClientId, GroupId, Service, UserId};
 
+pub use data::{DataEvent, DataState, Recipient};
 pub use event::{
     AffiliationState, Alarm, AlarmKind, AlertState, CallState, Cause, Event, Fault, Refused, Speech, Step, Urgency,
 };
+pub use private::{Callee, Dial, Ending, PassedOn, PrivateCall, PrivateState};
 pub use registration::instance_id;
+pub use roles::RoleState;
 
 use crate::io::{Channel, Input, Machine, Output, Transport};
 use crate::profile::{Profile, short_name};
@@ -42,8 +50,11 @@ use affiliation::Affiliation;
 use agent::{Agent, Granted};
 use alerts::{Alerts, Ask};
 use calls::Calls;
+use data::Data;
+use errands::Errands;
 use link::Link;
 use location::Reports;
+use roles::Roles;
 use roll::RollCalls;
 use watches::Watches;
 
@@ -56,6 +67,9 @@ pub struct Client {
     alerts: Alerts,
     reports: Reports,
     roll_calls: RollCalls,
+    errands: Errands,
+    roles: Roles,
+    data: Data,
     /// Until then, slow sessions may hold up affiliation and [`Event::Online`].
     patient_until: Option<Instant>,
     /// What the owner was last told of the link, and of AKA's sequence number.
@@ -73,12 +87,14 @@ pub struct Config {
     pub aka_sequence: u64,
     /// Pings the server, and so notices within five seconds when it is gone.
     pub watch_link: bool,
+    /// Lets other users open its microphone, as a radio does: by ambient listening, and by making it call.
+    pub obeys: bool,
     pub seed: [u8; 32],
 }
 
 impl Client {
     pub fn new(now: Instant, config: Config) -> Self {
-        let Config { profile, provision, client_id, aka_sequence: sequence, watch_link, seed } = config;
+        let Config { profile, provision, client_id, aka_sequence: sequence, watch_link, obeys, seed } = config;
         let username = profile.sip.username.clone().unwrap_or_else(|| short_name(&profile.sip.user));
         let (password, usim) =
             (profile.sip.password.clone(), profile.sip.aka.as_ref().and_then(|aka| aka.usim(sequence)));
@@ -91,11 +107,14 @@ impl Client {
             endpoint: Endpoint::new(SocketAddr::new(Ipv4Addr::UNSPECIFIED.into(), 0), login, seed),
             flow: None,
             granted: Granted::default(),
+            logged_off: Vec::new(),
+            role: None,
+            obeys,
             outputs: VecDeque::new(),
             events: VecDeque::new(),
         };
         let (link, calls) = (Link::new(&mut agent, watch_link), Calls::new(&agent, watch_link));
-        let (watches, affiliation) = (Watches::default(), Affiliation::new());
+        let (watches, affiliation) = (Watches::default(), Affiliation::new(Service::Voice));
         let mut client = Self {
             agent,
             link,
@@ -105,6 +124,9 @@ impl Client {
             alerts: Alerts::default(),
             reports: Reports::default(),
             roll_calls: RollCalls::default(),
+            errands: Errands::default(),
+            roles: Roles::new(),
+            data: Data::new(),
             patient_until: None,
             shown: None,
             sequence,
@@ -130,11 +152,13 @@ impl Client {
             let is_renewed = (&old.access_token, old.profile_index) != (&new.access_token, new.profile_index);
             if is_another {
                 client.calls.log_off(&mut client.agent);
+                client.roles.log_off(&mut client.agent, true);
                 client.lose_link(Cause::Reconfigured);
             }
             if is_another || is_renewed {
                 client.link.reauthorise(&mut client.agent);
                 client.watches.reauthorise(now);
+                client.data.reauthorise(now);
             }
             client.follow_provision();
         });
@@ -145,7 +169,10 @@ impl Client {
         let Some(group) = self.agent.provision.groups.iter_mut().find(|group| group.id == *id) else { return };
         group.monitor = on;
         if !self.link.is_leaving() {
-            self.act(now, |client| client.affiliation.want(id, on));
+            self.act(now, |client| {
+                client.affiliation.want(id, on);
+                client.data.follow_provision(&mut client.agent);
+            });
         }
     }
 
@@ -156,7 +183,7 @@ impl Client {
 
     /// Joins the group's call, or leaves it until the next one.
     pub fn join(&mut self, now: Instant, group: &GroupId, on: bool) {
-        self.act(now, |client| client.calls.join(group, on));
+        self.act(now, |client| client.calls.join(&mut client.agent, group, on));
     }
 
     /// Asks who is in the group's call. [`Event::Participants`] follows.
@@ -191,12 +218,17 @@ impl Client {
 
     /// Starts an urgent call, or makes the running one urgent.
     pub fn declare(&mut self, now: Instant, group: &GroupId, urgency: Urgency) {
-        self.act(now, |client| client.calls.declare(now, group, Some(urgency)));
+        if !group.is_private_call() || self.calls.has_line(group) {
+            self.act(now, |client| client.calls.declare(now, group, Some(urgency)));
+        }
     }
 
     /// Cancels a user's alert, and with `end_state` the group's emergency or imminent peril.
     pub fn stand_down(&mut self, now: Instant, group: &GroupId, alert: Option<UserId>, end_state: bool) {
         self.act(now, |client| {
+            if group.is_private_call() {
+                return client.calls.stand_down_line(now, group, alert);
+            }
             if let Some(user) = alert {
                 client.alerts.ask(
                     &mut client.agent,
@@ -233,10 +265,28 @@ impl Client {
     /// Ends every session and the registration. [`Event::LoggedOff`] follows, even if the server is gone.
     pub fn log_off(&mut self, now: Instant) {
         self.act(now, |client| {
-            client.calls.log_off(&mut client.agent);
-            client.affiliation.log_off(&mut client.agent);
-            client.watches.reset(&mut client.agent);
+            client.end_voice(true);
+            client.data.log_off(&mut client.agent);
             client.link.log_off(&mut client.agent);
+        });
+    }
+
+    /// Logs one service off or on again, and leaves the other as it is (TS 24.379 7.1).
+    pub fn set_service(&mut self, now: Instant, service: Service, on: bool) {
+        if self.link.is_leaving() || self.agent.logged_off.contains(&service) != on {
+            return;
+        }
+        self.act(now, |client| {
+            client.agent.logged_off.retain(|off| *off != service);
+            client.agent.logged_off.extend((!on).then_some(service));
+            match (service, on) {
+                (Service::Voice, false) => client.end_voice(false),
+                (Service::Data, false) => client.data.log_off(&mut client.agent),
+                (_, true) => client.follow_provision(),
+            }
+            if service == Service::Voice {
+                client.link.switch_voice(&mut client.agent);
+            }
         });
     }
 
@@ -251,17 +301,52 @@ impl Client {
         while let Some(event) = self.agent.endpoint.poll_event() {
             self.on_sip(event);
         }
-        self.reconcile(told);
+        self.note_news(told);
+        self.reconcile();
+    }
+
+    /// Some procedures go by what others have just told the owner, which is the events from number `told` on.
+    fn note_news(&mut self, told: usize) {
+        let mut is_cancelled = false;
+        for event in self.agent.events.range(told..) {
+            match event {
+                Event::AlarmCancelled { alarm: Alarm { kind: AlarmKind::Alert, user, .. }, .. } => {
+                    is_cancelled |= user.as_ref() == Some(&self.agent.provision.user);
+                }
+                Event::Call { group, state: CallState::Active { urgency: None, .. } } if !group.is_private_call() => {
+                    self.reports.handle_group_call();
+                }
+                _ => {}
+            }
+        }
+        if is_cancelled {
+            self.alerts.handle_cancelled(&mut self.agent);
+        }
+    }
+
+    fn end_voice(&mut self, for_good: bool) {
+        self.calls.log_off(&mut self.agent);
+        self.roles.log_off(&mut self.agent, for_good);
+        self.affiliation.log_off(&mut self.agent);
+        self.watches.reset(&mut self.agent);
     }
 
     fn follow_provision(&mut self) {
         self.affiliation.follow_provision(&self.agent);
         self.calls.follow_provision(&self.agent);
+        self.data.follow_provision(&mut self.agent);
     }
 
-    /// The events from number `told` on are new.
-    fn reconcile(&mut self, told: usize) {
-        let (agent, authorised) = (&mut self.agent, self.link.is_authorised());
+    fn reconcile(&mut self) {
+        let authorised = self.link.is_up() && self.agent.has(Service::Voice);
+        if !self.agent.has(Service::Voice) {
+            self.show(Err(Step::Link.fault(Cause::LoggedOff)));
+        }
+        let agent = &mut self.agent;
+        self.link.follow_services(agent);
+        self.data.reconcile(agent, self.link.carries_data());
+        self.roles.reconcile(agent, authorised);
+        self.errands.reconcile(agent, &self.calls);
         if let Some(sequence) =
             agent.endpoint.login().and_then(Login::sequence).filter(|&number| number != self.sequence)
         {
@@ -277,11 +362,6 @@ impl Client {
         }
         if authorised {
             self.alerts.reconcile(agent);
-            let is_call =
-                |event: &Event| matches!(event, Event::Call { state: CallState::Active { urgency: None, .. }, .. });
-            if agent.events.range(told..).any(is_call) {
-                self.reports.handle_group_call();
-            }
             self.reports.reconcile(agent, self.alerts.own_group().is_some());
         }
         let settled = self.patient_until.is_none() || self.calls.is_settled();
@@ -296,6 +376,9 @@ impl Client {
             self.roll_calls.poll_timeout(),
             self.reports.poll_timeout().filter(|_| authorised),
             self.patient_until,
+            self.errands.poll_timeout(),
+            self.roles.poll_timeout(),
+            self.data.poll_timeout(),
         ];
         self.deadline =
             link.into_iter().chain([self.affiliation.poll_timeout(), self.calls.poll_timeout()]).flatten().min();

@@ -1,14 +1,25 @@
 //! What the server tells us by MESSAGE: emergencies and areas (TS 24.379 12.1.1), what it wants to know of our
-//! location (13.3), and regroups (16.2.1.3).
+//! location (13.3), and regroups (16.2.1.3). Other users' errands and short data come the same way.
 
+use mcptt::Service;
 use mcptt::xml::{Document, Info, LocationOrder, LocationReport, Regroup};
 
-use super::{Client, Event, signals};
+use super::{Client, Event, errands, signals};
 use crate::sip::{Incoming, Request};
 
 impl Client {
     pub(super) fn on_message(&mut self, incoming: &Incoming) {
         let request = &incoming.request;
+        if let Some(response) = self.data.handle_message(&mut self.agent, request) {
+            return self.agent.respond(incoming, response);
+        }
+        if !self.agent.has(Service::Voice) {
+            return self.agent.respond(incoming, request.response(480));
+        }
+        if let Some(info) = request.content().xml::<Info>().filter(errands::is_errand) {
+            self.agent.respond(incoming, request.response(200));
+            return self.errands.handle_message(&mut self.agent, &mut self.calls, info);
+        }
         // A 200 would tell the sender that somebody has seen it.
         let response = if self.take_message(request) {
             request.response(200)

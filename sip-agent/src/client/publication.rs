@@ -2,10 +2,13 @@
 
 use std::time::Instant;
 
+use mcptt::Service;
+
 use super::agent::{Agent, refresh_time};
 use crate::sip::{Failure, Method, Request, Response};
 
 pub struct Publication {
+    service: Service,
     event: &'static str,
     tag: Option<String>,
     pub refresh_at: Option<Instant>,
@@ -14,8 +17,8 @@ pub struct Publication {
 }
 
 impl Publication {
-    pub fn new(event: &'static str) -> Self {
-        Self { event, tag: None, refresh_at: None, overtaken: false }
+    pub fn new(service: Service, event: &'static str) -> Self {
+        Self { service, event, tag: None, refresh_at: None, overtaken: false }
     }
 
     pub fn renew(&mut self, now: Instant) {
@@ -26,7 +29,7 @@ impl Publication {
     /// A PUBLISH that replaces the state, or with `keep` false removes it.
     pub fn request(&mut self, agent: &mut Agent, keep: bool) -> Request {
         (self.refresh_at, self.overtaken) = (None, false);
-        let request = agent.service_request(Method::Publish).with("Event", self.event);
+        let request = agent.request_for(self.service, Method::Publish).with("Event", self.event);
         let request = request.with("Expires", if keep { agent.forever() } else { 0 }.to_string());
         self.tag.iter().fold(request, |request, tag| request.with("SIP-If-Match", tag))
     }

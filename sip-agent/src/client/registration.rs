@@ -2,15 +2,15 @@
 
 use std::time::Instant;
 
-use mcptt::ClientId;
 use mcptt::xml::Info;
+use mcptt::{ClientId, Service};
 use sha2::{Digest, Sha256};
 
 use super::agent::{Agent, Granted, Purpose, refresh_time};
 use crate::profile::AuthoriseBy;
-use crate::service::FEATURE_TAGS;
+use crate::service::SHORT_DATA_TAG;
 use crate::sip::field::Address;
-use crate::sip::{Method, Part, Request, Response, Uri};
+use crate::sip::{Body, Method, Part, Request, Response, Uri};
 
 /// What TS 24.229 5.1.1.2.1 has us ask for, in seconds.
 const ASKED: u32 = 600_000;
@@ -21,6 +21,10 @@ pub struct Registration {
     call_id: String,
     cseq: u32,
     bound: bool,
+    /// Those of our last REGISTER.
+    tags: String,
+    /// The registrar has taken one with MCData's.
+    pub has_data: bool,
     /// Our address and port as the server last saw them over UDP.
     mapping: Option<String>,
     pub refresh_at: Option<Instant>,
@@ -35,12 +39,20 @@ pub fn instance_id(client: &ClientId) -> String {
 
 impl Registration {
     pub fn new(agent: &mut Agent) -> Self {
-        Self { call_id: agent.endpoint.token(), cseq: 0, bound: false, mapping: None, refresh_at: None }
+        let (call_id, tags) = (agent.endpoint.token(), String::new());
+        Self { call_id, cseq: 0, bound: false, tags, has_data: false, mapping: None, refresh_at: None }
     }
 
     /// Whether a registrar may still hold our contact.
     pub fn is_bound(&self) -> bool {
         self.bound
+    }
+
+    /// A service that comes or goes changes the one registration (TS 24.379 7.1).
+    pub fn follow_services(&mut self, agent: &Agent) {
+        if self.refresh_at.is_some() && self.tags != agent.feature_tags() {
+            self.refresh_at = Some(agent.now);
+        }
     }
 
     /// Registers or refreshes, or with `keep` false removes the registration.
@@ -52,8 +64,9 @@ impl Registration {
         request.headers.set("Call-ID", &self.call_id);
         request.headers.set("CSeq", format!("{} REGISTER", self.cseq));
         let instance = instance_id(&agent.client_id);
+        self.tags = agent.feature_tags();
         request = request
-            .with("Contact", format!("<{}>{FEATURE_TAGS};audio;+sip.instance=\"<{instance}>\"", agent.contact_uri()))
+            .with("Contact", format!("<{}>{};audio;+sip.instance=\"<{instance}>\"", agent.contact_uri(), self.tags))
             .with("Expires", if keep { ASKED } else { 0 }.to_string())
             .with("Supported", "path, gruu, timer");
         if let Some(login) = agent.endpoint.login() {
@@ -63,7 +76,9 @@ impl Registration {
             request = request.with("Security-Client", "tls");
         }
         if keep && agent.profile.mcptt.authorise_by == AuthoriseBy::Register {
-            request = request.with_body(Part::xml(&credentials(agent)).into());
+            let voice = agent.has(Service::Voice).then(|| Part::xml(&credentials(agent)));
+            let data = agent.has(Service::Data).then(|| Part::xml(&agent.data_token()));
+            request = request.with_body(Body(voice.into_iter().chain(data).collect()));
         }
         agent.send(request, Purpose::Register);
     }
@@ -92,6 +107,7 @@ impl Registration {
         let granted = granted.or(response.headers.seconds("Expires")).unwrap_or(ASSUMED);
         (self.bound, self.refresh_at) = (true, Some(refresh_time(agent.now, granted)));
 
+        self.has_data = request.headers.address("Contact").is_some_and(|contact| contact.params.has(SHORT_DATA_TAG));
         self.mapping = None;
         self.note_mapping(agent.now, response);
 

@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use mcptt::Service;
+
 use super::Step;
 use super::agent::{Agent, refresh_time};
 use crate::sip::{Dialog, Failure, Method, Request, Response};
@@ -19,6 +21,7 @@ pub struct Subscription {
 
 #[derive(Clone, Copy)]
 pub struct Topic {
+    pub service: Service,
     pub event: &'static str,
     pub accept: &'static str,
     pub expires: u32,
@@ -119,7 +122,7 @@ impl Subscription {
         Some(true)
     }
 
-    fn owns(&self, request: &Request) -> bool {
+    pub fn owns(&self, request: &Request) -> bool {
         self.call_id.as_deref() == Some(request.headers.call_id())
     }
 
@@ -131,6 +134,6 @@ impl Subscription {
 
     fn complete(&self, agent: &Agent, request: Request, expires: u32) -> Request {
         let request = request.with("Event", self.topic.event).with("Accept", self.topic.accept);
-        request.with("Expires", expires.to_string()).with("Contact", agent.contact())
+        request.with("Expires", expires.to_string()).with("Contact", agent.contact_for(self.topic.service))
     }
 }

@@ -3,6 +3,7 @@
 
 use std::time::{Duration, Instant};
 
+use mcptt::Service;
 use mcptt::xml::{Binding, Bindings, Changes, Document, ResourceList};
 
 use super::agent::{Agent, Purpose};
@@ -12,6 +13,7 @@ use crate::provision::Watch;
 use crate::sip::{Body, Failure, Method, Part, Request, Response};
 
 const REGISTRATION: Topic = Topic {
+    service: Service::Voice,
     event: "reg",
     accept: Bindings::MEDIA_TYPE,
     expires: 600_000,
@@ -19,6 +21,7 @@ const REGISTRATION: Topic = Topic {
     retry: Duration::from_secs(3600),
 };
 const DOCUMENTS: Topic = Topic {
+    service: Service::Voice,
     event: "xcap-diff",
     accept: Changes::MEDIA_TYPE,
     expires: 3600,

@@ -24,15 +24,19 @@ impl Profile {
     }
 
     fn check_uris(&self) -> Result<(), String> {
-        let Self { identity, configuration, mcptt, .. } = self;
+        let Self { identity, configuration, mcptt, mcdata, .. } = self;
         let sip = [
             ("sip.user", Some(&*self.sip.user)),
             ("mcptt.id", mcptt.id.as_ref().map(UserId::as_str)),
             ("mcptt.service", mcptt.service.as_deref()),
             ("mcptt.pre_established_service", mcptt.pre_established_service.as_deref()),
+            ("mcdata.service", mcdata.service.as_deref()),
+            ("mcdata.id", mcdata.id.as_ref().map(UserId::as_str)),
         ];
         let groups = self.groups.iter().zip(1..).map(|(group, n)| (format!("the id of group {n}"), group.id.as_str()));
-        for (key, uri) in sip.into_iter().filter_map(|(key, uri)| Some((key.to_owned(), uri?))).chain(groups) {
+        let roles = self.roles.iter().zip(1..).map(|(role, n)| (format!("the id of role {n}"), role.id.as_str()));
+        let sip = sip.into_iter().filter_map(|(key, uri)| Some((key.to_owned(), uri?)));
+        for (key, uri) in sip.chain(groups).chain(roles) {
             if Uri::parse(uri).is_none_or(|parsed| parsed.target != uri) {
                 return Err(format!("{key} must be a SIP URI with no spaces, such as \"sip:name@example.org\""));
             }
@@ -43,6 +47,7 @@ impl Profile {
             ("identity.token_endpoint", &identity.token_endpoint),
             ("configuration.initial", &configuration.initial),
             ("configuration.http_proxy", &configuration.http_proxy),
+            ("map.server", &self.map.server),
         ];
         let is_url =
             |url: &str| Uri::is_writable(url) && ["https://", "http://"].iter().any(|scheme| url.starts_with(scheme));
@@ -54,6 +59,7 @@ impl Profile {
 
     fn faults(&self) -> Vec<(bool, &'static str)> {
         let Self { sip, tls, identity, configuration, mcptt, .. } = self;
+        let statuses = &self.mcdata.statuses;
         let has_documents = configuration.initial.is_some() || configuration.import.is_some();
         let can_sign_in = has_documents || identity.issuer.is_some() || identity.token_endpoint.is_some();
         let is_address =
@@ -102,6 +108,20 @@ impl Profile {
                 "location needs a latitude from -90 to 90 and a longitude from -180 to 180",
             ),
             (self.name.as_ref().is_some_and(|name| name.trim().is_empty()), "name is empty"),
+            (self.map.file.is_some() && self.map.server.is_some(), "give map.file or map.server, not both"),
+            (
+                self.map.server.as_ref().is_some_and(|url| !["{z}", "{x}", "{y}"].iter().all(|it| url.contains(it))),
+                "map.server needs {z}, {x} and {y} in it",
+            ),
+            (
+                BTreeSet::from_iter(self.roles.iter().map(|role| &role.id)).len() < self.roles.len(),
+                "a role is listed twice",
+            ),
+            (
+                BTreeSet::from_iter(statuses.iter().map(|status| status.id)).len() < statuses.len(),
+                "mcdata.statuses has an id twice",
+            ),
+            (statuses.iter().any(|status| status.text.trim().is_empty()), "one of mcdata.statuses has no text"),
             (mcptt.codecs.is_empty(), "mcptt.codecs is empty"),
             (BTreeSet::from_iter(&mcptt.codecs).len() < mcptt.codecs.len(), "mcptt.codecs has a codec twice"),
             (mcptt.priority == Some(0), "mcptt.priority must be from 1 to 255"),

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use mcptt::xml::GroupKind;
-use mcptt::{GroupId, Position, UserId};
+use mcptt::{GroupId, Position, RoleId, UserId};
 use serde::{Deserialize, Serialize};
 
 use crate::Secret;
@@ -32,9 +32,15 @@ pub struct Profile {
     #[serde(default)]
     pub mcptt: Mcptt,
     #[serde(default, skip_serializing_if = "is_usual")]
+    pub mcdata: Mcdata,
+    #[serde(default, skip_serializing_if = "is_usual")]
+    pub map: Map,
+    #[serde(default, skip_serializing_if = "is_usual")]
     pub compatibility: Compatibility,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub groups: Vec<Group>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub roles: Vec<Role>,
     #[serde(default, skip_serializing_if = "is_usual")]
     pub names: BTreeMap<UserId, String>,
 }
@@ -126,6 +132,49 @@ pub struct Mcptt {
     pub max_calls: Option<u16>,
 }
 
+/// Short messages. What is given here wins over the configuration documents.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Mcdata {
+    /// The participating function's public service identity. With none anywhere, there are no messages.
+    pub service: Option<String>,
+    pub id: Option<UserId>,
+    /// For the groups whose documents list none.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub statuses: Vec<Status>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Status {
+    pub id: u16,
+    pub text: String,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Map {
+    /// An MBTiles file of pictures.
+    pub file: Option<PathBuf>,
+    /// In its place, a tile server's URL, with `{z}`, `{x}` and `{y}` in it.
+    pub server: Option<String>,
+    /// GeoJSON files, drawn in this order.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub overlays: Vec<PathBuf>,
+    pub attribution: Option<String>,
+}
+
+/// A functional alias.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Role {
+    pub id: RoleId,
+    pub name: Option<String>,
+    /// The user may take it, and not only call it.
+    #[serde(default)]
+    pub own: bool,
+}
+
 /// Which request carries the access token (TS 24.379 7.2.1, 7.2.2).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -171,8 +220,9 @@ impl Profile {
     pub fn read(path: &Path) -> Result<Self, Error> {
         let mut profile: Self = files::read_toml(path)?;
         profile.check().map_err(|fault| Error::Invalid { path: path.into(), fault })?;
-        let Self { tls: Tls { ca, certificate, key, .. }, configuration, .. } = &mut profile;
-        for file in [ca, certificate, key, &mut configuration.import].into_iter().flatten() {
+        let Self { tls: Tls { ca, certificate, key, .. }, configuration, map, .. } = &mut profile;
+        let files = [ca, certificate, key, &mut configuration.import, &mut map.file].into_iter().flatten();
+        for file in files.chain(&mut map.overlays) {
             *file = path.parent().unwrap_or(Path::new("")).join(&*file);
         }
         Ok(profile)

@@ -6,19 +6,22 @@ use ice::{Candidate, Credentials, Parameters, Stream};
 use sdp_types::{Media, Session};
 
 /// `None` without ICE, and where something on the way has put in an address that is no candidate (4.2.5). That
-/// something relays the media itself.
-pub fn read(session: &Session, streams: [(&Media, SocketAddr); 2]) -> Option<Parameters> {
+/// something relays the media itself. A stream that the session lacks has no candidates.
+pub fn read(session: &Session, audio: (&Media, SocketAddr), floor: Option<(&Media, SocketAddr)>) -> Option<Parameters> {
     let shared = |name| session.get_attribute_values(name).flatten().next().map(str::trim);
-    let [audio, floor] = streams.map(|(media, default)| {
+    let stream = |(media, default): (&Media, SocketAddr)| {
         let own = |name| media.get_attribute_values(name).flatten().map(str::trim);
         let value = |name| own(name).next().or_else(|| shared(name));
         let candidates: Vec<_> = own("candidate").filter_map(Candidate::read).collect();
         candidates.iter().find(|candidate| candidate.address == default)?;
         let credentials = Credentials::new(value("ice-ufrag")?, value("ice-pwd")?)?;
         Some(Stream { credentials, candidates, selected: own("remote-candidates").next().and_then(read_selected) })
-    });
+    };
+    let audio = stream(audio)?;
+    let floor =
+        floor.map_or_else(|| Some(Stream { candidates: Vec::new(), selected: None, ..audio.clone() }), stream)?;
     let pacing = shared("ice-pacing").and_then(|number| number.parse().ok());
-    Some(Parameters { lite: session.has_attribute("ice-lite"), pacing, streams: [audio?, floor?] })
+    Some(Parameters { lite: session.has_attribute("ice-lite"), pacing, streams: [audio, floor] })
 }
 
 /// Our two streams always have the same credentials.

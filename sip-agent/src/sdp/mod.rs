@@ -19,6 +19,7 @@ const BANDWIDTH: u64 = 56;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Description {
     pub audio: SocketAddr,
+    /// That of speech, if there is [no floor control](Self::has_floor).
     pub floor: SocketAddr,
     /// Those that we know, in the order of preference.
     pub payloads: Vec<Payload>,
@@ -121,6 +122,25 @@ impl Description {
         }
     }
 
+    /// For a private call in which both talk at once (TS 24.379 11.1.2.2).
+    pub fn without_floor(mut self) -> Self {
+        self.lines.retain(|line| *line != Line::Floor);
+        self
+    }
+
+    pub fn receiving_only(self) -> Self {
+        Self { direction: "recvonly", ..self }
+    }
+
+    pub fn has_floor(&self) -> bool {
+        self.lines.contains(&Line::Floor)
+    }
+
+    /// Passes a description that has floor control, or need not.
+    pub fn needing_floor(self, needed: bool) -> Result<Self, Error> {
+        if needed && !self.has_floor() { Err(Error::Missing("floor control")) } else { Ok(self) }
+    }
+
     /// Turns what we would have offered into the answer to `offer`, with the first of its codecs that we have.
     pub fn answering(self, offer: &Description) -> Result<Self, Error> {
         let shared = offer.payloads.iter().find(|offered| self.payload_for(offered.codec).is_some());
@@ -156,8 +176,7 @@ impl Description {
         let open =
             |wanted: fn(&Media) -> bool| session.medias.iter().position(|media| media.port != 0 && wanted(media));
         let audio = open(|m| m.media == "audio" && m.proto == "RTP/AVP").ok_or(Error::Missing("speech stream"))?;
-        let floor =
-            open(|m| m.media == "application" && m.fmt.trim() == "MCPTT").ok_or(Error::Missing("floor control"))?;
+        let floor = open(|m| m.media == "application" && m.fmt.trim() == "MCPTT");
         let address = |media: &Media| {
             let connection = media.connections.first().or(session.connection.as_ref());
             let ip = connection.and_then(|connection| connection.try_address().ok()).map(|address| address.ip);
@@ -165,23 +184,23 @@ impl Description {
         };
         let lines = session.medias.iter().enumerate().map(|(index, media)| match index {
             _ if index == audio => Line::Audio,
-            _ if index == floor => Line::Floor,
+            _ if Some(index) == floor => Line::Floor,
             _ => Line::Refused(Box::new(refused(media))),
         });
-        let (audio, floor) = (&session.medias[audio], &session.medias[floor]);
+        let (audio, floor) = (&session.medias[audio], floor.map(|floor| &session.medias[floor]));
         let payloads: Vec<_> = audio.fmt.split_whitespace().filter_map(|number| read_payload(audio, number)).collect();
         if payloads.is_empty() {
             return Err(Error::Missing("Opus or AMR-WB"));
         }
         let direction = ["sendonly", "recvonly", "inactive"].into_iter().find(|name| audio.has_attribute(name));
-        let defaults = [address(audio)?, address(floor)?];
+        let defaults = [address(audio)?, address(floor.unwrap_or(audio))?];
         Ok(Self {
             audio: defaults[0],
             floor: defaults[1],
-            ice: candidates::read(&session, [(audio, defaults[0]), (floor, defaults[1])]),
+            ice: candidates::read(&session, (audio, defaults[0]), floor.map(|floor| (floor, defaults[1]))),
             host: defaults[0].ip(),
             payloads,
-            options: FloorOptions::read(attribute(floor, "fmtp", "MCPTT").unwrap_or_default()),
+            options: FloorOptions::read(floor.and_then(|floor| attribute(floor, "fmtp", "MCPTT")).unwrap_or_default()),
             origin: (session.origin.sess_id.parse().unwrap_or(0), session.origin.sess_version),
             direction: direction.unwrap_or("sendrecv"),
             lines: lines.collect(),

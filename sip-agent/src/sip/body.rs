@@ -1,6 +1,6 @@
 //! Message bodies, plain or multipart (RFC 5621). Parts are bytes and may be binary.
 
-use mcptt::xml::{Document, Readable};
+use mcptt::xml::{Document, Readable, ResourceList};
 use memchr::memmem;
 
 use super::{Headers, parse};
@@ -25,6 +25,13 @@ impl Part {
 
     pub fn xml<D: Document>(document: &D) -> Self {
         Self::new(D::MEDIA_TYPE, document.write())
+    }
+
+    /// Whom a request is for (RFC 5366 4).
+    pub fn recipients(uris: Vec<String>) -> Self {
+        let mut list = Self::xml(&ResourceList(uris));
+        list.headers.push("Content-Disposition", "recipient-list");
+        list
     }
 }
 
@@ -51,6 +58,10 @@ impl Body {
 
     pub fn part(&self, media_type: &str) -> Option<&[u8]> {
         self.0.iter().find(|part| part.headers.has("Content-Type", media_type)).map(|part| part.bytes.as_slice())
+    }
+
+    pub fn parts(&self, media_type: &str) -> impl Iterator<Item = &Part> {
+        self.0.iter().filter(move |part| part.headers.has("Content-Type", media_type))
     }
 
     /// `None` if there is no such part, or none that can be read.

@@ -16,7 +16,8 @@ const MAX_DATAGRAM: usize = 1300;
 /// On loopback it is known: what UDP can carry, less that clause's room for a longer answer.
 const MAX_LOOPBACK_DATAGRAM: usize = 65_507 - 200;
 /// The extensions that a request may require of us.
-const EXTENSIONS: [&str; 6] = ["timer", "norefersub", "tdialog", "sec-agree", "replaces", "resource-priority"];
+const EXTENSIONS: [&str; 7] =
+    ["timer", "norefersub", "tdialog", "sec-agree", "replaces", "resource-priority", "multiple-refer"];
 /// Bounds what a flood of requests can make us hold.
 const MAX_SERVER_TRANSACTIONS: usize = 20_000;
 
@@ -24,6 +25,7 @@ const MAX_SERVER_TRANSACTIONS: usize = 20_000;
 ///
 /// The endpoint acknowledges final responses, answers challenges, and absorbs repeats. Its owner
 /// answers each [`Event::Request`] with [`respond`](Self::respond) before it gives the next input.
+/// An INVITE may get a provisional response then, and its final one later.
 pub struct Endpoint<T> {
     local: SocketAddr,
     login: Option<Login>,
@@ -46,6 +48,10 @@ pub enum Event<T> {
         request: Request,
         result: Result<Response, Failure>,
     },
+    /// Our INVITE has had a 180 or a 183.
+    Ringing(T),
+    /// The CANCEL of an INVITE that had no final response. Both have been answered.
+    Cancelled(Request),
     /// The ACK of our 2xx, which may hold an SDP answer.
     Ack(Request),
     /// Our 2xx was never acknowledged, so its session must end (RFC 3261 13.3.1.4).
@@ -54,11 +60,12 @@ pub enum Event<T> {
     },
 }
 
+#[derive(Clone)]
 pub struct Incoming {
     pub request: Request,
     /// Where it came from.
     pub source: Flow,
-    reply_to: Flow,
+    pub(super) reply_to: Flow,
     key: Key,
 }
 
@@ -71,7 +78,7 @@ pub enum Failure {
 /// What names a transaction, and its method (RFC 3261 17.1.3, 17.2.3).
 type Key = (String, String);
 
-impl<T> Endpoint<T> {
+impl<T: Clone> Endpoint<T> {
     pub fn new(local: SocketAddr, login: Option<Login>, seed: [u8; 32]) -> Self {
         Self {
             local,
@@ -126,10 +133,14 @@ impl<T> Endpoint<T> {
     }
 
     pub fn respond(&mut self, now: Instant, incoming: &Incoming, mut response: Response) {
-        self.add_tag(&mut response);
-        let transaction = ServerTransaction::new(now, incoming.reply_to, &response);
+        self.add_tag(incoming, &mut response);
+        // A provisional response with a tag makes a dialog too (RFC 3261 12.1.1).
+        if (101..200).contains(&response.status) {
+            response.headers.copy_from(&incoming.request.headers, &["Record-Route"]);
+        }
+        let transaction = ServerTransaction::new(now, incoming, &response);
         self.outputs.push_back(transaction.transmit());
-        if self.servers.len() < MAX_SERVER_TRANSACTIONS {
+        if self.servers.len() < MAX_SERVER_TRANSACTIONS || self.servers.contains_key(&incoming.key) {
             self.wake_by(transaction.poll_timeout());
             self.servers.insert(incoming.key.clone(), transaction);
         }
@@ -137,15 +148,29 @@ impl<T> Endpoint<T> {
 
     /// Sends a 2xx that makes a dialog (RFC 3261 12.1.1).
     pub fn accept(&mut self, now: Instant, incoming: &Incoming, mut response: Response) -> Dialog {
-        self.add_tag(&mut response);
+        self.add_tag(incoming, &mut response);
         response.headers.copy_from(&incoming.request.headers, &["Record-Route"]);
         let dialog = Dialog::as_server(&incoming.request, &response);
         self.respond(now, incoming, response);
         dialog
     }
 
-    /// Gives up the requests with these purposes, and returns them. An INVITE accepted later is ended with a BYE.
+    /// Cancels the INVITEs with these purposes, whose outcomes still follow. `reason` is for RFC 3326's header.
+    pub fn cancel(&mut self, now: Instant, reason: Option<&str>, unwanted: impl Fn(&T) -> bool) {
+        let mut due = Vec::new();
+        let invites = self.clients.values_mut().filter(|it| it.is_invite() && it.cancel.is_none());
+        for transaction in invites.filter(|it| it.purpose.as_ref().is_some_and(&unwanted)) {
+            let cancel = reason.iter().fold(transaction.companion(Method::Cancel), |it, why| it.with("Reason", why));
+            due.extend(transaction.proceeding.then(|| (cancel.clone(), transaction.flow)));
+            transaction.cancel = Some(cancel);
+        }
+        due.into_iter().for_each(|(cancel, flow)| self.begin(ClientTransaction::new(now, cancel, flow, None)));
+    }
+
+    /// Gives up the requests with these purposes, and returns them. An INVITE is cancelled, or if it is accepted all
+    /// the same, ended with a BYE.
     pub fn abandon(&mut self, now: Instant, unwanted: impl Fn(&T) -> bool) -> Vec<Request> {
+        self.cancel(now, None, &unwanted);
         self.events.retain(|event| !matches!(event, Event::Outcome { purpose, .. } if unwanted(purpose)));
         let mut abandoned = Vec::new();
         self.clients.retain(|_, transaction| {
@@ -153,7 +178,10 @@ impl<T> Endpoint<T> {
                 return true;
             }
             abandoned.push(transaction.request.clone());
-            transaction.linger(now);
+            // One that may be ringing is repeated until we know, or it could not be cancelled.
+            if transaction.proceeding || transaction.request.headers.get("Expires").is_none() {
+                transaction.linger(now);
+            }
             transaction.is_invite()
         });
         abandoned
@@ -219,7 +247,7 @@ impl<T> Endpoint<T> {
         let ended: Vec<_> = self.clients.extract_if(.., |_, transaction| transaction.ends <= now).collect();
         for (key, mut transaction) in ended {
             self.tell(transaction.purpose.take(), transaction.request.clone(), Err(Failure::Timeout));
-            if transaction.is_invite() && transaction.proceeding {
+            if transaction.is_invite() && transaction.proceeding && transaction.cancel.is_none() {
                 self.begin(ClientTransaction::new(now, transaction.companion(Method::Cancel), transaction.flow, None));
                 transaction.linger(now);
                 self.clients.insert(key, transaction);
@@ -277,7 +305,12 @@ impl<T> Endpoint<T> {
         let first = transaction.ack.is_none();
         if response.status < 200 {
             if first {
-                transaction.handle_provisional();
+                if let Some(cancel) = transaction.cancel.clone().filter(|_| !transaction.proceeding) {
+                    self.begin(ClientTransaction::new(now, cancel, flow, None));
+                }
+                transaction.handle_provisional(now);
+                let rings = transaction.is_invite() && matches!(response.status, 180 | 183);
+                self.events.extend(transaction.purpose.clone().filter(|_| rings).map(Event::Ringing));
             }
             return drop(self.clients.insert(key, transaction));
         }
@@ -329,14 +362,7 @@ impl<T> Endpoint<T> {
         let response = match request.method() {
             None => Some(request.response(501)),
             Some(_) if request.headers.cseq().is_none_or(|cseq| cseq.method != key.1) => Some(request.response(400)),
-            // The INVITE has its final response already, so there is nothing left to cancel (RFC 3261 9.2).
-            Some(Method::Cancel) => {
-                Some(request.response(if self.servers.contains_key(&(key.0.clone(), "INVITE".into())) {
-                    200
-                } else {
-                    481
-                }))
-            }
+            Some(Method::Cancel) => return self.handle_cancel(now, &Incoming { request, source, reply_to, key }),
             Some(_) if !unsupported.is_empty() => Some(request.response(420).with("Unsupported", unsupported)),
             Some(_) => None,
         };
@@ -345,6 +371,17 @@ impl<T> Endpoint<T> {
             Some(response) => self.respond(now, &incoming, response),
             None => self.events.push_back(Event::Request(incoming)),
         }
+    }
+
+    /// RFC 3261 9.2.
+    fn handle_cancel(&mut self, now: Instant, cancel: &Incoming) {
+        let invite = self.servers.get(&(cancel.key.0.clone(), "INVITE".into())).map(|invite| invite.open.clone());
+        let mut response = cancel.request.response(if invite.is_some() { 200 } else { 481 });
+        let Some((invite, to)) = invite.flatten().map(|open| *open) else { return self.respond(now, cancel, response) };
+        response.headers.set("To", to);
+        self.respond(now, cancel, response);
+        self.respond(now, &invite, invite.request.response(487));
+        self.events.push_back(Event::Cancelled(cancel.request.clone()));
     }
 
     /// The ACK of a 2xx has a branch of its own, so every ACK is matched by call and number.
@@ -370,9 +407,11 @@ impl<T> Endpoint<T> {
         request.headers.set("Via", format!("SIP/2.0/{transport} {};branch=z9hG4bK{branch};rport", self.local));
     }
 
-    fn add_tag(&mut self, response: &mut Response) {
+    fn add_tag(&mut self, incoming: &Incoming, response: &mut Response) {
         if response.headers.tag("To").is_none() {
-            let to = format!("{};tag={}", response.headers.get("To").unwrap_or_default(), self.token());
+            let earlier = self.servers.get(&incoming.key).and_then(|it| Some(it.open.as_ref()?.1.clone()));
+            let to = response.headers.get("To").unwrap_or_default();
+            let to = earlier.unwrap_or_else(|| format!("{to};tag={}", self.token()));
             response.headers.set("To", to);
         }
     }

@@ -54,6 +54,10 @@ impl Headers {
         value.into_iter().for_each(|value| self.push(name, value));
     }
 
+    pub fn remove(&mut self, name: &str) {
+        self.0.retain(|header| !name_and_value(header).0.eq_ignore_ascii_case(name));
+    }
+
     pub fn copy_from(&mut self, other: &Headers, names: &[&str]) {
         for name in names {
             other.lines(name).for_each(|value| self.push(name, value));

@@ -104,7 +104,12 @@ fn write(mut head: String, headers: &Headers, body: &[u8]) -> Vec<u8> {
 /// The phrases of the codes that we send.
 fn reason(status: u16) -> &'static str {
     match status {
+        100 => "Trying",
+        180 => "Ringing",
+        183 => "Session Progress",
         200 => "OK",
+        202 => "Accepted",
+        300 => "Multiple Choices",
         400 => "Bad Request",
         401 => "Unauthorized",
         403 => "Forbidden",
@@ -117,6 +122,7 @@ fn reason(status: u16) -> &'static str {
         480 => "Temporarily Unavailable",
         481 => "Call/Transaction Does Not Exist",
         486 => "Busy Here",
+        487 => "Request Terminated",
         488 => "Not Acceptable Here",
         489 => "Bad Event",
         491 => "Request Pending",

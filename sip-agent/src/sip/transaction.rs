@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::field::Address;
-use super::{Method, Request, Response, Uri};
+use super::{Incoming, Method, Request, Response, Uri};
 use crate::io::{Flow, Output, Transport};
 
 /// RFC 3261 17.1.1.1.
@@ -11,6 +11,8 @@ const T1: Duration = Duration::from_millis(500);
 const T2: Duration = Duration::from_secs(4);
 /// 64·T1: timers B, D, F, H, J, L and M.
 pub const LIFETIME: Duration = Duration::from_secs(32);
+/// Timer C (16.6): no INVITE rings for longer.
+const RINGING: Duration = Duration::from_secs(181);
 
 /// Timers A, E and G: a wait that doubles up to a limit.
 #[derive(Clone, Copy)]
@@ -48,6 +50,8 @@ pub struct ClientTransaction<T> {
     pub ends: Instant,
     /// With the To tag that it answers.
     pub ack: Option<(String, Vec<u8>)>,
+    /// It waits for a provisional response (9.1).
+    pub cancel: Option<Request>,
     repeat: Option<Repeat>,
 }
 
@@ -56,7 +60,8 @@ impl<T> ClientTransaction<T> {
         let limit = if request.method() == Some(Method::Invite) { LIFETIME } else { T2 };
         let repeat = (flow.transport == Transport::Udp).then(|| Repeat::start(now, limit));
         let ends = now + LIFETIME;
-        Self { request, flow, purpose, attempts: 0, upgraded: false, proceeding: false, ends, ack: None, repeat }
+        let (ack, cancel) = (None, None);
+        Self { request, flow, purpose, attempts: 0, upgraded: false, proceeding: false, ends, ack, cancel, repeat }
     }
 
     pub fn is_invite(&self) -> bool {
@@ -67,9 +72,12 @@ impl<T> ClientTransaction<T> {
         Output::Sip { flow: self.flow, bytes: self.request.to_bytes() }
     }
 
-    pub fn handle_provisional(&mut self) {
-        self.proceeding = true;
+    pub fn handle_provisional(&mut self, now: Instant) {
+        let is_first = !std::mem::replace(&mut self.proceeding, true);
         if self.is_invite() {
+            // An INVITE says by Expires how long it may ring (13.2.1).
+            let rings = self.request.headers.seconds("Expires").filter(|_| is_first);
+            self.ends = rings.map_or(self.ends, |seconds| now + RINGING.min(Duration::from_secs(seconds.into())));
             self.repeat = None;
         } else if let Some(repeat) = &mut self.repeat {
             repeat.wait = T2;
@@ -118,8 +126,10 @@ impl<T> ClientTransaction<T> {
     }
 }
 
-/// Our owners answer at once, so a server transaction begins with its final response.
+/// It begins with the owner's first response.
 pub struct ServerTransaction {
+    /// Until the final response: the INVITE, and the To header that its responses share.
+    pub open: Option<Box<(Incoming, String)>>,
     flow: Flow,
     response: Vec<u8>,
     pub ends: Instant,
@@ -135,14 +145,19 @@ pub struct AwaitedAck {
 }
 
 impl ServerTransaction {
-    pub fn new(now: Instant, flow: Flow, response: &Response) -> Self {
+    pub fn new(now: Instant, incoming: &Incoming, response: &Response) -> Self {
+        let flow = incoming.reply_to;
+        if response.status < 200 {
+            let open = Some(Box::new((incoming.clone(), response.headers.get("To").unwrap_or_default().into())));
+            return Self { open, flow, response: response.to_bytes(), ends: now + RINGING, awaiting: None };
+        }
         let awaiting = response.headers.cseq().filter(|cseq| cseq.method == "INVITE").map(|cseq| {
             // A 2xx is repeated on any transport, since a later hop may lose it (RFC 3261 13.3.1.4).
             let accepted = response.is_success();
             let repeat = (accepted || flow.transport == Transport::Udp).then(|| Repeat::start(now, T2));
             AwaitedAck { call_id: response.headers.call_id().into(), cseq: cseq.number, accepted, repeat }
         });
-        Self { flow, response: response.to_bytes(), ends: now + LIFETIME, awaiting }
+        Self { open: None, flow, response: response.to_bytes(), ends: now + LIFETIME, awaiting }
     }
 
     pub fn transmit(&self) -> Output {

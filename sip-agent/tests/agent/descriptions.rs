@@ -50,7 +50,8 @@ fn what_is_lacking_is_named() {
     let opus = "m=audio 5000 RTP/AVP 111\na=rtpmap:111 opus/48000/2\n";
     let lacks =
         |read: Result<Description, Error>| read.unwrap_err().to_string().replace("the session description has no ", "");
-    assert_eq!(lacks(read(opus)), "floor control");
+    assert_eq!(lacks(read(opus).unwrap().needing_floor(true)), "floor control");
+    assert!(!read(opus).unwrap().needing_floor(false).unwrap().has_floor());
     assert_eq!(lacks(read(FLOOR)), "speech stream");
     assert_eq!(lacks(read(&format!("m=audio 5000 RTP/AVP 0\n{FLOOR}"))), "Opus or AMR-WB");
     assert_eq!(

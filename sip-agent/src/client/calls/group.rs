@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use mcptt::UserId;
 use mcptt::xml::GroupKind;
 
 use crate::client::agent::Agent;
@@ -15,6 +16,10 @@ pub struct Group {
     pub affiliated: bool,
     /// The talk key is down, and has had no final answer yet.
     pub pressed: bool,
+    /// That press is to start a broadcast call.
+    pub broadcast: bool,
+    /// Who has told us to start the call, and waits to hear how it went (TS 24.379 10.1.5.2.2).
+    pub prompted_by: Option<UserId>,
     /// The user asked to join.
     pub asked: bool,
     pub left: bool,
@@ -45,6 +50,8 @@ impl Group {
             monitored: false,
             affiliated: false,
             pressed: false,
+            broadcast: false,
+            prompted_by: None,
             asked: false,
             left: false,
             missed: None,

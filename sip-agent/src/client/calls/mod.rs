@@ -1,11 +1,16 @@
-//! Group calls and the sessions that carry them.
+//! Calls and the sessions that carry them.
 //!
 //! Inputs only change what is known and wanted. [`Calls::reconcile`] then starts and ends whatever makes the two agree.
+//! A private call is a [`Line`], and has a [`Group`] of its own for its floor and its urgency.
 
+mod dial;
 mod group;
+mod invitation;
+mod lines;
 mod originate;
 mod paths;
 mod pool;
+mod ringing;
 mod sessions;
 mod terminate;
 mod urgency;
@@ -13,20 +18,24 @@ mod urgency;
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use mcptt::floor::{self, Start};
+use mcptt::floor::{self, Indicator, Start};
 use mcptt::{GroupId, mcpc};
 
 use super::affiliation::Affiliation;
 use super::agent::Agent;
-use super::leg::{Leg, Phase};
+use super::leg::{Call, Leg, Phase};
 use super::{Alarm, AlarmKind, CallState, Cause, Event, Fault, Speech, Step, Urgency};
 use crate::io::{Datagram, Ports};
 use crate::sdp::Payload;
 use group::{Group, Missed};
+use lines::Line;
 use pool::Pool;
+use ringing::Ring;
 
 pub struct Calls {
     groups: BTreeMap<GroupId, Group>,
+    lines: BTreeMap<GroupId, Line>,
+    rings: BTreeMap<GroupId, Ring>,
     legs: BTreeMap<Ports, Leg>,
     pub pool: Pool,
     serial: u64,
@@ -51,6 +60,8 @@ impl Calls {
         let probe_at = watched.then_some(agent.now);
         Self {
             groups: BTreeMap::new(),
+            lines: BTreeMap::new(),
+            rings: BTreeMap::new(),
             legs: BTreeMap::new(),
             pool: Pool::default(),
             serial: 0,
@@ -68,11 +79,22 @@ impl Calls {
     }
 
     pub fn press(&mut self, agent: &mut Agent, id: &GroupId, down: bool) {
+        if down && !id.is_private_call() {
+            self.answer(agent, id);
+        }
         let Some(group) = self.groups.get_mut(id) else { return };
         (group.pressed, group.attempts) = (down, 0);
         group.left &= !down;
+        group.broadcast &= down;
         for ports in self.legs_of(id) {
             match self.legs.get_mut(&ports).and_then(|leg| leg.call.as_mut()) {
+                Some(Call { duplex: Some(sending), phase, .. }) => {
+                    if *phase == Phase::Active && std::mem::replace(sending, down) != down {
+                        let event =
+                            if down { floor::Event::Granted(floor::Grant::default()) } else { floor::Event::Idle };
+                        agent.tell(Event::Floor { group: id.clone(), event });
+                    }
+                }
                 Some(call) if down => call.floor.press(agent.now, agent.provision.priority.unwrap_or(0)),
                 Some(call) => call.floor.release(agent.now),
                 None => {}
@@ -82,8 +104,17 @@ impl Calls {
         }
     }
 
+    /// The talk key went down, for a broadcast call (TS 24.379 6.2.8.2).
+    pub fn broadcast(&mut self, agent: &mut Agent, id: &GroupId) {
+        self.press(agent, id, true);
+        self.groups.entry(id.clone()).and_modify(|group| group.broadcast = true);
+    }
+
     /// Joins the group's call, or leaves it and stays out.
-    pub fn join(&mut self, id: &GroupId, on: bool) {
+    pub fn join(&mut self, agent: &mut Agent, id: &GroupId, on: bool) {
+        if on {
+            self.answer(agent, id);
+        }
         let in_call = self.active_leg(id).is_some();
         let Some(group) = self.groups.get_mut(id) else { return };
         (group.asked, group.left, group.attempts) = (on && !in_call, !on, 0);
@@ -127,7 +158,7 @@ impl Calls {
     }
 
     pub fn reconcile(&mut self, agent: &mut Agent, affiliation: &Affiliation, authorised: bool) {
-        for (id, group) in &mut self.groups {
+        for (id, group) in self.groups.iter_mut().filter(|(id, _)| !id.is_private_call()) {
             (group.monitored, group.affiliated) = (affiliation.wanted().contains(id), affiliation.is_affiliated(id));
             if !group.monitored {
                 (group.left, group.pressed, group.asked, group.missed) = (false, false, false, None);
@@ -135,9 +166,12 @@ impl Calls {
         }
         self.next_try = None;
         self.tend_paths(agent);
+        self.tend_rings(agent);
+        self.tend_lines(agent, authorised);
         if authorised {
             let is_unwanted = |id: &GroupId| {
-                self.groups.get(id).is_none_or(|group| group.left || !group.monitored && group.urgency.is_none())
+                let is_left = |group: &Group| group.left || !group.monitored && group.urgency.is_none();
+                !id.is_private_call() && self.groups.get(id).is_none_or(is_left)
             };
             for ports in self.find(|leg| leg.active_call().is_some_and(|call| is_unwanted(&call.group))) {
                 self.leave(agent, ports);
@@ -150,6 +184,7 @@ impl Calls {
         }
         self.pool.restock(agent);
         self.show(agent);
+        self.drop_ended_lines(agent);
     }
 
     /// Whether every session that we are after has had its answer.
@@ -159,7 +194,9 @@ impl Calls {
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {
-        self.legs.values().map(Leg::poll_timeout).chain([self.next_try, self.pool.poll_timeout()]).flatten().min()
+        let waits = self.lines.values().map(Line::poll_timeout).chain(self.rings.values().map(|ring| Some(ring.until)));
+        let legs = self.legs.values().map(Leg::poll_timeout);
+        legs.chain(waits).chain([self.next_try, self.pool.poll_timeout()]).flatten().min()
     }
 
     /// Sends what a leg has ready, and acts on what it has to tell.
@@ -181,9 +218,18 @@ impl Calls {
         use floor::Event as E;
         let silent = matches!(event, E::RequestTimedOut | E::ReleaseTimedOut);
         if let Some(group) = self.groups.get_mut(&id) {
-            group.pressed &= matches!(event, E::Taken(_) | E::Idle | E::Queued { .. } | E::ReleaseTimedOut);
+            group.pressed &=
+                matches!(event, E::Taken(_) | E::Shared(_) | E::Idle | E::Queued { .. } | E::ReleaseTimedOut);
         }
-        agent.tell(Event::Floor { group: id, event });
+        let call = self.legs.get(&ports).and_then(Leg::active_call);
+        let has_broadcast = event == E::Idle && call.is_some_and(|call| call.is_our_broadcast);
+        let is_marked = call.is_some_and(|call| call.floor.is_broadcast());
+        agent.tell(Event::Floor { group: id.clone(), event });
+        // TS 24.380 6.2.4.6.4. A server that has not marked it so has put us in an ordinary call, and we stay.
+        if has_broadcast && is_marked {
+            self.leave(agent, ports);
+            self.groups.entry(id).and_modify(|group| group.missed = None);
+        }
         // The floor channel is dead, so we may be deaf too. A new session gets new ports.
         if silent {
             self.close(agent, ports, End::Dropped, true);
@@ -202,8 +248,13 @@ impl Calls {
             call.floor.press(agent.now, agent.provision.priority.unwrap_or(0));
         }
         (call.phase, call.replaced) = (Phase::Active, older.is_some());
-        call.floor.set_call_type(urgency::indicator(group.urgency));
-        call.floor.start(agent.now, start, session.options().negotiated());
+        let broadcast = if call.is_our_broadcast { Indicator::BROADCAST } else { Indicator::default() };
+        call.floor.set_call_type(urgency::indicator(group.urgency) | broadcast);
+        if call.duplex.is_none() {
+            call.floor.start(agent.now, start, session.options().negotiated());
+        }
+        self.settle_prompt(agent, &id, true);
+        self.lines.entry(id).and_modify(|line| line.note_answered(agent));
         // The owner learns of the call before its floor and its speech.
         self.show(agent);
         self.legs.entry(ports).and_modify(|leg| leg.replay_early(agent));
@@ -218,7 +269,7 @@ impl Calls {
 
     fn stop_hearing(&mut self, agent: &mut Agent, ports: Ports, end: End) {
         let Some(call) = self.legs.get(&ports).and_then(Leg::active_call) else { return };
-        let events = [call.floor.may_send().then_some(floor::Event::Lost), Some(floor::Event::Idle)];
+        let events = [call.may_send().then_some(floor::Event::Lost), Some(floor::Event::Idle)];
         events.into_iter().flatten().for_each(|event| agent.tell(Event::Floor { group: call.group.clone(), event }));
         if let Some(group) = self.groups.get_mut(&call.group) {
             group.missed = (end == End::Dropped).then(|| Missed { identity: call.identity.clone() });
@@ -257,7 +308,9 @@ impl Calls {
     }
 
     fn show(&mut self, agent: &mut Agent) {
-        let mut states = BTreeMap::new();
+        self.show_lines(agent);
+        let mut states: BTreeMap<_, _> =
+            self.rings.iter().map(|(id, ring)| (id, CallState::Ringing(ring.caller()))).collect();
         for (leg, call) in self.legs.values().filter_map(|leg| Some((leg, leg.call.as_ref()?))) {
             let last_fault =
                 || self.groups.get(&call.group)?.fault.as_ref().filter(|it| matches!(it.cause, Cause::Media(_)));
@@ -273,6 +326,7 @@ impl Calls {
                             pre_established,
                             codec,
                             urgency: self.groups.get(&call.group).and_then(|group| group.urgency),
+                            broadcast: call.broadcast || call.floor.is_broadcast(),
                         },
                     );
                 }

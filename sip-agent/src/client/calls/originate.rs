@@ -3,15 +3,16 @@
 
 use std::collections::BTreeSet;
 
-use mcptt::GroupId;
 use mcptt::floor::Start;
-use mcptt::xml::{Info, ResourceList};
+use mcptt::xml::{Errand, Extensions, Info};
+use mcptt::{GroupId, UserId};
 
 use super::{Calls, End, sessions, urgency};
 use crate::client::agent::{Agent, Purpose};
 use crate::client::leg::{Leg, Origin, Phase};
-use crate::client::{Cause, Event, Fault, Step};
+use crate::client::{Cause, Event, Fault, Step, errands};
 use crate::io::Ports;
+use crate::sdp::Description;
 use crate::service::{ACCEPT_CONTACT, Refusal};
 use crate::session::Session;
 use crate::sip::{Body, Failure, Headers, Method, Part, Request, Response, Uri};
@@ -22,7 +23,7 @@ const MAX_ATTEMPTS: u8 = 4;
 impl Calls {
     pub(super) fn start_calls(&mut self, agent: &mut Agent) {
         let calls = self.legs.values().filter_map(|leg| leg.call.as_ref());
-        let busy: BTreeSet<_> = calls.map(|call| &call.group).collect();
+        let busy: BTreeSet<_> = calls.map(|call| &call.group).chain(self.rings.keys()).collect();
         let absent = self
             .groups
             .iter()
@@ -44,6 +45,25 @@ impl Calls {
         }
     }
 
+    /// Another user has told us to start the group's call (10.1.5.2.2).
+    pub fn prompt(&mut self, agent: &mut Agent, id: &GroupId, by: UserId) {
+        let Some(group) = self.groups.get_mut(id).filter(|group| group.monitored) else {
+            return errands::answer(agent, Errand::StartGroupCall, &by, id.as_str(), false);
+        };
+        group.prompted_by = Some(by);
+        self.join(agent, id, true);
+        agent.tell(Event::Prompted(id.clone()));
+        if self.active_leg(id).is_some() {
+            self.settle_prompt(agent, id, true);
+        }
+    }
+
+    pub(super) fn settle_prompt(&mut self, agent: &mut Agent, id: &GroupId, started: bool) {
+        if let Some(by) = self.groups.get_mut(id).and_then(|group| group.prompted_by.take()) {
+            errands::answer(agent, Errand::StartGroupCall, &by, id.as_str(), started);
+        }
+    }
+
     pub fn handle_referred(
         &mut self,
         agent: &mut Agent,
@@ -59,6 +79,8 @@ impl Calls {
         match (call.phase, Step::Call.check(result)) {
             // The Connect came first.
             (Phase::Active, _) => {}
+            // Only the Connect says that somebody has answered.
+            (Phase::Starting { .. }, Ok(_)) if call.group.is_private_call() => {}
             (Phase::Starting { implicit }, Ok(_)) => {
                 control.call_started();
                 call.tentative = true;
@@ -66,9 +88,12 @@ impl Calls {
             }
             (Phase::Starting { .. }, Err(fault)) => {
                 let id = call.group.clone();
+                if id.is_private_call() {
+                    control.call_ended(agent.now);
+                }
                 let stale =
                     fault.refused().is_none_or(|refused| refused.code.is_none() && matches!(refused.status, 404 | 481));
-                self.on_start_failed(agent, &id, fault, true);
+                self.on_start_failed(agent, &id, fault, true, result);
                 if stale { self.close(agent, ports, End::Over, true) } else { self.end_call(agent, ports, End::Over) }
             }
             (Phase::Leaving, Ok(_)) => {
@@ -86,6 +111,7 @@ impl Calls {
         let (asked, options) = (call.phase == Phase::Starting { implicit: true }, session.options());
         call.identity = Some(session.dialog.target().into());
         let (id, granted) = (call.group.clone(), call.asked.take());
+        self.lines.entry(id.clone()).and_modify(|line| line.note_who_answered(response));
         leg.session = Some(session);
         leg.follow_session(agent);
         // TS 24.380 14.3.4, 14.3.5. Where the server did not take the implicit request, an explicit one follows.
@@ -98,7 +124,17 @@ impl Calls {
         self.activate(agent, ports, start);
     }
 
-    pub(super) fn on_start_failed(&mut self, agent: &mut Agent, id: &GroupId, fault: Fault, by_refer: bool) {
+    pub(super) fn on_start_failed(
+        &mut self,
+        agent: &mut Agent,
+        id: &GroupId,
+        fault: Fault,
+        by_refer: bool,
+        result: &Result<Response, Failure>,
+    ) {
+        if let Some(line) = self.lines.get_mut(id) {
+            return line.note_refusal(agent.now, fault.cause, by_refer, result.as_ref().ok());
+        }
         let crossed = self.active_leg(id).is_some();
         let Some(group) = self.groups.get_mut(id).filter(|_| !crossed) else { return };
         let code = fault.refused().and_then(|refused| refused.code);
@@ -130,6 +166,7 @@ impl Calls {
     }
 
     fn give_up(&mut self, agent: &mut Agent, id: &GroupId, fault: Fault) {
+        self.settle_prompt(agent, id, false);
         let Some(group) = self.groups.get_mut(id) else { return };
         if group.is_asked_for() {
             agent.tell(Event::CallFailed { group: id.clone(), fault: fault.clone() });
@@ -146,7 +183,8 @@ impl Calls {
         let free = self
             .find(Leg::is_free)
             .pop()
-            .filter(|_| self.groups.get(id).is_some_and(|group| !group.on_demand && group.change.flatten().is_none()));
+            .filter(|_| self.groups.get(id).is_some_and(|group| !group.on_demand && group.change.flatten().is_none()))
+            .filter(|_| !(agent.profile.compatibility.refer_in_dialog && self.groups[id].broadcast));
         let ports = match free.map_or_else(|| self.pool.take_ports(), Ok) {
             Ok(ports) => ports,
             Err(None) => return,
@@ -165,6 +203,9 @@ impl Calls {
         let implicit = group.pressed && rejoined.is_none() && !is_bare;
         let call = leg.begin_call(agent, serial, id.clone(), implicit);
         call.identity = rejoined.map(String::from);
+        call.broadcast = group.broadcast && rejoined.is_none();
+        call.is_our_broadcast = call.broadcast;
+        let (broadcast, extensions) = (call.broadcast.then_some(true), agent.in_role(Extensions::default()));
         if group.pressed {
             call.floor.press(agent.now, agent.provision.priority.unwrap_or(0));
         }
@@ -173,14 +214,20 @@ impl Calls {
         let wanted = group.change.flatten();
         call.asked = wanted.map(Some);
         let marks = wanted.map_or_else(|| agent.info(), |wanted| urgency::indications(agent, Some(wanted), None));
-        let (info, urgency) = (Info { session_type, client, ..marks }, wanted.max(group.urgency));
+        let (info, urgency) =
+            (Info { session_type, client, broadcast, extensions, ..marks }, wanted.max(group.urgency));
+        let location = agent.talking_location().filter(|_| implicit);
         if let Some(session) = &mut leg.session {
             leg.path.doubt(agent.now);
             if is_bare {
                 let request = session.dialog.request(Method::Refer).with("Refer-To", format!("<{id}>"));
                 return agent.send(without_subscription(agent, request), Purpose::Refer(ports, serial));
             }
-            let request = call_by_refer(agent, session, id, rejoined, &info, implicit);
+            // The session was set up with no implicit request, so only an offer with one makes this a request (6.4).
+            let mut offer = session.next_offer();
+            offer.options.implicit_request = true;
+            let callee = rejoined.map_or(Referred::Listed(id.as_str()), Referred::Call);
+            let request = call_by_refer(agent, session, callee, (implicit.then_some(offer), &info), &[], location);
             return agent.send(urgency::with_priority(agent, request, urgency, false), Purpose::Refer(ports, serial));
         }
         let invite = match rejoined {
@@ -188,10 +235,19 @@ impl Calls {
             None => agent.service_request(Method::Invite),
         };
         let info = Info { request_uri: Some(id.to_string()), ..info };
-        let body = Body(vec![leg.path.first_offer(sessions::offer(agent, ports, implicit)).part(), Part::xml(&info)]);
+        let offer = leg.path.first_offer(sessions::offer(agent, ports, implicit));
+        let body = Body([offer.part(), Part::xml(&info)].into_iter().chain(location).collect());
         let invite = urgency::with_priority(agent, sessions::initial(agent, invite), urgency, false);
         agent.send(invite.with_body(body), Purpose::Invite(ports));
     }
+}
+
+#[derive(Clone, Copy)]
+pub enum Referred<'a> {
+    /// A group or a user.
+    Listed(&'a str),
+    /// The identity of a running call.
+    Call(&'a str),
 }
 
 /// What every REFER has (10.1.2.2.2.1).
@@ -206,31 +262,33 @@ fn without_subscription(agent: &Agent, refer: Request) -> Request {
 }
 
 /// The URI that is referred to carries, in its headers, the INVITE that we would otherwise have sent.
-fn call_by_refer(
+pub fn call_by_refer(
     agent: &mut Agent,
     session: &mut Session,
-    group: &GroupId,
-    rejoined: Option<&str>,
-    info: &Info,
-    implicit: bool,
+    referred: Referred,
+    (offer, info): (Option<Description>, &Info),
+    more: &[(&str, &str)],
+    location: Option<Part>,
 ) -> Request {
-    // The session was set up with no implicit request, so only an offer with one makes this a request (6.4).
-    let mut offer = session.next_offer();
-    offer.options.implicit_request = true;
     let mut described = Headers::default();
-    let body = Body(implicit.then(|| session.versioned(offer).part()).into_iter().chain([Part::xml(info)]).collect())
-        .write(&mut described);
-    let mut headers = ACCEPT_CONTACT.map(|value| ("Accept-Contact", value.as_bytes())).to_vec();
-    headers.extend(described.iter().map(|(name, value)| (name, value.as_bytes())).chain([("body", &*body)]));
+    let parts = offer.map(|offer| session.versioned(offer).part()).into_iter().chain([Part::xml(info)]);
+    let body = Body(parts.collect()).write(&mut described);
+    let headers = ACCEPT_CONTACT.map(|value| ("Accept-Contact", value)).into_iter().chain(more.iter().copied());
+    let headers = headers.chain(described.iter()).map(|(name, value)| (name, value.as_bytes()));
+    let headers: Vec<_> = headers.chain([("body", &*body)]).collect();
 
     let request = refer(agent, session);
-    if let Some(identity) = rejoined {
-        return request.with("Refer-To", format!("<{}>", Uri::with_headers(identity, &headers)));
-    }
+    let listed = match referred {
+        Referred::Call(identity) => {
+            return request.with("Refer-To", format!("<{}>", Uri::with_headers(identity, &headers)));
+        }
+        Referred::Listed(uri) => Uri::with_headers(uri, &headers),
+    };
     let domain = Uri::parse(&agent.profile.sip.user).map(|user| user.host).filter(|host| !host.contains(':'));
     let content_id = format!("{}@{}", agent.endpoint.token(), domain.unwrap_or("client.invalid"));
-    let mut list = Part::xml(&ResourceList(vec![Uri::with_headers(group.as_str(), &headers)]));
+    let mut list = Part::recipients(vec![listed]);
     list.headers.push("Content-ID", format!("<{content_id}>"));
-    list.headers.push("Content-Disposition", "recipient-list");
-    request.with("Refer-To", format!("<cid:{content_id}>")).with_body(list.into())
+    request
+        .with("Refer-To", format!("<cid:{content_id}>"))
+        .with_body(Body([list].into_iter().chain(location).collect()))
 }

@@ -100,6 +100,9 @@ impl Calls {
     pub(super) fn resize_pool(&mut self, agent: &mut Agent) {
         let monitored = self.groups.values().filter(|group| group.monitored).count();
         let target = monitored.min(agent.profile.mcptt.max_sessions.into());
+        // A call without floor control has taken the floor stream out of it, and with that Connect.
+        let is_spent = |leg: &Leg| leg.call.is_none() && leg.session.as_ref().is_some_and(|it| !it.has_floor());
+        self.find(is_spent).into_iter().for_each(|ports| self.close(agent, ports, End::Over, true));
         let mut size = self.find(|leg| leg.control.is_some()).len();
         for ports in self.find(Leg::is_free).into_iter().take(size.saturating_sub(target)) {
             self.close(agent, ports, End::Over, true);

@@ -10,7 +10,7 @@ use super::paths::{STAGGER, is_behind_nat};
 use super::{Calls, End};
 use crate::client::agent::{Agent, Purpose};
 use crate::client::leg::{Leg, Phase};
-use crate::client::{Cause, Step, Urgency};
+use crate::client::{Cause, Ending, Step, Urgency};
 use crate::io::Ports;
 use crate::sdp::{self, Description, FloorOptions};
 use crate::service::with_accept_contact;
@@ -53,7 +53,7 @@ impl Calls {
             Ok((session, response)) => self.on_answered(agent, ports, session, response),
             Err(fault) => {
                 match leg.call.as_ref().map(|call| call.group.clone()) {
-                    Some(group) => self.on_start_failed(agent, &group, fault, false),
+                    Some(group) => self.on_start_failed(agent, &group, fault, false, result),
                     None => self.pool.note_failure(agent, &fault),
                 }
                 self.close(agent, ports, End::Over, false);
@@ -98,7 +98,9 @@ impl Calls {
                     self.pool.note_release(agent);
                 }
                 let in_doubt = self.legs.get(&ports).and_then(Leg::active_call).is_some_and(|call| call.replaced);
-                self.close(agent, ports, if pre_established || in_doubt { End::Dropped } else { End::Over }, false);
+                let is_private = self.legs[&ports].call.as_ref().is_some_and(|call| call.group.is_private_call());
+                let goes_on = (pre_established || in_doubt) && !is_private;
+                self.close(agent, ports, if goes_on { End::Dropped } else { End::Over }, false);
             }
             Some(Method::Invite | Method::Update) => self.on_renewal(agent, ports, incoming),
             // The group had an emergency when we asked for imminent peril (TS 24.379 6.2.8.1.13).
@@ -151,6 +153,7 @@ impl Calls {
         for ports in self.find(in_doubt) {
             self.close(agent, ports, End::Dropped, true);
         }
+        self.stop_ringing(agent);
         self.legs.values_mut().for_each(|leg| leg.suspect = true);
         self.groups.values_mut().for_each(|group| group.asked = false);
         self.pool.reset();
@@ -167,6 +170,9 @@ impl Calls {
 
     pub fn log_off(&mut self, agent: &mut Agent) {
         self.no_path = None;
+        self.stop_ringing(agent);
+        self.lines.keys().cloned().collect::<Vec<_>>().iter().for_each(|id| self.end_line(id, Ending::HungUp));
+        agent.endpoint.abandon(agent.now, |purpose| matches!(purpose, Purpose::Invite(_)));
         for ports in self.find(|_| true) {
             self.close(agent, ports, End::Over, true);
         }
@@ -177,7 +183,7 @@ impl Calls {
         let priority = agent.provision.priority;
         let mut moved = false;
         for (leg, place) in self.legs.values_mut().zip(0..) {
-            let Some(session) = leg.session.as_mut().filter(|session| session.is_settled()) else { continue };
+            let Some(session) = leg.session.as_mut().filter(|it| it.is_settled() && !leg.ringing) else { continue };
             let changed = std::mem::replace(&mut leg.priority, priority) != priority || leg.path.needs_offer(session);
             if leg.suspect {
                 leg.path.forgive(agent.now + STAGGER * place);
@@ -215,12 +221,20 @@ impl Calls {
         response.status == 481
     }
 
-    /// Answers the server's UPDATE or re-INVITE. Returns whether we took it.
-    pub(super) fn answer_renewal(&mut self, agent: &mut Agent, ports: Ports, incoming: &Incoming) -> bool {
+    /// Answers the server's UPDATE or re-INVITE. Returns whether we took it. Only one that brings a `duplex` call
+    /// may take floor control out of the session.
+    pub(super) fn answer_renewal(
+        &mut self,
+        agent: &mut Agent,
+        ports: Ports,
+        incoming: &Incoming,
+        duplex: bool,
+    ) -> bool {
         let Some(leg) = self.legs.get_mut(&ports) else { return false };
         let Some(session) = &mut leg.session else { return false };
+        let needs_floor = session.has_floor() && !duplex;
         let response = session.handle_renewal(agent.now, &incoming.request, |offered| {
-            Ok(leg.path.answer(answer(agent, ports, offered)?, offered))
+            Ok(leg.path.answer(answer(agent, ports, offered)?.needing_floor(needs_floor)?, offered))
         });
         let taken = response.is_success();
         agent.respond(incoming, response);

@@ -1,115 +1,73 @@
-//! Being called: by Connect on a pre-established session (TS 24.380 9.2.2), or by INVITE (TS 24.379 10.1.1.2.1.2).
+//! Being called: by Connect on a pre-established session (TS 24.380 9.2.2), or by INVITE (TS 24.379 10.1.1.2.1.2,
+//! 11.1.1.2.1.2).
 
+use mcptt::GroupId;
 use mcptt::floor::Start;
-use mcptt::mcpc::{Answer, ClientEvent, Connect, DisconnectCause, SessionType};
-use mcptt::xml::{GroupKind, Info};
-use mcptt::{GroupId, UserId};
+use mcptt::mcpc::{Answer, ClientEvent, Connect, DisconnectCause};
+use mcptt::xml::Info;
 
+use super::invitation::Invitation;
+use super::ringing::refusal;
 use super::{Calls, End, Missed, sessions};
-use crate::client::Event;
 use crate::client::agent::Agent;
 use crate::client::leg::{Call, Leg, Origin, Phase};
-use crate::client::{Cause, Step};
+use crate::client::{Cause, Ending, Event, Step};
 use crate::io::Ports;
 use crate::sdp::Description;
 use crate::service::Refusal;
 use crate::session::Session;
 use crate::sip::{Incoming, Method, Request, Response};
 
-/// What the server says of a call.
-struct Invitation {
-    group: Option<GroupId>,
-    caller: Option<UserId>,
-    identity: Option<String>,
-    urgent: bool,
-}
-
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Refuse {
     Busy,
     Unwanted,
+    Forbidden,
 }
 
 impl Calls {
     pub fn handle_invite(&mut self, agent: &mut Agent, incoming: &Incoming) {
-        let request = &incoming.request;
-        let invitation = Invitation { urgent: self.read_signals(agent, request, None), ..Invitation::of(request) };
-        let id = match self.admit(agent, &invitation) {
-            Ok(id) => id,
-            Err(refuse) => return agent.respond(incoming, refuse.response(agent, request)),
-        };
-        // An urgent call takes over a pre-established session and its ports (TS 24.379 6.3.2.2.5.3, 6.2.3.1.1).
-        let named = request.headers.value("Replaces").map(|replaces| replaces.text);
-        let is_named = |leg: &Leg| {
-            leg.control.is_some() && leg.session.as_ref().is_some_and(|session| Some(session.dialog.call_id()) == named)
-        };
-        let replaced = self.find(is_named).pop().inspect(|&ports| self.end_call(agent, ports, End::Dropped));
-        let mut leg = match replaced.and_then(|ports| self.legs.remove(&ports)) {
-            Some(leg) => leg,
-            None => match self.pool.take_ports() {
-                Ok(ports) => Leg::new(agent, ports, Origin::TheirCall),
-                Err(cause) => {
-                    self.note_missed(&id, &invitation, cause.map(Cause::NoPorts));
-                    return agent.respond(incoming, request.response(486));
-                }
-            },
-        };
-        let ports = leg.ports;
-        let offered = Description::read(&request.content());
-        match offered.and_then(|offer| Ok([leg.path.answer(sessions::answer(agent, ports, &offer)?, &offer), offer])) {
-            Ok([answer, offer]) => {
-                let response = request.response(200).with("Contact", agent.contact());
-                // The client refreshes (TS 24.379 6.2.3.1.1).
-                let session =
-                    Session::accept(agent.now, &mut agent.endpoint, incoming, response, [offer, answer], true);
-                if let Some(mut old) = leg.session.replace(session) {
-                    agent.send(old.dialog.request(Method::Bye), None);
-                    (leg.control, leg.suspect) = (None, false);
-                }
-                leg.follow_session(agent);
-                self.legs.insert(ports, leg);
-                self.take_call(agent, ports, id, invitation);
-            }
-            Err(error) => {
-                self.note_missed(&id, &invitation, Some(Cause::Media(error.to_string())));
-                agent.respond(incoming, request.response(488));
-                leg.close(agent, true);
-            }
-        }
+        self.consider(agent, incoming, None, Invitation::of(&incoming.request));
     }
 
     /// A re-INVITE that names a call brings it to a free pre-established session (TS 24.379 10.1.1.2.2.2).
     pub(super) fn on_renewal(&mut self, agent: &mut Agent, ports: Ports, incoming: &Incoming) {
-        let request = &incoming.request;
-        // Its Contact is the session's, not the call's.
-        let invitation = Invitation {
-            identity: None,
-            urgent: self.read_signals(agent, request, Some(ports)),
-            ..Invitation::of(request)
-        };
-        let is_the_same =
-            |call: &Call| call.phase == Phase::Active && invitation.group.as_ref().is_none_or(|id| *id == call.group);
-        let is_open = self
-            .legs
-            .get(&ports)
-            .is_some_and(|leg| leg.control.is_some() && !leg.call.as_ref().is_some_and(is_the_same));
+        let (request, invitation) = (&incoming.request, Invitation::of(&incoming.request));
+        let Some(leg) = self.legs.get(&ports) else { return };
+        if leg.ringing {
+            // RFC 3261 14.2.
+            return agent.respond(incoming, request.response(500).with("Retry-After", "5"));
+        }
+        let is_open = leg.control.is_some() && !leg.active_call().is_some_and(|call| self.is_about(call, &invitation));
         if !is_open || request.method() != Some(Method::Invite) || request.content().xml::<Info>().is_none() {
-            self.answer_renewal(agent, ports, incoming);
+            self.read_signals(agent, request, leg.active_call().map(|call| call.group.clone()));
+            self.answer_renewal(agent, ports, incoming, false);
             return;
         }
         self.end_call(agent, ports, End::Over);
-        self.legs
-            .entry(ports)
-            .and_modify(|leg| leg.control.iter_mut().for_each(|control| control.call_ended(agent.now)));
-        match self.admit(agent, &invitation) {
-            Ok(id) if self.answer_renewal(agent, ports, incoming) => {
-                self.legs
-                    .entry(ports)
-                    .and_modify(|leg| leg.control.iter_mut().for_each(|control| control.call_started()));
+        self.legs.entry(ports).and_modify(|leg| leg.control.iter_mut().for_each(|it| it.call_ended(agent.now)));
+        self.consider(agent, incoming, Some(ports), invitation);
+    }
+
+    /// Takes the call of an INVITE, or of a re-INVITE in the session on `ports`.
+    pub(super) fn accept(
+        &mut self,
+        agent: &mut Agent,
+        incoming: &Incoming,
+        ports: Option<Ports>,
+        id: GroupId,
+        invitation: Invitation,
+    ) {
+        let taken = match ports {
+            Some(ports) => self.answer_renewal(agent, ports, incoming, invitation.duplex).then_some(ports).ok_or(None),
+            None => self.open_session(agent, incoming, invitation.duplex),
+        };
+        match taken {
+            Ok(ports) => {
+                self.legs.entry(ports).and_modify(|leg| leg.control.iter_mut().for_each(|it| it.call_started()));
                 self.take_call(agent, ports, id, invitation);
             }
-            Ok(_) => {}
-            Err(refuse) => agent.respond(incoming, refuse.response(agent, request)),
+            Err(cause) => self.note_missed(&id, &invitation, cause),
         }
     }
 
@@ -118,22 +76,106 @@ impl Calls {
             ClientEvent::Incoming(connect) => self.on_connect(agent, ports, connect),
             ClientEvent::Connected(connect) => self.on_confirmed(agent, ports, connect),
             ClientEvent::Disconnected(disconnect) => {
-                let tentative = self.legs.get(&ports).and_then(Leg::active_call).filter(|call| call.tentative);
-                if let Some(group) = tentative.and_then(|call| self.groups.get_mut(&call.group)) {
-                    group.note_failure(Step::Call.fault(Cause::Disconnected(disconnect.cause)));
+                let (call, cause) = (self.legs.get(&ports).and_then(|leg| leg.call.as_ref()), disconnect.cause);
+                if let Some(line) = call.and_then(|call| self.lines.get_mut(&call.group)) {
+                    line.note_refusal(agent.now, Cause::Disconnected(cause), true, None);
                 }
-                let goes_on = disconnect.cause == Some(DisconnectCause::BearerFailedCallContinues);
+                let tentative = call.filter(|call| call.phase == Phase::Active && call.tentative);
+                if let Some(group) = tentative.and_then(|call| self.groups.get_mut(&call.group)) {
+                    group.note_failure(Step::Call.fault(Cause::Disconnected(cause)));
+                }
+                let goes_on = cause == Some(DisconnectCause::BearerFailedCallContinues);
                 self.end_call(agent, ports, if goes_on { End::Dropped } else { End::Over });
             }
         }
     }
 
+    /// We rejoin a group's call as soon as we can.
+    pub(super) fn note_missed(&mut self, id: &GroupId, invitation: &Invitation, cause: Option<Cause>) {
+        self.end_line(id, Ending::Missed);
+        let Some(group) = self.groups.get_mut(id) else { return };
+        (group.missed, group.left) = (Some(Missed { identity: invitation.identity.clone() }), false);
+        group.fault = cause.map(|cause| Step::Call.fault(cause));
+    }
+
+    fn consider(&mut self, agent: &mut Agent, incoming: &Incoming, ports: Option<Ports>, mut invitation: Invitation) {
+        let request = &incoming.request;
+        let line = invitation.private.map(|_| self.add_incoming_line(agent, &invitation));
+        invitation.urgent = self.read_signals(agent, request, line.clone());
+        match self.admit(agent, &invitation, line) {
+            // A group's emergency is heard at once.
+            Ok(id) if invitation.manual && (id.is_private_call() || !invitation.urgent) => {
+                self.ring(agent, incoming, ports, id, invitation)
+            }
+            Ok(id) => self.accept(agent, incoming, ports, id, invitation),
+            Err(refuse) => agent.respond(incoming, refuse.response(agent, request)),
+        }
+    }
+
+    /// Answers an initial INVITE. An error has the cause, unless ports are on their way.
+    fn open_session(&mut self, agent: &mut Agent, incoming: &Incoming, duplex: bool) -> Result<Ports, Option<Cause>> {
+        let request = &incoming.request;
+        let named = request.headers.value("Replaces").map(|replaces| replaces.text);
+        let is_named = |leg: &Leg| leg.session.as_ref().is_some_and(|session| Some(session.dialog.call_id()) == named);
+        // A call that has been transferred to us takes the place of the one that announced it (11.1.8.2.3).
+        let announcing = self.legs.values().find(|leg| leg.control.is_none() && is_named(leg));
+        if let Some(id) = announcing.and_then(|leg| Some(leg.call.as_ref()?.group.clone())) {
+            self.end_line(&id, Ending::Transferred);
+        }
+        // An urgent call takes over a pre-established session and its ports (6.3.2.2.5.3, 6.2.3.1.1).
+        let replaced = self.find(|leg| leg.control.is_some() && is_named(leg)).pop();
+        let replaced = replaced.inspect(|&ports| self.end_call(agent, ports, End::Dropped));
+        let mut leg = match replaced.and_then(|ports| self.legs.remove(&ports)) {
+            Some(leg) => leg,
+            None => match self.pool.take_ports() {
+                Ok(ports) => Leg::new(agent, ports, Origin::TheirCall),
+                Err(cause) => {
+                    agent.respond(incoming, request.response(486));
+                    return Err(cause.map(Cause::NoPorts));
+                }
+            },
+        };
+        let ports = leg.ports;
+        let offered = Description::read(&request.content()).and_then(|offer| offer.needing_floor(!duplex));
+        match offered.and_then(|offer| Ok([leg.path.answer(sessions::answer(agent, ports, &offer)?, &offer), offer])) {
+            Ok([answer, offer]) => {
+                let response = request.response(200).with("Contact", agent.contact());
+                // The client refreshes (6.2.3.1.1).
+                let session =
+                    Session::accept(agent.now, &mut agent.endpoint, incoming, response, [offer, answer], true);
+                if let Some(mut old) = leg.session.replace(session) {
+                    agent.send(old.dialog.request(Method::Bye), None);
+                    (leg.control, leg.suspect, leg.ringing) = (None, false, false);
+                }
+                leg.follow_session(agent);
+                self.legs.insert(ports, leg);
+                Ok(ports)
+            }
+            Err(error) => {
+                agent.respond(incoming, request.response(488));
+                leg.close(agent, true);
+                Err(Some(Cause::Media(error.to_string())))
+            }
+        }
+    }
+
+    /// Whether the server speaks of this call of ours. It need not name it (TS 24.380 9.3.2.4.10).
+    fn is_about(&self, call: &Call, invitation: &Invitation) -> bool {
+        match self.lines.get(&call.group) {
+            Some(line) => {
+                let parties = [line.view.peer.as_ref(), None];
+                invitation.group.is_none()
+                    && (invitation.private.is_none() || parties.contains(&invitation.caller.as_ref()))
+            }
+            None => invitation.private.is_none() && invitation.group.as_ref().is_none_or(|group| *group == call.group),
+        }
+    }
+
     fn on_connect(&mut self, agent: &mut Agent, ports: Ports, connect: Connect) {
-        let private = connect.session.as_ref().is_some_and(|session| session.kind == SessionType::Private);
         let invitation = Invitation::from(connect);
-        // A Connect that confirms a REFER need not name the group (TS 24.380 9.3.2.4.10).
-        let ours = self.legs.get_mut(&ports).and_then(|leg| leg.call.as_mut());
-        let ours = ours.filter(|call| !private && invitation.group.as_ref().is_none_or(|group| *group == call.group));
+        let is_ours =
+            self.legs.get(&ports).and_then(|leg| leg.call.as_ref()).is_some_and(|it| self.is_about(it, &invitation));
+        let ours = self.legs.get_mut(&ports).and_then(|leg| leg.call.as_mut()).filter(|_| is_ours);
         if let Some((Phase::Starting { implicit }, call)) = ours.map(|call| (call.phase, call)) {
             call.identity = invitation.identity;
             self.answer_connect(agent, ports, Answer::Accepted);
@@ -142,32 +184,53 @@ impl Calls {
         }
         // Where our REFER crossed it, the server's call wins, and ours is started again elsewhere.
         self.end_call(agent, ports, End::Over);
-        match self.admit(agent, &invitation) {
+        let line = invitation.private.map(|_| self.add_incoming_line(agent, &invitation));
+        match self.admit(agent, &invitation, line) {
             Ok(id) => {
                 self.answer_connect(agent, ports, Answer::Accepted);
                 self.take_call(agent, ports, id, invitation);
             }
             Err(Refuse::Busy) => self.answer_connect(agent, ports, Answer::Busy),
-            Err(Refuse::Unwanted) => self.answer_connect(agent, ports, Answer::NotAccepted),
+            Err(_) => self.answer_connect(agent, ports, Answer::NotAccepted),
         }
     }
 
     fn on_confirmed(&mut self, agent: &mut Agent, ports: Ports, connect: Connect) {
         let invitation = Invitation::from(connect);
-        let Some(call) = self.legs.get_mut(&ports).and_then(|leg| leg.call.as_mut()) else { return };
-        if invitation.group.as_ref().is_none_or(|group| *group == call.group) {
+        let Some(call) = self.legs.get(&ports).and_then(|leg| leg.call.as_ref()) else { return };
+        let is_ours = self.is_about(call, &invitation);
+        if let Some(call) = self.legs.get_mut(&ports).and_then(|leg| leg.call.as_mut()).filter(|_| is_ours) {
             (call.identity, call.tentative) = (invitation.identity.or(call.identity.take()), false);
+            // A private call of ours has been answered.
+            if matches!(call.phase, Phase::Starting { .. }) {
+                self.activate(agent, ports, Start::Listening);
+            }
             return;
         }
         // Our call came and went unseen, and this is the next.
         self.end_call(agent, ports, End::Over);
-        match self.admit(agent, &invitation) {
+        let line = invitation.private.map(|_| self.add_incoming_line(agent, &invitation));
+        match self.admit(agent, &invitation, line) {
             Ok(id) => self.take_call(agent, ports, id, invitation),
             Err(_) => self.close(agent, ports, End::Over, true),
         }
     }
 
-    fn admit(&mut self, agent: &mut Agent, invitation: &Invitation) -> Result<GroupId, Refuse> {
+    /// `line` is the one that has just been made for a private call.
+    fn admit(&mut self, agent: &mut Agent, invitation: &Invitation, line: Option<GroupId>) -> Result<GroupId, Refuse> {
+        if let Some(id) = line {
+            if invitation.overhears_us() && !agent.obeys {
+                self.lines.remove(&id);
+                self.groups.remove(&id);
+                agent.tell(Event::ControlRefused { user: invitation.caller.clone(), listening: true, group: None });
+                return Err(Refuse::Forbidden);
+            }
+            if !invitation.urgent && !self.has_room_for_a_line() {
+                self.end_line(&id, Ending::Missed);
+                return Err(Refuse::Busy);
+            }
+            return Ok(id);
+        }
         let Some((id, group)) = invitation.group.as_ref().and_then(|id| self.groups.get_key_value(id)) else {
             agent.tell(Event::Declined { group: invitation.group.clone(), caller: invitation.caller.clone() });
             return Err(Refuse::Unwanted);
@@ -184,20 +247,17 @@ impl Calls {
         }
     }
 
-    /// We rejoin as soon as we can.
-    fn note_missed(&mut self, id: &GroupId, invitation: &Invitation, cause: Option<Cause>) {
-        let Some(group) = self.groups.get_mut(id) else { return };
-        (group.missed, group.left) = (Some(Missed { identity: invitation.identity.clone() }), false);
-        group.fault = cause.map(|cause| Step::Call.fault(cause));
-    }
-
     fn take_call(&mut self, agent: &mut Agent, ports: Ports, id: GroupId, invitation: Invitation) {
+        // Whoever is listened to is given the floor unasked (TS 24.380 6.3.4.4.2).
+        let start = if invitation.overhears_us() { Start::ImplicitRequest } else { Start::Listening };
         let serial = self.next_serial();
         self.groups.entry(id.clone()).and_modify(|group| group.left = false);
-        self.legs
-            .entry(ports)
-            .and_modify(|leg| leg.begin_call(agent, serial, id, false).identity = invitation.identity);
-        self.activate(agent, ports, Start::Listening);
+        if let Some(leg) = self.legs.get_mut(&ports) {
+            let call = leg.begin_call(agent, serial, id, false);
+            (call.identity, call.broadcast) = (invitation.identity, invitation.broadcast);
+            call.duplex = invitation.duplex.then_some(false);
+        }
+        self.activate(agent, ports, start);
     }
 
     fn answer_connect(&mut self, agent: &Agent, ports: Ports, answer: Answer) {
@@ -207,36 +267,12 @@ impl Calls {
     }
 }
 
-impl Invitation {
-    fn of(invite: &Request) -> Self {
-        let info = invite.content().xml::<Info>().unwrap_or_default();
-        let kinds = [GroupKind::Prearranged, GroupKind::Chat].map(GroupKind::name);
-        let is_group_call = info.session_type.as_deref().is_none_or(|kind| kinds.contains(&kind));
-        Self {
-            urgent: false,
-            group: info.calling_group.filter(|_| is_group_call),
-            caller: info.calling_user,
-            identity: invite.headers.address("Contact").map(|contact| contact.uri.into()),
-        }
-    }
-}
-
-impl From<Connect> for Invitation {
-    fn from(connect: Connect) -> Self {
-        Self {
-            group: connect.group,
-            caller: connect.inviting_user,
-            urgent: false,
-            identity: connect.session.map(|session| session.uri),
-        }
-    }
-}
-
 impl Refuse {
     fn response(self, agent: &Agent, request: &Request) -> Response {
         match self {
-            Self::Busy => Refusal::TOO_MANY_CALLS.response(request, &agent.endpoint.local().to_string()),
+            Self::Busy => refusal(agent, request, Refusal::TOO_MANY_CALLS),
             Self::Unwanted => request.response(480),
+            Self::Forbidden => request.response(403),
         }
     }
 }

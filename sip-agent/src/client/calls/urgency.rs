@@ -1,15 +1,15 @@
 //! Each group's emergency or imminent peril, and the re-INVITE that changes it in a running call
-//! (TS 24.379 6.2.8.1, 10.1.1.2.1.3 to 10.1.1.2.1.6).
+//! (TS 24.379 6.2.8.1, 10.1.1.2.1.3 to 10.1.1.2.1.6). A private call has an emergency in the same way (11.1.1.2.1.3
+//! to 11.1.1.2.1.5).
 
 use std::time::Instant;
 
-use mcptt::GroupId;
 use mcptt::floor::Indicator;
-use mcptt::xml::Info;
+use mcptt::xml::{Info, LocationReport, PrivateKind};
+use mcptt::{GroupId, UserId};
 
 use super::{Calls, Group};
 use crate::client::agent::{Agent, Purpose};
-use crate::client::leg::Leg;
 use crate::client::{Event, Step, Urgency, signals};
 use crate::io::Ports;
 use crate::service::warning_code;
@@ -31,9 +31,17 @@ impl Calls {
         group.left &= urgency.is_none() && group.urgency != Some(Urgency::ImminentPeril);
     }
 
+    /// Ends a private call's emergency, and with it this user's alert (6.2.8.3.8).
+    pub fn stand_down_line(&mut self, now: Instant, id: &GroupId, alert: Option<UserId>) {
+        if let Some(line) = self.lines.get_mut(id) {
+            line.cancels_alert = alert;
+            self.declare(now, id, None);
+        }
+    }
+
     /// The group is in this state.
     pub fn set_urgency(&mut self, agent: &mut Agent, id: &GroupId, urgency: Option<Urgency>) {
-        if urgency.is_none() && !self.groups.contains_key(id) {
+        if (urgency.is_none() || id.is_private_call()) && !self.groups.contains_key(id) {
             return;
         }
         if std::mem::replace(&mut self.group_or_guest(agent.now, id).urgency, urgency) != urgency {
@@ -45,7 +53,8 @@ impl Calls {
 
     /// The groups whose emergency is to be ended by MESSAGE, because we are in no call of theirs (12.1.1.5).
     pub fn take_callless_endings(&mut self, agent: &mut Agent) -> Vec<GroupId> {
-        let ending = self.groups.iter().filter(|(id, group)| group.change == Some(None) && self.legs_of(id).is_empty());
+        let groups = self.groups.iter().filter(|(id, _)| !id.is_private_call());
+        let ending = groups.filter(|(id, group)| group.change == Some(None) && self.legs_of(id).is_empty());
         let mut ending: Vec<_> = ending.map(|(id, _)| id.clone()).collect();
         ending.retain(|id| {
             let Some(group) = self.groups.get_mut(id) else { return false };
@@ -62,17 +71,11 @@ impl Calls {
         ending
     }
 
-    pub fn handle_upgraded(
-        &mut self,
-        agent: &mut Agent,
-        ports: Ports,
-        request: &Request,
-        result: &Result<Response, Failure>,
-    ) {
-        let id = request.content().xml::<Info>().and_then(|info| info.request_uri).map(GroupId::new);
-        let asked = self.legs.get_mut(&ports).and_then(|leg| leg.call.as_mut()?.asked.take());
+    pub fn handle_upgraded(&mut self, agent: &mut Agent, ports: Ports, result: &Result<Response, Failure>) {
+        let call = self.legs.get_mut(&ports).and_then(|leg| leg.call.as_mut());
+        let (id, asked) = call.map(|call| (call.group.clone(), call.asked.take())).unzip();
         self.handle_renewed(agent, ports, result);
-        let (Some(id), Some(asked)) = (id, asked) else { return };
+        let (Some(id), Some(asked)) = (id, asked.flatten()) else { return };
         match Step::Emergency.check(result) {
             Ok(response) => self.note_accepted(agent, &id, asked, response),
             // It is asked again, on this session or the next.
@@ -109,11 +112,17 @@ impl Calls {
                 continue;
             };
             let Some(change) = group.change else { continue };
-            let info = Info {
-                session_type: Some(group.kind.name().into()),
-                request_uri: Some(call.group.to_string()),
-                client: Some(agent.client_id.clone()),
-                ..indications(agent, change, group.urgency)
+            let marks = Info { client: Some(agent.client_id.clone()), ..indications(agent, change, group.urgency) };
+            let info = match self.lines.get(&call.group) {
+                Some(line) => {
+                    let whose = line.cancels_alert.clone().filter(|_| change.is_none());
+                    let (session_type, alert) = (Some(PrivateKind::Plain.name().into()), whose.as_ref().map(|_| false));
+                    Info { session_type, alert: alert.or(marks.alert), originated_by: whose, ..marks }
+                }
+                None => {
+                    let (session_type, request_uri) = (Some(group.kind.name().into()), Some(call.group.to_string()));
+                    Info { session_type, request_uri, ..marks }
+                }
             };
             call.asked = Some(change);
             agent.send(
@@ -123,23 +132,32 @@ impl Calls {
         }
     }
 
-    /// Takes in what the server's INVITE or re-INVITE says of emergencies. Returns whether its call is urgent.
-    pub(super) fn read_signals(&mut self, agent: &mut Agent, request: &Request, ports: Option<Ports>) -> bool {
-        let info = request.content().xml::<Info>().unwrap_or_default();
-        let ours =
-            ports.and_then(|ports| self.legs.get(&ports)).and_then(Leg::active_call).map(|call| call.group.clone());
+    /// Takes in what the server's INVITE or re-INVITE says of emergencies, and of where its caller is. `ours` is the
+    /// call that it is about, if we know. Returns whether that is urgent.
+    pub(super) fn read_signals(&mut self, agent: &mut Agent, request: &Request, ours: Option<GroupId>) -> bool {
+        let (body, is_initial) = (request.content(), request.headers.tag("To").is_none());
+        let mut info = body.xml::<Info>().unwrap_or_default();
+        info.calling_group.take_if(|named| ours.iter().chain([&*named]).any(GroupId::is_private_call));
+        if let Some(line) = ours.as_ref().and_then(|id| self.lines.get(id)) {
+            info.calling_user = info.calling_user.or(line.view.peer.clone());
+        }
         let id = info.calling_group.clone().or(ours.clone());
         let state = signals::read(agent, request, &info, ours.as_ref(), id.as_ref().and_then(|id| self.urgency(id)));
+        // An alarm has brought its position along.
+        let position = body.xml::<LocationReport>().and_then(|report| report.position);
+        if let Some((user, position)) = info.calling_user.zip(position).filter(|_| state.flatten().is_none()) {
+            agent.tell(Event::CallerAt { user, position });
+        }
         let Some(id) = id else { return false };
         // A new call says if its group is in trouble.
-        if let Some(state) = state.or((ports.is_none() && self.legs_of(&id).is_empty()).then_some(None)) {
+        if let Some(state) = state.or((is_initial && self.legs_of(&id).is_empty()).then_some(None)) {
             self.set_urgency(agent, &id, state);
         }
         state.flatten().is_some()
     }
 
     /// An emergency on a group that we do not have is heard all the same.
-    fn group_or_guest(&mut self, now: Instant, id: &GroupId) -> &mut Group {
+    pub(super) fn group_or_guest(&mut self, now: Instant, id: &GroupId) -> &mut Group {
         self.groups.entry(id.clone()).or_insert_with(|| Group::new(now, Default::default()))
     }
 }

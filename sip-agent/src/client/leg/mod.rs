@@ -5,7 +5,7 @@ mod path;
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use mcptt::floor::{self, Participant};
+use mcptt::floor::{self, Participant, ParticipantConfig};
 use mcptt::{GroupId, Ssrc, control, mcpc};
 
 use super::agent::Agent;
@@ -34,6 +34,8 @@ pub struct Leg {
     pub priority: Option<u8>,
     /// The link has been down, and the server may have forgotten this session.
     pub suspect: bool,
+    /// The server's re-INVITE waits for the user to answer.
+    pub ringing: bool,
     ssrc: Ssrc,
     keep_alive_at: Instant,
     early: VecDeque<(Instant, Datagram)>,
@@ -52,6 +54,11 @@ pub struct Call {
     pub tentative: bool,
     /// It took the place of another call of the group, which the server may have meant to keep.
     pub replaced: bool,
+    /// Its invitation, or our request, said that it is one.
+    pub broadcast: bool,
+    pub is_our_broadcast: bool,
+    /// In a call without floor control, whether we are sending. `floor` is then never started.
+    pub duplex: Option<bool>,
     pub floor: Participant,
     sender: Sender,
 }
@@ -74,6 +81,12 @@ pub enum Origin {
     TheirCall,
 }
 
+impl Call {
+    pub fn may_send(&self) -> bool {
+        self.duplex.unwrap_or(self.floor.may_send())
+    }
+}
+
 impl Leg {
     pub fn new(agent: &mut Agent, ports: Ports, origin: Origin) -> Self {
         let ssrc = Ssrc(agent.endpoint.random());
@@ -85,6 +98,7 @@ impl Leg {
             call: None,
             priority: agent.provision.priority,
             suspect: false,
+            ringing: false,
             ssrc,
             keep_alive_at: agent.now,
             early: VecDeque::new(),
@@ -94,7 +108,8 @@ impl Leg {
 
     /// A pre-established session that can take a call.
     pub fn is_free(&self) -> bool {
-        self.control.is_some() && self.works() && self.call.is_none() && !self.suspect
+        let has_floor = self.session.as_ref().is_some_and(Session::has_floor);
+        self.control.is_some() && self.works() && has_floor && self.call.is_none() && !self.suspect && !self.ringing
     }
 
     /// It has a session, whose media gets through as far as we can tell.
@@ -116,7 +131,8 @@ impl Leg {
     }
 
     pub fn begin_call(&mut self, agent: &mut Agent, serial: u64, group: GroupId, implicit: bool) -> &mut Call {
-        let floor = Participant::new(agent.provision.floor.clone(), agent.provision.user.clone(), self.ssrc);
+        let config = ParticipantConfig { position: agent.talking_position(), ..agent.provision.floor.clone() };
+        let floor = Participant::new(config, agent.provision.user.clone(), self.ssrc);
         let sender = Sender::new(agent.now, agent.endpoint.random() as u16, agent.endpoint.random());
         let phase = Phase::Starting { implicit };
         self.call.insert(Call {
@@ -127,6 +143,9 @@ impl Leg {
             asked: None,
             tentative: false,
             replaced: false,
+            broadcast: false,
+            is_our_broadcast: false,
+            duplex: None,
             floor,
             sender,
         })
@@ -162,7 +181,9 @@ impl Leg {
         if datagram.channel == Channel::Audio {
             let Some(packet) = Speech::read(&datagram.bytes, |number| session.codec_of(number)) else { return };
             let Some(call) = call else { return self.keep_early(agent.now, datagram) };
-            call.floor.handle_media(agent.now, packet.ssrc);
+            if call.duplex.is_none() {
+                call.floor.handle_media(agent.now, packet.ssrc);
+            }
             return agent.tell(Event::Speech { group: call.group.clone(), packet });
         }
         let (mut unclaimed, mut controlled) = (false, false);
@@ -188,7 +209,10 @@ impl Leg {
     /// `None` unless we hold the floor.
     pub fn send_speech(&mut self, agent: &mut Agent, payload: Vec<u8>, length: Duration) -> Option<Speech> {
         let (session, call) = (self.session.as_ref()?, self.call.as_mut()?);
-        let floor::State::Granted(grant) = call.floor.state() else { return None };
+        let grant = match call.floor.state() {
+            floor::State::Granted(grant) => grant,
+            _ => call.duplex?.then(floor::Grant::default)?,
+        };
         // TS 24.380 6.2.4.4.2, 14.3.6.
         let ssrc = grant.ssrc.or(session.options().ssrc.map(Ssrc)).unwrap_or(self.ssrc);
         let speech = call.sender.next(agent.now, session.payload().codec, ssrc, payload, length);
@@ -206,7 +230,7 @@ impl Leg {
         while let Some(bytes) = self.call.as_mut().and_then(|call| call.floor.poll_transmit()) {
             self.transmit(agent, Channel::Floor, bytes);
         }
-        if let Some(call) = self.call.as_mut().filter(|call| !call.floor.may_send()) {
+        if let Some(call) = self.call.as_mut().filter(|call| !call.may_send()) {
             call.sender.end_burst();
         }
     }
@@ -252,7 +276,9 @@ impl Leg {
     }
 
     fn transmit(&mut self, agent: &mut Agent, channel: Channel, mut bytes: Vec<u8>) {
-        let Some(session) = &self.session else { return };
+        let Some(session) = self.session.as_ref().filter(|it| channel == Channel::Audio || it.has_floor()) else {
+            return;
+        };
         if channel == Channel::Floor {
             session.label(&mut bytes);
         }

@@ -60,7 +60,7 @@ impl Path {
             (State::Moved, stage) => stage != Stage::Unproven,
             (State::Completed, Stage::Proven) if self.ice.is_controlling() => {
                 let ours = session.local().clone().with_ice(self.ice.offer());
-                let is_default = CHANNELS.iter().all(|&channel| {
+                let is_default = CHANNELS[..1 + usize::from(session.has_floor())].iter().all(|&channel| {
                     ours.address(channel) == session.local().address(channel)
                         && self.ice.destination(channel as usize) == Some(session.remote().address(channel))
                 });
