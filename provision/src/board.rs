@@ -15,6 +15,8 @@ pub struct Board {
     pub endpoints: watch::Sender<Endpoints>,
     /// The configuration server did not take the token.
     pub refusal: Notify,
+    /// The system has MCData, so a sign-in asks for that too.
+    pub has_data: Cell<bool>,
     report: Box<dyn Fn(Report)>,
     /// Without a token.
     offered: RefCell<Provision>,
@@ -31,6 +33,7 @@ pub struct Token {
     pub access: Secret,
     pub expires: Option<i64>,
     pub user: Option<UserId>,
+    pub data_user: Option<UserId>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -53,6 +56,7 @@ impl Board {
             token: watch::Sender::new(None),
             endpoints: watch::Sender::new(Endpoints::Awaited),
             refusal: Notify::new(),
+            has_data: provision.data.is_some().into(),
             report,
             offered: provision.clone().into(),
             released: provision.access_token.is_some().into(),

@@ -8,6 +8,7 @@ mod configuration;
 mod http;
 mod identity;
 mod store;
+mod tiles;
 mod trouble;
 mod types;
 
@@ -20,6 +21,7 @@ use board::Board;
 use configuration::Library;
 use identity::Session;
 use store::Store;
+pub use tiles::TileClient;
 pub use types::{Options, Order, Report, Service, SignIn, Trouble, UserProfiles};
 
 /// Dropping it stops it.

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use mcptt::xml::config::{Configuration, GroupDocument, InitialConfig, ServiceConfig, UeConfig, UserProfile};
+use mcptt::xml::config::{
+    Configuration, DataProfile, DataServiceConfig, GroupDocument, InitialConfig, ServiceConfig, UeConfig, UserProfile,
+};
 use mcptt::{GroupId, UserId};
 use serde::{Deserialize, Serialize};
 use sip_agent::profile::Profile;
@@ -17,6 +19,8 @@ const MAX_FILES: usize = MAX_GROUPS + 300;
 
 pub struct Library {
     pub user: UserId,
+    /// The MCData ID that the profile or the token gives.
+    pub data_user: Option<UserId>,
     /// The first file of the folder that could not be used.
     pub import_trouble: Option<Trouble>,
     store: Store,
@@ -35,6 +39,8 @@ pub enum Key {
     /// By the index in its file name.
     Profile(u32),
     Group(GroupId),
+    DataService,
+    DataProfile(u32),
 }
 
 /// A document as its server gave it.
@@ -74,6 +80,7 @@ impl Library {
         };
         let mut library = Self {
             user: cache.user.clone().unwrap_or_else(|| UserId::new(&profile.sip.user)),
+            data_user: profile.mcdata.id.clone(),
             import_trouble,
             store,
             fetched: cache.documents.into_iter().filter_map(read).collect(),
@@ -109,6 +116,18 @@ impl Library {
 
     pub fn service(&self) -> Option<&ServiceConfig> {
         document!(self, Service)
+    }
+
+    pub fn data_config(&self) -> Option<&DataServiceConfig> {
+        document!(self, DataService)
+    }
+
+    /// Of those that are enabled: the pre-selected one, or the first.
+    pub fn data_profile(&self) -> Option<&DataProfile> {
+        let documents = self.fetched.values().map(|(_, document)| document).chain(&self.imported);
+        let profiles =
+            documents.filter_map(|it| if let Configuration::DataUser(profile) = it { Some(profile) } else { None });
+        profiles.filter(|profile| profile.enabled).min_by_key(|profile| !profile.pre_selected)
     }
 
     pub fn groups(&self) -> BTreeMap<&GroupId, &GroupDocument> {

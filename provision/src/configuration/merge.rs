@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use mcptt::xml::config::{GroupDocument, Member};
 use mcptt::{GroupId, UserId};
 use sip_agent::profile::{Profile, short_name};
-use sip_agent::provision::{Ban, Group, Permissions, Provision};
+use sip_agent::provision::{Ban, Group, Permissions, Provision, Role};
 use sip_agent::sip::Uri;
 
 use super::{Library, MAX_GROUPS};
@@ -34,15 +34,12 @@ impl Library {
         provision.max_calls = limits.into_iter().flatten().min();
         provision.max_affiliations = user.and_then(|user| user.max_affiliations);
         provision.alert_group = user.and_then(|user| user.alert_group.clone()).filter(|id| is_uri(id.as_str()));
-        if let Some(allowed) = user.and_then(|user| user.allowed.as_ref()) {
-            provision.permissions = Permissions {
-                raise_alert: allowed.contains("allow-activate-emergency-alert"),
-                cancel_alert: allowed.contains("allow-cancel-emergency-alert"),
-                emergency_call: allowed.contains("allow-emergency-group-call"),
-                cancel_emergency: allowed.contains("allow-cancel-group-emergency"),
-                imminent_peril_call: allowed.contains("allow-imminent-peril-call"),
-                cancel_imminent_peril: allowed.contains("allow-cancel-imminent-peril"),
-            };
+        provision.permissions = Permissions(user.and_then(|user| user.allowed.clone()));
+        for role in user.into_iter().flat_map(|user| &user.roles).filter(|role| is_uri(role.id.as_str())) {
+            if provision.roles.iter().all(|known| known.id != role.id) {
+                let name = role.name.clone().unwrap_or_else(|| short_name(role.id.as_str()));
+                provision.roles.push(Role { id: role.id.clone(), name, own: role.may_take });
+            }
         }
         provision.profile_index = chosen.map_or(0, |(index, ..)| index);
 
@@ -61,6 +58,7 @@ impl Library {
             provision.imminent_peril_priority = service.imminent_peril_priority.clone();
             provision.normal_priority = service.normal_priority.clone();
         }
+        provision.data = self.data(profile, &provision);
         provision
     }
 

@@ -1,5 +1,6 @@
 //! Fetches the configuration and group documents, and keeps them current.
 
+mod data;
 mod library;
 mod merge;
 mod round;
@@ -109,7 +110,8 @@ impl Configuration<'_> {
 
     fn note_token(&mut self) {
         let Some(token) = self.token() else { return };
-        if self.fetcher.library.turn_to(self.profile, token.user) {
+        let library = &mut self.fetcher.library;
+        if library.turn_to(self.profile, token.user) | library.note_data_user(self.profile, token.data_user) {
             self.fetcher.doubt_all();
             self.is_complete = false;
         }
@@ -281,6 +283,7 @@ impl Configuration<'_> {
     }
 
     fn share_endpoints(&self) {
+        self.board.has_data.set(self.fetcher.library.data_service(self.profile).is_some());
         self.endpoints().into_iter().for_each(|endpoints| self.board.set_endpoints(endpoints));
     }
 }

@@ -86,6 +86,10 @@ impl<'a> Fetcher<'a> {
             self.fetch((start..start + BLOCK).map(Key::Profile), Some(token)).await?;
         }
 
+        if self.library.data_service(self.xcap.profile).is_some() {
+            self.fetch([Key::DataService].into_iter().chain((0..BLOCK).map(Key::DataProfile)), Some(token)).await?;
+        }
+
         let groups: BTreeSet<_> = self.groups().collect();
         let is_wanted = |key: &Key| !matches!(key, Key::Group(_)) || groups.contains(key);
         self.library.retain(is_wanted);
@@ -195,6 +199,7 @@ impl<'a> Fetcher<'a> {
         let own = [&Key::Ue, &Key::Service]
             .into_iter()
             .chain(profiles)
+            .chain(self.library.keys().filter(|key| matches!(key, Key::DataService | Key::DataProfile(_))))
             .map(path)
             .chain([xcap::profile_folder(&self.library)]);
         let lists: [(_, Vec<_>); 2] =
@@ -213,7 +218,12 @@ impl<'a> Fetcher<'a> {
     }
 
     fn groups(&self) -> impl Iterator<Item = Key> + use<> {
-        self.library.group_ids(self.xcap.profile).into_iter().take(MAX_GROUPS).map(Key::Group)
+        let mut ids = self.library.group_ids(self.xcap.profile);
+        let voice: BTreeSet<_> = ids.iter().cloned().collect();
+        ids.extend(
+            self.library.data_profile().into_iter().flat_map(|it| &it.groups).filter(|id| !voice.contains(id)).cloned(),
+        );
+        ids.into_iter().take(MAX_GROUPS).map(Key::Group)
     }
 
     async fn fetch(&mut self, keys: impl IntoIterator<Item = Key>, token: Option<&Secret>) -> Result<(), Stop> {

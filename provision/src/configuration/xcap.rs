@@ -42,6 +42,12 @@ impl Xcap<'_> {
             Key::Ue => format!("org.3gpp.mcptt.ue-config/users/{user}/{ue}"),
             Key::Service => "org.3gpp.mcptt.service-config/global/service-config.xml".into(),
             Key::Profile(index) => format!("{}mcptt-user-profile-{index}.xml", profile_folder(library)),
+            // TS 24.484 10.4.2.9, 10.3.1A.
+            Key::DataService => "org.3gpp.mcdata.service-config/global/mcdata-service-config.xml".into(),
+            Key::DataProfile(index) => {
+                let user = segment(library.data_user.as_ref().unwrap_or(&library.user).as_str());
+                format!("org.3gpp.mcdata.user-profile/users/{user}/mcdata-user-profile-{index}.xml")
+            }
             Key::Group(id) => format!("org.openmobilealliance.groups/global/byGroupID/{}", segment(id.as_str())),
         }
     }
@@ -145,6 +151,8 @@ pub fn name(key: &Key) -> String {
         Key::Ue => "UE configuration".into(),
         Key::Service => "service configuration".into(),
         Key::Profile(index) => format!("user profile {index}"),
+        Key::DataService => "service configuration for messages".into(),
+        Key::DataProfile(index) => format!("user profile {index} for messages"),
         Key::Group(id) => format!("document of the group {id}"),
     }
 }
@@ -157,6 +165,8 @@ fn is_kind(key: &Key, document: &Configuration) -> bool {
             | (Key::Service, Configuration::Service(_))
             | (Key::Profile(_), Configuration::User(_))
             | (Key::Group(_), Configuration::Group(_))
+            | (Key::DataService, Configuration::DataService(_))
+            | (Key::DataProfile(_), Configuration::DataUser(_))
     )
 }
 

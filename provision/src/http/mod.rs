@@ -41,6 +41,8 @@ pub struct Request {
     pub proxy: Option<Url>,
     pub headers: Vec<(HeaderName, String)>,
     pub body: Bytes,
+    /// Nothing in it or its answer is secret, so it may go by plain HTTP.
+    pub public: bool,
 }
 
 pub struct Response {
@@ -77,7 +79,9 @@ impl Client {
 
     /// An answer that says "not now" is a failure too.
     pub async fn send(&self, request: &Request) -> Result<Response, Failure> {
-        require_tls(&request.url, request.server)?;
+        if !request.public {
+            require_tls(&request.url, request.server)?;
+        }
         let route = Route::new(&request.url, request.proxy.as_ref());
         match self.exchange(request, &route).await {
             Ok(Response { status, .. }) if matches!(status.as_u16(), 408 | 429 | 500 | 502..) => {
@@ -137,7 +141,7 @@ impl Client {
 
 impl Request {
     pub fn get(server: &'static str, url: Url) -> Self {
-        Self { server, method: Method::GET, url, proxy: None, headers: Vec::new(), body: Bytes::new() }
+        Self { server, method: Method::GET, url, proxy: None, headers: Vec::new(), body: Bytes::new(), public: false }
     }
 
     pub fn header(mut self, name: HeaderName, value: Option<impl Into<String>>) -> Self {

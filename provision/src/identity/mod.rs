@@ -214,7 +214,7 @@ impl<'a> Identity<'a> {
                 Some(given) => given.into(),
                 None => Loopback::open(None).await?.redirect_uri,
             };
-            let attempt = provider.attempt(redirect_uri, false);
+            let attempt = provider.attempt(redirect_uri, false, self.board.has_data.get());
             self.asked = false;
             let redirect = form::fill_in(self.http, &attempt, username, password).await?;
             self.adopt(provider.finish(&attempt, &redirect).await?);
@@ -222,7 +222,7 @@ impl<'a> Identity<'a> {
             // The one before may hold the port.
             self.waiting = None;
             let loopback = Loopback::open(given).await?;
-            let attempt = provider.attempt(loopback.redirect_uri.clone(), self.afresh);
+            let attempt = provider.attempt(loopback.redirect_uri.clone(), self.afresh, self.board.has_data.get());
             self.waiting = Some(Waiting { provider, attempt, loopback });
             (self.asked, self.offered, self.failure) = (false, true, None);
         }

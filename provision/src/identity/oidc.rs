@@ -20,6 +20,9 @@ pub const SERVER: &str = "identity server";
 /// B.4.2.2.
 const SCOPE: &str = "openid 3gpp:mc:ptt_service 3gpp:mc:ptt_key_management_service \
                      3gpp:mc:ptt_config_management_service 3gpp:mc:ptt_group_management_service";
+/// Asked for only where the system has MCData, since a server may refuse a scope that it does not know.
+const DATA_SCOPE: &str =
+    "3gpp:mc:data_service 3gpp:mc:data_config_management_service 3gpp:mc:data_group_management_service";
 /// Seconds by which clocks may differ (B.2.1.2).
 const LEEWAY: i64 = 30;
 
@@ -77,14 +80,15 @@ impl<'a> Provider<'a> {
     }
 
     /// With `afresh`, the server is to ask who is there even if the browser is still signed in.
-    pub fn attempt(&self, redirect_uri: String, afresh: bool) -> Attempt {
+    pub fn attempt(&self, redirect_uri: String, afresh: bool, with_data: bool) -> Attempt {
+        let scope = if with_data { format!("{SCOPE} {DATA_SCOPE}") } else { SCOPE.into() };
         let random = || Secret::new(BASE64_URL_SAFE_NO_PAD.encode(rand::random::<[u8; 32]>()));
         let (state, nonce, verifier, mut url) = (random(), random(), random(), self.authorization.clone());
         url.query_pairs_mut()
             .extend_pairs([
                 ("response_type", "code"),
                 ("client_id", self.client_id()),
-                ("scope", self.settings.scope.as_deref().unwrap_or(SCOPE)),
+                ("scope", self.settings.scope.as_deref().unwrap_or(&scope)),
                 ("redirect_uri", &redirect_uri),
                 ("state", state.reveal()),
                 ("nonce", nonce.reveal()),

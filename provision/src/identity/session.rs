@@ -3,6 +3,7 @@
 use std::time::SystemTime;
 
 use mcptt::UserId;
+use mcptt::xml::config::with_scheme;
 use serde::{Deserialize, Serialize};
 use sip_agent::Secret;
 use sip_agent::profile::Profile;
@@ -44,6 +45,10 @@ impl Session {
             access: self.access.clone(),
             expires: self.expires,
             user: profile.mcptt.id.clone().or(self.user.clone()),
+            // TS 33.180 B.2.2.3.
+            data_user: Jwt::parse(self.access.reveal())
+                .and_then(|jwt| jwt.text("mcdata_id").map(with_scheme))
+                .map(UserId::new),
         }
     }
 
