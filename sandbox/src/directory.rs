@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::net::SocketAddr;
 
+use mcptt::floor::Sharing;
 use mcptt::xml::GroupKind;
-use mcptt::{GroupId, UserId};
+use mcptt::{GroupId, RoleId, UserId};
 use serde::{Deserialize, Serialize};
 use sip_agent::Secret;
 use sip_agent::profile::{self, Profile};
@@ -17,9 +18,14 @@ pub struct Directory {
     pub domain: String,
     /// The public service identity. No id in a town can hold a plus sign.
     pub service: String,
+    /// That of MCData. A user's MCData ID is their MCPTT ID.
+    pub data_service: String,
     /// A user's MCPTT ID is also their SIP address.
     pub accounts: BTreeMap<UserId, Account>,
     pub groups: BTreeMap<GroupId, Group>,
+    pub roles: BTreeMap<RoleId, Role>,
+    /// Numbered from 1.
+    pub statuses: Vec<String>,
 }
 
 #[derive(Clone)]
@@ -30,6 +36,8 @@ pub struct Account {
     pub is_desk: bool,
     /// It may cancel others' alerts and emergencies.
     pub may_cancel: bool,
+    /// It may listen to a radio, and make it call.
+    pub may_control: bool,
     pub groups: Vec<GroupId>,
     /// Those of its groups on which it may not talk.
     pub listen_only: Vec<GroupId>,
@@ -44,6 +52,14 @@ pub struct Account {
 pub struct Group {
     pub name: String,
     pub kind: GroupKind,
+    pub sharing: Option<Sharing>,
+}
+
+#[derive(Clone)]
+pub struct Role {
+    pub name: String,
+    /// The one unit that may take it. With none, any desk may.
+    pub unit: Option<UserId>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -71,6 +87,7 @@ impl Directory {
             priority,
             is_desk: false,
             may_cancel: false,
+            may_control: false,
             groups: usable(groups),
             listen_only: Vec::new(),
             implicit: Vec::new(),
@@ -83,31 +100,53 @@ impl Directory {
         accounts.extend(town.desks.iter().map(|desk| Account {
             is_desk: true,
             may_cancel: !desk.no_cancelling,
+            may_control: desk.remote_control,
             listen_only: usable(&desk.listen_only),
             implicit: usable(&desk.implicit),
             max_affiliations: desk.max_affiliations,
             ..plain(&desk.id, &desk.name, desk.priority, &all)
         }));
         let accounts = accounts.into_iter().map(|account| (UserId::new(town.uri(&account.id)), account));
-        let groups =
-            town.groups.iter().map(|group| (group_id(&group.id), Group { name: group.name.clone(), kind: group.kind }));
+        let groups = town.groups.iter().map(|group| {
+            let talkers = group.talkers.map(|most| Sharing::MultiTalker(most.into()));
+            let sharing = talkers.or(group.dual_floor.then_some(Sharing::DualFloor));
+            (group_id(&group.id), Group { name: group.name.clone(), kind: group.kind, sharing })
+        });
+        let roles = town.roles.iter().map(|role| {
+            let unit = role.unit.as_ref().map(|id| UserId::new(town.uri(id)));
+            (RoleId::new(town.uri(&role.id)), Role { name: role.name.clone(), unit })
+        });
         Self {
             name: town.name.clone(),
             domain: town.domain.clone(),
             service: town.uri("mcptt+participating"),
+            data_service: town.uri("mcdata+participating"),
             accounts: accounts.collect(),
             groups: groups.collect(),
+            roles: roles.collect(),
+            statuses: town.statuses.clone(),
         }
+    }
+
+    pub fn may_take(&self, user: &UserId, role: &RoleId) -> bool {
+        let is_desk = self.accounts.get(user).is_some_and(|account| account.is_desk);
+        self.roles.get(role).is_some_and(|role| role.unit.as_ref().map_or(is_desk, |unit| unit == user))
     }
 
     /// The profile with which a user reaches the system at `server`, and needs no other server.
     pub fn profile(&self, user: &UserId, server: SocketAddr) -> Option<Profile> {
         let account = self.accounts.get(user)?;
         let groups = account.groups.iter().filter_map(|id| {
-            let Group { name, kind } = self.groups.get(id)?.clone();
+            let Group { name, kind, .. } = self.groups.get(id)?.clone();
             Some(profile::Group { id: id.clone(), name: Some(name), kind: Some(kind), monitor: None })
         });
         let others = self.accounts.iter().take_while(|_| account.is_desk).filter(|(id, _)| *id != user);
+        let roles = self.roles.iter().map(|(id, role)| profile::Role {
+            id: id.clone(),
+            name: Some(role.name.clone()),
+            own: self.may_take(user, id),
+        });
+        let statuses = (1..).zip(self.statuses.clone()).map(|(id, text)| profile::Status { id, text });
         Some(Profile {
             name: Some(account.name.clone()),
             training: true,
@@ -125,6 +164,12 @@ impl Directory {
                 ..Default::default()
             },
             groups: groups.collect(),
+            mcdata: profile::Mcdata {
+                service: Some(self.data_service.clone()),
+                id: None,
+                statuses: statuses.collect(),
+            },
+            roles: roles.collect(),
             names: others.map(|(id, other)| (id.clone(), other.name.clone())).collect(),
             ..Default::default()
         })

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use sip_agent::io::Ports;
-use sip_agent::profile::{Configuration, Identity, Profile, Sip, Tls};
+use sip_agent::profile::{Configuration, Identity, Map, Profile, Sip, Tls};
 
 use crate::Error;
 use crate::directory::{Directory, Secrets};
@@ -20,6 +20,7 @@ const STATE: &str = ".state.toml";
 const ALIASES: &str = ".aliases.toml";
 const LOCK: &str = ".lock";
 const TOWN: &str = "town.toml";
+const MAP: &str = "town.geojson";
 const AUTHORITY: &str = "ca.pem";
 const PROFILE_HEADING: &str = "# The sandbox writes this profile anew at each start. To change it, make a copy.\n\n";
 const SUBSCRIBER_COLUMNS: &str =
@@ -53,10 +54,11 @@ struct Managed {
     tls: Tls,
     identity: Identity,
     configuration: Configuration,
+    map: Map,
 }
 
 impl Folder {
-    /// The first start puts the built-in town there, for people to change.
+    /// The first start puts the built-in town and its map there, for people to change.
     pub fn open(dir: &Path) -> Result<Self, Error> {
         let failed = |cause| Error::Folder { dir: dir.into(), cause };
         let lock = std::fs::create_dir_all(dir).and_then(|()| File::create(dir.join(LOCK))).map_err(failed)?;
@@ -65,6 +67,9 @@ impl Folder {
             Ok(()) => files::write(dir.join(TOWN), town::BUILT_IN)?,
             Err(TryLockError::WouldBlock) => return Err(Error::InUse(dir.into())),
             Err(TryLockError::Error(cause)) => return Err(failed(cause)),
+        }
+        if !dir.join(MAP).exists() {
+            files::write(dir.join(MAP), town::MAP)?;
         }
         Ok(Self { dir: dir.into(), _lock: lock })
     }
@@ -101,9 +106,8 @@ impl Folder {
         origin: Option<Origin>,
     ) -> Result<(), Error> {
         files::write_private(self.dir.join(STATE), to_toml(state))?;
-        let authority = self.dir.join(AUTHORITY);
-        let authority =
-            std::path::absolute(authority).map_err(|cause| Error::Folder { dir: self.dir.clone(), cause })?;
+        let dir = std::path::absolute(&self.dir).map_err(|cause| Error::Folder { dir: self.dir.clone(), cause })?;
+        let authority = dir.join(AUTHORITY);
         if let Some(keys) = &state.keys {
             files::write(&authority, &keys.authority)?;
         }
@@ -111,14 +115,15 @@ impl Folder {
             let Some(mut profile) = directory.profile(user, server) else { continue };
             profile.sip.server.take_if(|_| !proxies.is_empty());
             profile.sip.proxies = proxies.iter().map(SocketAddr::to_string).collect();
+            profile.map.overlays = vec![dir.join(MAP)];
             let text = match origin {
                 Some(origin) => {
                     profile.tls.ca = Some(authority.clone());
                     profile.identity.username = Some(account.id.clone());
                     profile.identity.password = Some(account.secrets.sign_in.clone());
                     profile.configuration.initial = Some(origin.initial_configuration());
-                    let Profile { name, training, sip, tls, identity, configuration, .. } = profile;
-                    toml::to_string(&Managed { name, training, sip, tls, identity, configuration })
+                    let Profile { name, training, sip, tls, identity, configuration, map, .. } = profile;
+                    toml::to_string(&Managed { name, training, sip, tls, identity, configuration, map })
                         .map_err(|error| Error::Folder { dir: self.dir.clone(), cause: io::Error::other(error) })?
                 }
                 None => to_toml(&profile),

@@ -57,6 +57,40 @@ pub enum Command {
     AllClear {
         unit: String,
     },
+    /// A unit makes a private call. With no `desk`, here and below, it is the town's first.
+    Call {
+        unit: Option<String>,
+        desk: Option<String>,
+        #[serde(default)]
+        duplex: bool,
+        #[serde(default)]
+        automatic: bool,
+        #[serde(default)]
+        emergency: bool,
+    },
+    /// That unit ends its private calls.
+    HangUp {
+        unit: String,
+    },
+    /// A unit asks a desk to call it.
+    CallBack {
+        unit: Option<String>,
+        desk: Option<String>,
+    },
+    /// A unit writes to a group, or else to a desk.
+    Text {
+        unit: Option<String>,
+        desk: Option<String>,
+        group: Option<String>,
+        text: String,
+    },
+    /// A unit reports a status on its first group.
+    Status {
+        unit: Option<String>,
+        status: u16,
+    },
+    /// Two units talk at once on the first group that allows it.
+    TwoTalkers,
     /// These four are the [system's](system::Command).
     ReleaseSessions,
     Queueing {
@@ -86,8 +120,14 @@ pub enum Error {
     Keys(String),
     #[error("a new domain needs a restart of the sandbox")]
     NewDomain,
-    #[error("the town has no unit {0:?}")]
-    NoSuchUnit(String),
+    #[error("the town has no {0} {1:?}")]
+    Unknown(&'static str, String),
+    #[error("the unit {unit:?} is not in the group {group:?}")]
+    NotAMember { unit: String, group: String },
+    #[error("no group has both `talkers` and two units")]
+    NoSharedFloor,
+    #[error("a text must have from 1 to {} bytes", system::LONGEST_PAYLOAD)]
+    TextLength,
     #[error("cannot start the sandbox: {0}")]
     Thread(io::Error),
 }

@@ -8,17 +8,17 @@ use std::sync::mpsc::{self as sync, SyncSender};
 use std::thread::JoinHandle;
 use std::time::Instant;
 
+use mcptt::Service;
 use sip_agent::io::Ports;
 use sip_agent::net::{Driver, Sockets};
 use tokio::sync::{mpsc, oneshot};
 
 use crate::directory::Directory;
 use crate::folder::{Folder, State};
-use crate::radios::{self, Cue};
 use crate::system::{Config, Documents, System};
 use crate::town::{Keeper, Town};
-use crate::web::{Keys, Library, Origin, SERVICE_SCOPE, Site, Tokens};
-use crate::{Command, Error, Options, system};
+use crate::web::{DATA_SCOPE, Keys, Library, Origin, SERVICE_SCOPE, Site, Tokens};
+use crate::{Command, Error, Options, radios, system};
 
 /// It stops when dropped.
 pub struct Sandbox {
@@ -27,8 +27,9 @@ pub struct Sandbox {
     _web: Option<Worker>,
     _system: Worker,
     changes: mpsc::UnboundedSender<Change>,
-    cues: mpsc::UnboundedSender<Cue>,
-    units: Vec<String>,
+    cues: mpsc::UnboundedSender<Command>,
+    /// As it was at the start, which is what the radios know.
+    town: Town,
     folder: Arc<Folder>,
 }
 
@@ -68,13 +69,12 @@ impl Sandbox {
         let (system, Config { sip, ports, .. }) = Worker::start("sandbox", move |ready| serve(served, inbox, ready))?;
         (keeper.state.sip_port, keeper.state.media_ports) = (sip.port(), Some(ports));
         keeper.save(&directory)?;
-        let ((cues, cued), units) =
-            (mpsc::unbounded_channel(), town.units.iter().map(|unit| unit.id.clone()).collect());
+        let ((cues, cued), first) = (mpsc::unbounded_channel(), town.clone());
         let (radios, ()) =
-            Worker::start("radios", move |ready| radios::run((options, town, directory, sip), cued, ready))?;
+            Worker::start("radios", move |ready| radios::run((options, first, directory, sip), cued, ready))?;
         let watching = keeper.watch(site, changes.clone());
         let keeper = Worker::spawn("town", move || watching)?;
-        Ok(Self { _keeper: keeper, _radios: radios, _web: web, _system: system, changes, cues, units, folder })
+        Ok(Self { _keeper: keeper, _radios: radios, _web: web, _system: system, changes, cues, town, folder })
     }
 
     /// The profile of the desk with this id.
@@ -86,15 +86,14 @@ impl Sandbox {
         // The threads hold the other ends for as long as we exist.
         let tell = |command| drop(self.changes.send(Change::Command(command)));
         match command {
-            Command::Emergency { unit: Some(unit) } | Command::AllClear { unit } if !self.units.contains(&unit) => {
-                return Err(Error::NoSuchUnit(unit));
-            }
-            Command::Emergency { unit } => drop(self.cues.send(Cue::Emergency(unit))),
-            Command::AllClear { unit } => drop(self.cues.send(Cue::AllClear(unit))),
             Command::ReleaseSessions => tell(system::Command::ReleaseSessions),
             Command::Queueing { on } => tell(system::Command::Queueing { on }),
             Command::Locate => tell(system::Command::Locate),
             Command::Deregister => tell(system::Command::Deregister),
+            cue => {
+                radios::check(&cue, &self.town)?;
+                drop(self.cues.send(cue));
+            }
         }
         Ok(())
     }
@@ -183,8 +182,9 @@ async fn serve(
         codec,
         pre_established,
         proxies,
-        verify_token: Arc::new(move |token| {
-            site.as_ref()?.tokens.access(token).filter(|grant| grant.allows(SERVICE_SCOPE)).map(|grant| grant.mcptt_id)
+        verify_token: Arc::new(move |token, service| {
+            let scope = if service == Service::Voice { SERVICE_SCOPE } else { DATA_SCOPE };
+            site.as_ref()?.tokens.access(token).filter(|grant| grant.allows(scope)).map(|grant| grant.mcptt_id)
         }),
         seed: rand::random(),
     };

@@ -1,5 +1,7 @@
 //! The simulated radios, and what makes them speak: the scenario, a desk's call, or a load test.
 
+mod crew;
+mod cues;
 mod radio;
 mod voices;
 
@@ -8,7 +10,8 @@ use std::net::SocketAddr;
 use std::sync::mpsc::SyncSender;
 use std::time::{Duration, Instant};
 
-use mcptt::{GroupId, UserId};
+use mcptt::{GroupId, UserId, sds};
+use sip_agent::client::Recipient;
 use sip_agent::net::sleep_until;
 use sip_agent::profile::Profile;
 use tokio::sync::mpsc;
@@ -16,15 +19,16 @@ use tokio::task::JoinSet;
 
 use crate::directory::Directory;
 use crate::town::{Town, Unit};
-use crate::{Error, Options};
-use radio::{Order, Radio, Report, Task};
+use crate::{Command, Error, Options};
+use crew::Deed;
+pub use cues::check;
+use radio::{Order, Radio, Repeat, Report, Task};
 use voices::Voices;
 
 /// How long a crew takes to pick up the microphone.
 const REACTION: Duration = Duration::from_millis(800);
 /// Under load a burst has at least this many packets, so that the gap between bursts counts for little.
 const BUSY_BURST: usize = 250;
-const CALL_FOR_HELP: &str = "emergency";
 /// It takes this long only if the machine is out of something.
 const START_LIMIT: Duration = Duration::from_secs(60);
 /// How many radios sign in together, so that `START_LIMIT` does not depend on the size of the town.
@@ -43,15 +47,9 @@ struct Director {
     cued: usize,
 }
 
-/// What a trainer tells a unit to do.
-pub enum Cue {
-    Emergency(Option<String>),
-    AllClear(String),
-}
-
 pub async fn run(
     (options, town, directory, server): (Options, Town, Directory, SocketAddr),
-    cues: mpsc::UnboundedReceiver<Cue>,
+    cues: mpsc::UnboundedReceiver<Command>,
     ready: SyncSender<Result<(), Error>>,
 ) {
     let (reporter, mut reports) = mpsc::unbounded_channel();
@@ -101,17 +99,21 @@ impl Director {
                     packets.extend(self.voices.get(clip).await.iter().cloned());
                 }
             }
-            let order = Order { group: GroupId::new(self.town.uri(&group.id)), packets: packets.into(), repeat: true };
+            let order = Order {
+                group: GroupId::new(self.town.uri(&group.id)),
+                packets: packets.into(),
+                repeat: Repeat::InBursts,
+            };
             drop(self.radios[&unit.id].send(Task::Say(order)));
         }
     }
 
-    /// Without `scripted`, the radios only follow cues.
+    /// Without `scripted`, the radios only follow cues, and answer what is meant for one of them alone.
     async fn play(
         &mut self,
         scripted: bool,
         mut reports: mpsc::UnboundedReceiver<Report>,
-        mut cues: mpsc::UnboundedReceiver<Cue>,
+        mut cues: mpsc::UnboundedReceiver<Command>,
     ) {
         let scenario = self.town.scenario.clone();
         let (mut round, mut next) = (Instant::now(), 0);
@@ -121,6 +123,7 @@ impl Director {
                 () = sleep_until(line.map(|line| round + line.at)) => {
                     if let Some(line) = line {
                         self.say(&line.unit, &line.group, &line.clip, line.emergency).await;
+                        line.status.into_iter().for_each(|status| self.report_status(&line.unit, &line.group, status));
                     }
                     next = (next + 1) % scenario.lines.len();
                     if next == 0 {
@@ -128,16 +131,19 @@ impl Director {
                     }
                 }
                 () = sleep_until(self.answers.values().min().copied()) => self.answer().await,
-                Some(report) = reports.recv() => if scripted { self.note(report) },
+                Some(report) = reports.recv() => match report {
+                    Report::HasToSpeak { unit, call, repeat } => self.speak_up(&unit, call, repeat).await,
+                    Report::Heard { group, talker } if scripted => self.note(&group, &talker),
+                    _ => {}
+                },
                 Some(cue) = cues.recv() => self.follow(cue).await,
             }
         }
     }
 
     /// Every radio of the group reports the same burst, and one of them answers.
-    fn note(&mut self, report: Report) {
-        let Report::Heard { group, talker } = report else { return };
-        let from_desk = self.directory.accounts.get(&talker).is_some_and(|account| account.is_desk);
+    fn note(&mut self, group: &GroupId, talker: &UserId) {
+        let from_desk = self.directory.accounts.get(talker).is_some_and(|account| account.is_desk);
         if let Some(group) =
             self.town.groups.iter().find(|known| from_desk && self.town.uri(&known.id) == group.as_str())
         {
@@ -156,26 +162,26 @@ impl Director {
         }
     }
 
-    async fn follow(&mut self, cue: Cue) {
-        match cue {
-            Cue::Emergency(named) => {
-                let units = &self.town.units;
-                let unit = units
-                    .iter()
-                    .find(|unit| Some(&unit.id) == named.as_ref())
-                    .unwrap_or(&units[self.cued % units.len()])
-                    .clone();
-                self.cued += 1;
-                self.say(&unit.id, &unit.groups[0], CALL_FOR_HELP, true).await;
-            }
-            Cue::AllClear(unit) => drop(self.radios[&unit].send(Task::AllClear)),
-        }
+    /// A unit in a private call, or one that was made to call, gives one of its answers.
+    async fn speak_up(&mut self, user: &UserId, call: GroupId, repeat: Repeat) {
+        let Some(unit) = self.town.units.iter().find(|unit| self.town.uri(&unit.id) == user.as_str()) else { return };
+        self.answered += 1;
+        let packets = self.voices.get(&unit.answers[self.answered % unit.answers.len()]).await;
+        drop(self.radios[&unit.id].send(Task::Say(Order { group: call, packets, repeat })));
+    }
+
+    fn report_status(&self, unit: &str, group: &str, status: u16) {
+        let to = Recipient::Group(GroupId::new(self.town.uri(group)));
+        drop(self.radios[unit].send(Task::Do(Deed::Write(to, sds::Payload::Status(status)))));
     }
 
     async fn say(&mut self, unit: &str, group: &str, clip: &str, emergency: bool) {
         self.last_speaker.insert(group.into(), unit.into());
-        let order =
-            Order { group: GroupId::new(self.town.uri(group)), packets: self.voices.get(clip).await, repeat: false };
+        let order = Order {
+            group: GroupId::new(self.town.uri(group)),
+            packets: self.voices.get(clip).await,
+            repeat: Repeat::Never,
+        };
         drop(self.radios[unit].send(if emergency { Task::Emergency(order) } else { Task::Say(order) }));
     }
 }
@@ -190,7 +196,7 @@ async fn await_radios(
     while let Some(name) = starting.values().nth(most) {
         match tokio::time::timeout_at(limit.into(), reports.recv()).await {
             Ok(Some(Report::Online(user))) => drop(starting.remove(user.as_str())),
-            Ok(Some(Report::Heard { .. })) => {}
+            Ok(Some(_)) => {}
             _ => {
                 let cause = "it could not sign in within a minute; a large town may need more open files (ulimit -n)";
                 return Err(Error::Radio { unit: name.clone(), cause: cause.into() });

@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, VecDeque};
 use std::time::{Duration, Instant};
 
 use mcptt::{ClientId, GroupId, UserId, floor};
-use sip_agent::client::{Client, Config, Event, Step, Urgency};
+use sip_agent::client::{Client, Config, DataEvent, DataState, Event, PrivateState, Step, Urgency};
 use sip_agent::net::{Driver, sleep_until};
 use sip_agent::profile::Profile;
 use sip_agent::provision::Provision;
 use tokio::sync::mpsc;
 
+use super::crew::{Crew, Deed};
 use super::voices::Packets;
 
 const PACKET_TIME: Duration = Duration::from_millis(20);
@@ -25,6 +26,9 @@ pub struct Radio {
     orders: VecDeque<Order>,
     state: State,
     talkers: BTreeMap<GroupId, UserId>,
+    crew: Crew,
+    /// MCData has had its answer, so the radio is ready once voice is.
+    has_data: bool,
 }
 
 pub enum Task {
@@ -32,16 +36,31 @@ pub enum Task {
     /// Raises an alert, and says it in an emergency call.
     Emergency(Order),
     AllClear,
+    Do(Deed),
 }
 
 pub struct Order {
     pub group: GroupId,
     pub packets: Packets,
-    pub repeat: bool,
+    pub repeat: Repeat,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Repeat {
+    Never,
+    InBursts,
+    /// The floor is the radio's for as long as it is listened to.
+    WithoutKey,
 }
 
 pub enum Report {
     Online(UserId),
+    /// The unit is expected to say something in this call.
+    HasToSpeak {
+        unit: UserId,
+        call: GroupId,
+        repeat: Repeat,
+    },
     /// Somebody has finished talking.
     Heard {
         group: GroupId,
@@ -67,10 +86,16 @@ impl Radio {
             client_id,
             aka_sequence: 0,
             watch_link: false,
+            obeys: true,
             seed: rand::random(),
         };
-        let driver = Driver::client(Client::new(Instant::now(), config), &profile);
-        Self { driver, user, reports, orders: VecDeque::new(), state: State::Offline, talkers: BTreeMap::new() }
+        let mut client = Client::new(Instant::now(), config);
+        for role in profile.roles.iter().filter(|role| role.own) {
+            client.set_role(Instant::now(), &role.id, true, true);
+        }
+        let (driver, crew) = (Driver::client(client, &profile), Crew::new(profile.location));
+        let (orders, talkers) = Default::default();
+        Self { driver, user, reports, orders, state: State::Offline, talkers, crew, has_data: false }
     }
 
     pub async fn run(mut self, mut tasks: mpsc::UnboundedReceiver<Task>) {
@@ -83,9 +108,15 @@ impl Radio {
             tokio::select! {
                 () = self.driver.step() => {}
                 () = sleep_until(due) => self.go_on(),
+                () = sleep_until(self.crew.deadline()) => {
+                    for (call, repeat) in self.crew.act(&mut self.driver.machine) {
+                        drop(self.reports.send(Report::HasToSpeak { unit: self.user.clone(), call, repeat }));
+                    }
+                }
                 Some(task) = tasks.recv() => self.take(task),
             }
             while let Some(event) = self.driver.machine.poll_event() {
+                self.crew.notice(&event);
                 self.on_event(event);
             }
         }
@@ -94,7 +125,9 @@ impl Radio {
     fn take(&mut self, task: Task) {
         let (now, client) = (Instant::now(), &mut self.driver.machine);
         let order = match task {
+            Task::Say(order) if order.group.is_private_call() && !self.crew.is_in(&order.group) => return,
             Task::Say(order) => order,
+            Task::Do(deed) => return self.crew.plan(Duration::ZERO, deed),
             Task::Emergency(order) => {
                 client.raise_alert(now, &order.group);
                 client.declare(now, &order.group, Urgency::Emergency);
@@ -121,7 +154,10 @@ impl Radio {
                 client.send_speech(now, &order.group, order.packets[sent].clone(), PACKET_TIME);
                 self.state = State::Talking { sent: sent + 1, next: next + PACKET_TIME };
             }
-            State::Talking { .. } => self.let_go(Duration::ZERO),
+            State::Talking { .. } => {
+                self.let_go(if order.repeat == Repeat::WithoutKey { PAUSE } else { Duration::ZERO })
+            }
+            _ if order.repeat == Repeat::WithoutKey => self.state = State::Talking { sent: 0, next: now },
             _ => {
                 client.press(now, &order.group, true);
                 self.state = State::Asking;
@@ -135,7 +171,17 @@ impl Radio {
         match event {
             Event::Online => {
                 self.state = State::Resting { until: Instant::now() };
-                drop(self.reports.send(Report::Online(self.user.clone())));
+                self.report_if_ready();
+            }
+            Event::Data(DataEvent::State(state)) => {
+                self.has_data = matches!(state, DataState::Online(_));
+                self.report_if_ready();
+            }
+            Event::Private { call, state } if matches!(state.state, PrivateState::Ended(_)) => {
+                if keyed.as_ref() == Some(&call) {
+                    self.let_go(Duration::ZERO);
+                }
+                self.orders.retain(|order| order.group != call);
             }
             Event::Offline(_) => {
                 if is_keyed {
@@ -150,11 +196,20 @@ impl Radio {
                     self.talkers.remove(&group);
                     self.state = State::Talking { sent: 0, next: Instant::now() };
                 }
-                floor::Event::Granted(_) | floor::Event::Queued { .. } | floor::Event::ReleaseTimedOut => {}
+                floor::Event::Granted(_)
+                | floor::Event::Shared(_)
+                | floor::Event::Queued { .. }
+                | floor::Event::ReleaseTimedOut => {}
                 _ => self.let_go(PAUSE),
             },
             Event::CallFailed { fault, .. } if is_keyed && fault.step == Step::Call => self.let_go(PAUSE),
             _ => {}
+        }
+    }
+
+    fn report_if_ready(&self) {
+        if self.has_data && self.state != State::Offline {
+            drop(self.reports.send(Report::Online(self.user.clone())));
         }
     }
 
@@ -167,8 +222,10 @@ impl Radio {
 
     fn let_go(&mut self, rest: Duration) {
         let Some(order) = self.orders.pop_front() else { return };
-        self.driver.machine.press(Instant::now(), &order.group, false);
+        if order.repeat != Repeat::WithoutKey {
+            self.driver.machine.press(Instant::now(), &order.group, false);
+        }
         self.state = State::Resting { until: Instant::now() + rest };
-        self.orders.extend(Some(order).filter(|order| order.repeat));
+        self.orders.extend(Some(order).filter(|order| order.repeat != Repeat::Never));
     }
 }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use mcptt::GroupId;
-use mcptt::xml::{Info, Presence};
+use mcptt::xml::{DataInfo, Info, Presence};
+use mcptt::{GroupId, Service};
 use sip_agent::service::{FOREVER, Refusal};
 use sip_agent::sip::{Incoming, Request, Response};
 
@@ -14,7 +14,7 @@ impl System {
     /// 9.2.2.2.3. A group that the user is no member of is left out of the notification.
     pub(super) fn on_affiliate(&mut self, id: DeviceId, incoming: &Incoming) -> Answered {
         let request = &incoming.request;
-        let seconds = self.check_own(id, request)?;
+        let seconds = self.check_own(id, request, Service::Voice)?;
         let presence: Presence = request.content().xml().ok_or_else(|| request.response(400))?;
         let device = &self.devices[&id];
         let tuples =
@@ -49,13 +49,16 @@ impl System {
     }
 
     /// A request must be about its sender, and last for ever or not at all. Returns its Expires.
-    pub(super) fn check_own(&self, id: DeviceId, request: &Request) -> Result<u32, Response> {
-        let device = &self.devices[&id];
-        let about = request.content().xml::<Info>().and_then(|info| info.request_uri);
+    pub(super) fn check_own(&self, id: DeviceId, request: &Request, service: Service) -> Result<u32, Response> {
+        let (device, body) = (&self.devices[&id], request.content());
+        let (about, client) = match service {
+            Service::Voice => (body.xml::<Info>().and_then(|info| info.request_uri), &device.client),
+            Service::Data => (body.xml::<DataInfo>().and_then(|info| info.request_uri), &device.data.client),
+        };
         match request.headers.seconds("Expires") {
             _ if about.is_some_and(|user| user != device.user.as_str()) => Err(request.response(403)),
             Some(0) => Ok(0),
-            _ if device.client.is_none() => Err(self.refuse(request, Refusal::UNKNOWN_USER)),
+            _ if client.is_none() => Err(self.refuse(request, Refusal::UNKNOWN_USER)),
             Some(FOREVER) => Ok(FOREVER),
             _ => Err(request.response(423).with("Min-Expires", FOREVER.to_string())),
         }

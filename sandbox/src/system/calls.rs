@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::time::{Duration, Instant};
 
-use mcptt::floor::{self, Member};
+use mcptt::floor::{self, Indicator, Member};
 use mcptt::mcpc::{self, Connect, DisconnectCause, SessionType};
-use mcptt::xml::{GroupKind, Info};
+use mcptt::xml::{GroupKind, Info, PrivateKind};
 use mcptt::{GroupId, Ssrc, UserId};
 use sip_agent::service::{FEATURE_TAGS, ICSI, with_accept_contact};
 use sip_agent::session::{ALLOW, Session};
@@ -13,6 +13,7 @@ use sip_agent::sip::{Body, Dialog, Method, Request, Response, SessionTimer};
 
 use super::emergencies::Word;
 use super::legs::{Leg, credentials};
+use super::private::Private;
 use super::{DeviceId, LegId, Sent, System};
 
 /// A supervisor's priority in the built-in town. Those below it wait their turn.
@@ -31,7 +32,10 @@ pub struct Call {
     pub absent: BTreeMap<DeviceId, Option<Instant>>,
     /// When to look for members who are missing.
     pub invite_at: Option<Instant>,
-    caller: UserId,
+    pub caller: UserId,
+    /// Only the caller may talk, and only once (TS 24.379 4.12).
+    broadcast: bool,
+    pub private: Option<Private>,
 }
 
 impl Call {
@@ -40,8 +44,16 @@ impl Call {
     }
 
     pub fn session(&self) -> mcpc::Session {
-        let kind = if self.kind == GroupKind::Chat { SessionType::Chat } else { SessionType::Prearranged };
+        let kind = match self.kind {
+            _ if self.private.is_some() => SessionType::Private,
+            GroupKind::Chat => SessionType::Chat,
+            GroupKind::Prearranged => SessionType::Prearranged,
+        };
         mcpc::Session { kind, uri: self.identity.clone() }
+    }
+
+    pub fn is_duplex(&self) -> bool {
+        self.private.as_ref().is_some_and(|private| private.duplex)
     }
 
     pub fn contact(&self) -> String {
@@ -51,24 +63,35 @@ impl Call {
 
 impl System {
     /// Starts the group's call if it has none. Returns whether it did.
-    pub(super) fn open_call(&mut self, group: &GroupId, caller: DeviceId) -> bool {
+    pub(super) fn open_call(&mut self, group: &GroupId, caller: DeviceId, info: &Info) -> bool {
         if self.calls.contains_key(group) {
             return false;
         }
+        let (kind, sharing) =
+            self.directory.groups.get(group).map(|group| (group.kind, group.sharing)).unwrap_or_default();
+        let broadcast = info.broadcast == Some(true) && kind == GroupKind::Prearranged && !group.is_private_call();
         // The caller may talk at once: speech is held for those who are still being invited.
-        let config = floor::ServerConfig {
+        let mut config = floor::ServerConfig {
             pre_emptive_priority: PRE_EMPTIVE_PRIORITY,
             allow_lone_talker: true,
+            sharing: sharing.filter(|_| !broadcast),
+            call_type: if broadcast { Indicator::BROADCAST } else { Indicator::default() },
             ..Default::default()
         };
+        // Whoever is listened to has no T2 (TS 24.380 6.3.4.4.5). This is the longest that a grant can state.
+        if info.private_kind() == Some(PrivateKind::Ambient) {
+            config.t2 = Duration::from_secs(u16::MAX.into());
+        }
         let call = Call {
             identity: self.new_uri("call"),
-            kind: self.directory.groups[group].kind,
+            kind,
             floor: floor::Server::new(self.now, config, self.ssrc),
             members: BTreeMap::new(),
             absent: BTreeMap::new(),
             invite_at: Some(self.now),
             caller: self.devices[&caller].user.clone(),
+            broadcast,
+            private: None,
         };
         self.calls.insert(group.clone(), call);
         true
@@ -89,6 +112,7 @@ impl System {
 
     /// The device has accepted the call, or asked for it: it gets floor control and speech from now on.
     pub(super) fn seat(&mut self, id: LegId, implicit_request: bool) {
+        let role = self.legs.get(&id).and_then(|leg| self.role_of(leg.device));
         let Some(Leg { device, session: Some(session), group: Some(group), held, .. }) = self.legs.get_mut(&id) else {
             return;
         };
@@ -96,13 +120,20 @@ impl System {
         let negotiated = session.options().negotiated();
         // We choose the SSRC that a talker sends with (TS 24.380 6.3.4.4.2), and may have told it in the answer.
         let audio_ssrc = Some(Ssrc(session.options().ssrc.unwrap_or_else(|| self.endpoint.random())));
+        let is_caller = device.user == call.caller;
+        let is_ambient = call.private.as_ref().is_some_and(|private| private.kind == PrivateKind::Ambient);
+        let is_silenced = if is_caller { is_ambient } else { call.broadcast };
         let member = Member {
             user: device.user.clone(),
             negotiated,
-            receive_only: self.directory.accounts[&device.user].listen_only.contains(group),
+            receive_only: is_silenced || self.directory.accounts[&device.user].listen_only.contains(group),
             audio_ssrc,
+            role,
+            position: device.position,
         };
-        call.floor.join(self.now, id, member, implicit_request);
+        if !call.is_duplex() {
+            call.floor.join(self.now, id, member, if is_ambient { !is_caller } else { implicit_request });
+        }
         let (group, held) = (group.clone(), held.take());
         self.flush_floor(&group);
         held.into_iter().flatten().for_each(|speech| self.forward(id, &speech));
@@ -129,6 +160,10 @@ impl System {
 
     /// Takes a leg out of its call by Disconnect or BYE.
     pub(super) fn dismiss(&mut self, id: LegId, cause: Option<DisconnectCause>) {
+        if self.legs.get(&id).is_some_and(|leg| leg.ringing) {
+            self.endpoint.cancel(self.now, None, |purpose| matches!(purpose.1, Sent::Ring(leg) if leg == id));
+            return self.detach(id);
+        }
         match self.legs.get_mut(&id).and_then(|leg| leg.standing.as_mut()) {
             Some(standing) => {
                 standing.control.disconnect(self.now, cause);
@@ -143,16 +178,28 @@ impl System {
     pub(super) fn tend_calls(&mut self) {
         for group in self.calls.keys().cloned().collect::<Vec<_>>() {
             let Some(call) = self.calls.get_mut(&group) else { continue };
-            let inactive = std::iter::from_fn(|| call.floor.poll_event()).last() == Some(floor::ServerEvent::Inactive);
-            if call.members.is_empty() || inactive && call.kind == GroupKind::Prearranged {
-                let members = self.calls.remove(&group).into_iter().flat_map(|call| call.members.into_values());
-                members.for_each(|leg| self.dismiss(leg, Some(DisconnectCause::Inactivity)));
-                self.note_call_ended(&group);
-            } else if call.invite_at.take_if(|at| *at <= self.now).is_some() && call.kind == GroupKind::Prearranged {
+            let events: Vec<_> = std::iter::from_fn(|| call.floor.poll_event()).collect();
+            let inactive = events.last() == Some(&floor::ServerEvent::Inactive) && !call.is_duplex();
+            let is_done = call.broadcast && events.contains(&floor::ServerEvent::Holder(None));
+            let is_due = call.invite_at.take_if(|at| *at <= self.now).is_some();
+            if call.private.is_some() {
+                self.tend_private_call(&group, inactive);
+            } else if call.members.is_empty() || is_done {
+                self.end_call(&group, None);
+            } else if inactive && call.kind == GroupKind::Prearranged {
+                self.end_call(&group, Some(DisconnectCause::Inactivity));
+            } else if is_due && call.kind == GroupKind::Prearranged {
                 self.invite_missing(&group);
             }
             self.flush_floor(&group);
         }
+    }
+
+    pub(super) fn end_call(&mut self, group: &GroupId, cause: Option<DisconnectCause>) {
+        self.flush_floor(group);
+        let members = self.calls.remove(group).into_iter().flat_map(|call| call.members.into_values());
+        members.for_each(|leg| self.dismiss(leg, cause));
+        self.note_call_ended(group);
     }
 
     pub(super) fn on_invited(&mut self, id: LegId, request: &Request, response: &Response) {
@@ -168,6 +215,7 @@ impl System {
                 self.seat(id, false);
             }
             None => {
+                self.note_refusal(id, response.status, response.headers.get("Warning"));
                 self.excuse(id, (response.status != 486).then_some(INVITE_AGAIN));
                 let device = self.legs.get(&id).map(|leg| leg.device);
                 self.close_leg(id, false);
@@ -187,38 +235,48 @@ impl System {
         let missing =
             listeners.map(|(id, _)| *id).filter(|id| !call.members.contains_key(id) && !call.absent.contains_key(id));
         for device in missing.collect::<Vec<_>>() {
-            let free = self.legs.iter().find(|(_, leg)| leg.device == device && leg.is_free()).map(|(id, _)| *id);
-            let id = free.unwrap_or_else(|| self.add_leg(device, None, None));
-            self.attach(id, group);
-            self.legs.entry(id).and_modify(|leg| leg.held = Some(VecDeque::new()));
+            let free = self.free_leg(device);
+            let id = self.reserve(device, free, group);
             // A Connect cannot say that a call is urgent (TS 24.379 6.3.2.2.5.3).
             if free.is_some() && self.urgency(group).is_none() {
                 let inviting_user = Some(self.calls[group].caller.clone());
                 self.connect(id, Connect { group: Some(group.clone()), inviting_user, ..Connect::default() });
             } else {
-                self.invite(id, device, group);
+                let call = &self.calls[group];
+                let caller = || Word::plain(Info { calling_user: Some(call.caller.clone()), ..Info::default() });
+                let mut word = self.state_word(group).unwrap_or_else(caller);
+                (word.info.session_type, word.info.broadcast) =
+                    (Some(call.kind.name().into()), call.broadcast.then_some(true));
+                self.invite(id, device, group, &word, &[("Answer-Mode", "Auto")]);
             }
         }
     }
 
+    pub(super) fn free_leg(&self, device: DeviceId) -> Option<LegId> {
+        self.legs.iter().find(|(_, leg)| leg.device == device && leg.is_free()).map(|(id, _)| *id)
+    }
+
+    /// Gives the call a leg to a device that is about to be invited: the `free` one, or a new one.
+    pub(super) fn reserve(&mut self, device: DeviceId, free: Option<LegId>, group: &GroupId) -> LegId {
+        let id = free.unwrap_or_else(|| self.add_leg(device, None, None));
+        self.attach(id, group);
+        self.legs.entry(id).and_modify(|leg| leg.held = Some(VecDeque::new()));
+        id
+    }
+
     /// TS 24.379 6.3.3.1.2, 6.3.2.2.3.
-    fn invite(&mut self, id: LegId, to: DeviceId, group: &GroupId) {
+    pub(super) fn invite(&mut self, id: LegId, to: DeviceId, group: &GroupId, word: &Word, headers: &[(&str, &str)]) {
         let Some(leg) = self.legs.get_mut(&id) else { return };
         (leg.replaced, leg.standing) = (leg.session.take(), None);
         let replaced = leg.replaced.as_ref().map(|old| (old.next_offer(), old.dialog.replacement()));
         let (offer, replaces) = replaced.unzip();
         let offer = offer.unwrap_or_else(|| self.offer(to));
-        let (urgent, priority) = (self.state_word(group), self.resource_priority(group));
+        let offer = if self.calls[group].is_duplex() { offer.without_floor() } else { offer };
+        let priority = self.urgency(group).map(|_| self.resource_priority(group));
         // The device's checks may overtake its answer.
         self.legs.entry(id).and_modify(|leg| leg.ice.set_credentials(credentials(&offer)));
         let (call, device, service) = (&self.calls[group], &self.devices[&to], &self.directory.service);
-        let marks = [
-            replaces.map(|dialog| ("Replaces", dialog)),
-            urgent.as_ref().map(|_| ("Resource-Priority", priority.into())),
-        ];
-        let mut word =
-            urgent.unwrap_or_else(|| Word::plain(Info { calling_user: Some(call.caller.clone()), ..Info::default() }));
-        word.info.session_type = Some(call.kind.name().into());
+        let marks = [replaces.as_deref().map(|it| ("Replaces", it)), priority.map(|it| ("Resource-Priority", it))];
         let body = Body([offer.part()].into_iter().chain(word.parts(&device.user, group)).collect());
         let invite = self.endpoint.new_request(Method::Invite, &device.target, service, device.user.as_str(), &[]);
         let invite = with_accept_contact(SessionTimer::offer(invite))
@@ -226,9 +284,12 @@ impl System {
             .with("Supported", "tdialog, norefersub")
             .with("Allow", ALLOW)
             .with("P-Asserted-Identity", format!("<{service}>"))
-            .with("P-Asserted-Service", ICSI)
-            .with("Answer-Mode", "Auto");
-        let invite = marks.into_iter().flatten().fold(invite, |invite, (name, value)| invite.with(name, value));
+            .with("P-Asserted-Service", ICSI);
+        let invite = headers
+            .iter()
+            .copied()
+            .chain(marks.into_iter().flatten())
+            .fold(invite, |invite, (name, value)| invite.with(name, value));
         self.send(to, invite.with_body(body), Sent::Invite(id));
     }
 }

@@ -98,6 +98,7 @@ impl System {
         by_invitation: bool,
     ) {
         let (user, location) = (self.devices[&from].user.clone(), request.content().xml::<LocationReport>());
+        self.note_position(from, request);
         let trouble = self.troubles.entry(group.clone()).or_default();
         let before = trouble.urgency.as_ref().map(|(urgency, _)| *urgency);
         let mut info = Info { calling_user: Some(user.clone()), ..Info::default() };
@@ -138,7 +139,11 @@ impl System {
         }
         info.organisation = Some(self.directory.name.clone()).filter(|_| info.alert == Some(true));
         let word = Word { location: location.filter(|_| info.alert == Some(true)), info };
-        for id in self.find_devices(|device| device.affiliations.contains(group)).into_iter().filter(|id| *id != from) {
+        let told = match self.calls.get(group).filter(|_| group.is_private_call()) {
+            Some(call) => call.members.keys().copied().collect(),
+            None => self.find_devices(|device| device.affiliations.contains(group)),
+        };
+        for id in told.into_iter().filter(|id| *id != from) {
             if !(changes_call && self.tell_in_call(id, group, &word)) {
                 self.send_word(id, group, &word);
             }
@@ -148,6 +153,11 @@ impl System {
             call.absent.clear();
             call.invite_at = Some(self.now);
         }
+    }
+
+    pub(super) fn note_position(&mut self, id: DeviceId, request: &Request) {
+        let position = request.content().xml::<LocationReport>().and_then(|report| report.position);
+        self.devices.entry(id).and_modify(|device| device.position = position.or(device.position));
     }
 
     /// Tells a device that has just affiliated what stands on the group.
@@ -181,8 +191,9 @@ impl System {
         Some(Word { info, location: alert.copied().flatten().filter(|_| emergency) })
     }
 
-    /// Imminent peril ends with its call. An emergency lasts until somebody ends it.
+    /// Imminent peril ends with its call. A group's emergency lasts until somebody ends it.
     pub(super) fn note_call_ended(&mut self, group: &GroupId) {
+        self.troubles.retain(|id, _| id != group || !id.is_private_call());
         if let Some(trouble) = self.troubles.get_mut(group) {
             trouble.urgency.take_if(|(urgency, _)| *urgency == Urgency::ImminentPeril);
         }
@@ -227,7 +238,8 @@ impl Word {
     }
 
     pub fn parts(&self, to: &UserId, group: &GroupId) -> Vec<Part> {
-        let info = Info { request_uri: Some(to.to_string()), calling_group: Some(group.clone()), ..self.info.clone() };
+        let calling_group = (!group.is_private_call()).then(|| group.clone());
+        let info = Info { request_uri: Some(to.to_string()), calling_group, ..self.info.clone() };
         [Part::xml(&info)].into_iter().chain(self.location.iter().map(Part::xml)).collect()
     }
 }

@@ -27,6 +27,8 @@ pub struct Leg {
     pub group: Option<GroupId>,
     /// Speech that waits for the device to accept the call, so that it loses no first word.
     pub held: Option<VecDeque<Speech>>,
+    /// Our re-INVITE waits for its user to answer.
+    pub ringing: bool,
     pub ice: ice::Lite,
     /// Where its speech and floor control are, once we know both.
     pub addresses: Option<[SocketAddr; 2]>,
@@ -60,7 +62,7 @@ impl Leg {
         let [audio, floor] = [Channel::Audio, Channel::Floor].map(|channel| {
             self.checked()[channel as usize].or(Some(remote.address(channel)).filter(|it| Some(it.ip()) == host))
         });
-        Some([audio?, floor?])
+        Some([audio?, if remote.has_floor() { floor? } else { audio? }])
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {
@@ -79,7 +81,18 @@ impl System {
         let (ice, unsent) = Default::default();
         self.legs.insert(
             id,
-            Leg { device, session, standing, replaced: None, group: None, held: None, ice, addresses: None, unsent },
+            Leg {
+                device,
+                session,
+                standing,
+                replaced: None,
+                group: None,
+                held: None,
+                ringing: false,
+                ice,
+                addresses: None,
+                unsent,
+            },
         );
         self.note_description(id);
         id
@@ -188,7 +201,9 @@ impl System {
         // 10.1.1.4.7.
         let asked = group.zip(request.content().xml::<Info>());
         asked.iter().try_for_each(|(group, info)| self.check_may_cancel(device, group, request, info))?;
-        let answer = Description::read(&request.content()).and_then(|offered| self.answer(device, &offered));
+        let needs_floor = self.legs[&id].session.as_ref().is_some_and(Session::has_floor);
+        let offered = Description::read(&request.content()).and_then(|offered| offered.needing_floor(needs_floor));
+        let answer = offered.and_then(|offered| self.answer(device, &offered));
         let Some(Leg { session: Some(session), standing, .. }) = self.legs.get_mut(&id) else {
             return Err(request.response(481));
         };
@@ -246,7 +261,7 @@ impl System {
     }
 
     /// After the device's answer to an offer of ours.
-    fn keep_if(&mut self, id: LegId, lives: bool) {
+    pub(super) fn keep_if(&mut self, id: LegId, lives: bool) {
         let Some(Leg { device, session: Some(session), .. }) = self.legs.get(&id) else { return };
         if lives && self.is_at_device(*device, session.remote()) {
             self.note_description(id)

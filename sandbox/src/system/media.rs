@@ -26,7 +26,7 @@ impl System {
         let Some(Leg { session: Some(session), group: Some(group), .. }) = self.legs.get(&from) else { return };
         let Some(speech) = Speech::read(&datagram.bytes, |number| session.codec_of(number)) else { return };
         let (group, Some(call)) = (group.clone(), self.calls.get_mut(group)) else { return };
-        let allowed = call.floor.handle_media(self.now, &from);
+        let allowed = call.is_duplex() || call.floor.handle_media(self.now, &from);
         self.deadline = self.deadline.into_iter().chain(call.poll_timeout()).min();
         let listeners: Vec<_> = call.members.values().copied().filter(|&leg| allowed && leg != from).collect();
         listeners.into_iter().for_each(|leg| self.forward(leg, &speech));
@@ -87,6 +87,7 @@ impl System {
             match standing.control.poll_event() {
                 Some(ServerEvent::Accepted) if held.is_some() => self.seat(id, false),
                 Some(ServerEvent::Refused(answer)) => {
+                    self.note_refusal(id, if answer == Answer::Busy { 486 } else { 480 }, None);
                     self.excuse(id, (answer != Answer::Busy).then_some(INVITE_AGAIN));
                     self.detach(id);
                 }

@@ -3,11 +3,15 @@
 
 mod affiliation;
 mod calls;
+mod data;
 mod emergencies;
+mod errands;
 mod legs;
 mod media;
 mod originating;
+mod private;
 mod registrar;
+mod roles;
 mod subscriptions;
 
 use std::collections::{BTreeMap, VecDeque};
@@ -16,7 +20,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use mcptt::xml::{Info, LocationRequest};
-use mcptt::{GroupId, Ssrc, UserId};
+use mcptt::{GroupId, RoleId, Service, Ssrc, UserId};
 use sip_agent::io::{Channel, Input, Machine, Output, Ports};
 use sip_agent::sdp::Codec;
 use sip_agent::service::{ICSI, Refusal, with_accept_contact};
@@ -24,6 +28,7 @@ use sip_agent::sip::{self, Body, Endpoint, Incoming, Method, Part, Request, Resp
 
 use crate::directory::Directory;
 use calls::Call;
+pub use data::LONGEST_PAYLOAD;
 use emergencies::Trouble;
 pub use emergencies::{EMERGENCY_PRIORITY, NORMAL_PRIORITY, PERIL_PRIORITY};
 use legs::Leg;
@@ -50,6 +55,8 @@ pub struct System {
     far_ends: BTreeMap<SocketAddr, LegId>,
     calls: BTreeMap<GroupId, Call>,
     troubles: BTreeMap<GroupId, Trouble>,
+    /// Who has each role that is taken.
+    roles: BTreeMap<RoleId, DeviceId>,
     serial: u64,
     /// No timer is earlier than this.
     deadline: Option<Instant>,
@@ -69,8 +76,8 @@ pub struct Config {
     pub seed: [u8; 32],
 }
 
-/// Whose token this is, if the identity server issued it and it has not expired.
-pub type VerifyToken = dyn Fn(&str) -> Option<UserId> + Send + Sync;
+/// Whose token this is, if the identity server issued it for the service and it has not expired.
+pub type VerifyToken = dyn Fn(&str, Service) -> Option<UserId> + Send + Sync;
 
 /// What a trainer or a test can make the system do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -102,6 +109,8 @@ enum Sent {
     Renew(LegId),
     /// A re-INVITE about an emergency.
     Upgrade(LegId),
+    /// A re-INVITE that brings a private call to be answered by hand.
+    Ring(LegId),
     Notify,
     Bye,
 }
@@ -123,6 +132,7 @@ impl System {
             far_ends: BTreeMap::new(),
             calls: BTreeMap::new(),
             troubles: BTreeMap::new(),
+            roles: BTreeMap::new(),
             serial: 0,
             deadline: None,
             outputs: VecDeque::new(),
@@ -161,12 +171,14 @@ impl System {
             let gone = system.find_devices(|device| !directory.accounts.contains_key(&device.user));
             gone.into_iter().for_each(|id| system.forget(id));
             system.directory = directory;
+            system.review_roles();
             for id in system.find_devices(|_| true) {
                 let (device, mut kept) = (&system.devices[&id], system.devices[&id].affiliations.clone());
                 kept.retain(|group| system.directory.accounts[&device.user].groups.contains(group));
                 if kept != device.affiliations {
                     system.affiliate(id, kept, None);
                 }
+                system.affiliate_for_data(id, system.devices[&id].data.affiliations.clone(), None);
             }
         });
     }
@@ -195,6 +207,9 @@ impl System {
             sip::Event::Request(incoming) => self.on_request(&incoming),
             sip::Event::Ack(ack) => self.on_ack(ack.headers.call_id(), Some(&ack)),
             sip::Event::NoAck { call_id } => self.on_ack(&call_id, None),
+            sip::Event::Ringing(Purpose(_, Sent::Invite(leg) | Sent::Ring(leg))) => self.on_ringing(leg),
+            sip::Event::Ringing(_) => {}
+            sip::Event::Cancelled(cancel) => self.on_cancelled(&cancel),
             // It has gone without logging off. If it is still there, its next ping tells it to register again.
             sip::Event::Outcome {
                 purpose: Purpose(device, _),
@@ -208,6 +223,7 @@ impl System {
             } => self.forget(device),
             sip::Event::Outcome { purpose: Purpose(device, sent), request, result: Ok(response) } => match sent {
                 Sent::Invite(leg) => self.on_invited(leg, &request, &response),
+                Sent::Ring(leg) => self.on_rung(leg, response),
                 Sent::Renew(leg) => self.on_renewed(leg, response),
                 Sent::Upgrade(leg) => {
                     if !response.is_success() {
@@ -228,14 +244,17 @@ impl System {
             (Some(Method::Subscribe), Some(device)) => self.on_subscribe(device, incoming),
             _ if request.headers.tag("To").is_some() => self.on_request_in_session(incoming),
             (_, None) => Err(request.response(403)),
+            (_, Some(device)) if self.is_for_data(request) => self.on_data_request(device, incoming),
             (Some(Method::Publish), Some(device)) if event("poc-settings") => self.on_settings(device, incoming),
             (_, Some(device)) if self.devices[&device].client.is_none() => {
                 Err(self.refuse(request, Refusal::UNKNOWN_USER))
             }
+            (Some(Method::Publish), Some(device)) if roles::is_about_roles(request) => self.on_roles(device, incoming),
             (Some(Method::Publish), Some(device)) if event("presence") => self.on_affiliate(device, incoming),
             (Some(Method::Publish), _) => Err(request.response(489)),
             (Some(Method::Invite), Some(device)) => self.on_invite(device, incoming),
             (Some(Method::Refer), Some(device)) => self.on_refer(device, incoming),
+            (Some(Method::Message), Some(device)) if errands::is_errand(request) => self.on_errand(device, request),
             (Some(Method::Message), Some(device)) => self.on_message(device, incoming),
             (Some(Method::Options), _) => Err(request.response(200).with("Allow", ALLOW)),
             _ => Err(request.response(405).with("Allow", ALLOW)),

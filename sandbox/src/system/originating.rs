@@ -10,6 +10,7 @@ use sip_agent::session::Session;
 use sip_agent::sip::{Body, Headers, Incoming, Request, Response, Uri};
 
 use super::legs::{Leg, Standing};
+use super::private::Caller;
 use super::{Answered, DeviceId, LegId, System};
 
 /// Bounds what one device can make us hold.
@@ -18,7 +19,9 @@ const MAX_LEGS_OF_A_DEVICE: usize = 4096;
 impl System {
     pub(super) fn on_invite(&mut self, device: DeviceId, incoming: &Incoming) -> Answered {
         let (request, body) = (&incoming.request, incoming.request.content());
-        let offer = Description::read(&body).map_err(|_| request.response(488))?;
+        let is_private = body.xml::<Info>().is_some_and(|info| info.private_kind().is_some());
+        let offer = Description::read(&body).and_then(|offer| offer.needing_floor(!is_private));
+        let offer = offer.map_err(|_| request.response(488))?;
         let mut answer = self.answer(device, &offer).map_err(|_| request.response(488))?;
         if self.find_legs(|leg| leg.device == device).len() >= MAX_LEGS_OF_A_DEVICE {
             return Err(request.response(486));
@@ -29,12 +32,18 @@ impl System {
             return self.pre_establish(device, incoming, response, [offer, answer]);
         };
 
+        if is_private {
+            let (callees, duplex) = (body.xml().map(|ResourceList(uris)| uris).unwrap_or_default(), !offer.has_floor());
+            let caller = Caller::Invite(Box::new((incoming.clone(), response, [offer, answer])));
+            return self.dial((device, caller), request, (&request.headers, info), &callees, duplex);
+        }
+
         let target = Uri::parse(&request.uri).map_or("", |uri| uri.bare);
         let target =
             if target == self.directory.service { info.request_uri.as_deref().unwrap_or_default() } else { target };
         let group = self.admit(device, request, target, &info)?;
         // Only whoever starts a prearranged call has the floor by asking in the offer (TS 24.380 14.3.5).
-        let is_first = self.open_call(&group, device) && self.calls[&group].kind == GroupKind::Prearranged;
+        let is_first = self.open_call(&group, device, &info) && self.calls[&group].kind == GroupKind::Prearranged;
         let implicit = is_first && offer.options.implicit_request;
         (answer.options.implicit_request, answer.options.granted) = (implicit, implicit && offer.options.granted);
         // The caller may talk before Floor Granted comes, so it needs its SSRC now (TS 24.380 14.3.6).
@@ -43,6 +52,7 @@ impl System {
         let session = Session::accept(self.now, &mut self.endpoint, incoming, response, [offer, answer], false);
         let leg = self.add_leg(device, Some(session), None);
         self.attach(leg, &group);
+        self.note_position(device, request);
         self.seat(leg, implicit);
         self.take_word(device, &group, request, &raising(info), is_first);
         Ok(())
@@ -69,10 +79,19 @@ impl System {
             return Err(request.response(486));
         }
         let body = enclosed_body(&referred);
-        let info = body.xml().unwrap_or_default();
+        let info: Info = body.xml().unwrap_or_default();
+        if info.private_kind().is_some() {
+            let callees = request.content().xml::<ResourceList>().into_iter().flat_map(|list| list.0);
+            let callees: Vec<_> = callees.filter_map(|uri| Some(Uri::parse(&uri)?.bare.to_owned())).collect();
+            let duplex = Description::read(&body).is_ok_and(|offer| !offer.has_floor());
+            let headers = enclosed_headers(&referred, &["Answer-Mode", "Priv-Answer-Mode"]);
+            return self
+                .dial((device, Caller::Refer(leg)), request, (&headers, info), &callees, duplex)
+                .and(Err(accepted));
+        }
         let group = self.admit(device, request, referred.bare, &info)?;
         self.respond(incoming, accepted);
-        let is_first = self.open_call(&group, device) && self.calls[&group].kind == GroupKind::Prearranged;
+        let is_first = self.open_call(&group, device, &info) && self.calls[&group].kind == GroupKind::Prearranged;
         self.attach(leg, &group);
         self.take_word(device, &group, request, &raising(info), is_first);
         self.connect(leg, Connect::default());
@@ -115,7 +134,11 @@ impl System {
 
     /// The group whose call the device may enter. `target` is a group or a running call.
     fn admit(&mut self, id: DeviceId, request: &Request, target: &str, info: &Info) -> Result<GroupId, Response> {
-        let running = self.calls.iter().find(|(_, call)| call.identity == target).map(|(group, _)| group.clone());
+        let running = self
+            .calls
+            .iter()
+            .find(|(_, call)| call.identity == target && call.private.is_none())
+            .map(|(group, _)| group.clone());
         let group = running.unwrap_or_else(|| GroupId::new(target));
         // A late copy of a request that an invitation overtook must not take the floor from under its own sender.
         if self.calls.get(&group).is_some_and(|call| call.floor.holder().is_some_and(|leg| self.legs[leg].device == id))
@@ -144,7 +167,7 @@ impl System {
 }
 
 /// A request that starts a call can start trouble, but not end it.
-fn raising(info: Info) -> Info {
+pub fn raising(info: Info) -> Info {
     let on = |flag: Option<bool>| flag.filter(|&on| on);
     Info { emergency: on(info.emergency), imminent_peril: on(info.imminent_peril), alert: on(info.alert), ..info }
 }
@@ -157,8 +180,14 @@ fn referred_uri(request: &Request) -> Option<String> {
     }
 }
 
-fn enclosed_body(uri: &Uri) -> Body {
+fn enclosed_headers(uri: &Uri, names: &[&str]) -> Headers {
     let mut headers = Headers::default();
-    headers.push("Content-Type", String::from_utf8_lossy(&uri.header("Content-Type").unwrap_or_default()));
-    Body::read(&headers, &uri.header("body").unwrap_or_default())
+    for (name, value) in names.iter().filter_map(|name| Some((name, uri.header(name)?))) {
+        headers.push(name, String::from_utf8_lossy(&value));
+    }
+    headers
+}
+
+fn enclosed_body(uri: &Uri) -> Body {
+    Body::read(&enclosed_headers(uri, &["Content-Type"]), &uri.header("body").unwrap_or_default())
 }

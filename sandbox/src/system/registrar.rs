@@ -5,13 +5,14 @@ use std::net::IpAddr;
 use std::time::{Duration, Instant};
 
 use mcptt::xml::{Info, Settings};
-use mcptt::{ClientId, GroupId, UserId};
+use mcptt::{ClientId, GroupId, Position, RoleId, Service, UserId};
 use sip_agent::io::Flow;
 use sip_agent::service::{FOREVER, Refusal};
 use sip_agent::sip::digest;
 use sip_agent::sip::field::Via;
 use sip_agent::sip::{Incoming, Message, Method, Request, Response, Uri, parse};
 
+use super::data::DataUser;
 use super::subscriptions::Subscription;
 use super::{Answered, DeviceId, System};
 
@@ -37,6 +38,11 @@ pub struct Device {
     pub has_settings: bool,
     pub affiliations: BTreeSet<GroupId>,
     pub subscriptions: Vec<Subscription>,
+    /// The roles that it has, or wants and could take over. It talks in the last that it has.
+    pub roles: Vec<RoleId>,
+    /// Where it last said that it was.
+    pub position: Option<Position>,
+    pub data: DataUser,
     call_id: String,
     sent_by: Option<(String, Option<u16>)>,
 }
@@ -103,6 +109,9 @@ impl System {
             has_settings: false,
             affiliations: BTreeSet::new(),
             subscriptions: Vec::new(),
+            roles: Vec::new(),
+            position: None,
+            data: DataUser::default(),
             call_id: request.headers.call_id().into(),
             sent_by: sent_by(&request),
         });
@@ -111,14 +120,15 @@ impl System {
         if let Some(info) = request.content().xml() {
             self.authorise(id, &info);
         }
+        if let Some(info) = request.content().xml() {
+            self.authorise_for_data(id, &info);
+        }
         Err(response)
     }
 
-    pub(super) fn is_token_of(&self, user: &UserId, info: &Info) -> bool {
-        let lasting = &self.directory.accounts[user].secrets.access_token;
-        info.access_token
-            .as_ref()
-            .is_some_and(|token| lasting.matches(token) || (self.config.verify_token)(token).as_ref() == Some(user))
+    pub(super) fn is_token_of(&self, user: &UserId, token: Option<&str>, service: Service) -> bool {
+        let (lasting, verify) = (&self.directory.accounts[user].secrets.access_token, &self.config.verify_token);
+        token.is_some_and(|token| lasting.matches(token) || verify(token, service).as_ref() == Some(user))
     }
 
     fn is_proxy(&self, flow: Flow) -> bool {
@@ -150,6 +160,7 @@ impl System {
         let seconds = request.headers.seconds("Expires").unwrap_or(FOREVER);
         if seconds == 0 {
             self.affiliate(id, BTreeSet::new(), None);
+            self.take_roles(id, Vec::new(), false, None);
             self.devices.entry(id).and_modify(|device| (device.client, device.has_settings) = (None, false));
             return Err(request.response(200).with("Expires", "0"));
         }
@@ -171,13 +182,15 @@ impl System {
     /// Drops a device and all that it had, without a word to it.
     pub(super) fn forget(&mut self, id: DeviceId) {
         self.devices.remove(&id);
+        self.review_roles();
         self.find_legs(|leg| leg.device == id).into_iter().for_each(|leg| self.close_leg(leg, false));
         self.calls.values_mut().for_each(|call| _ = call.absent.remove(&id));
     }
 
     fn authorise(&mut self, id: DeviceId, info: &Info) -> bool {
         let user = self.devices[&id].user.clone();
-        let client = info.client.clone().filter(|_| self.is_token_of(&user, info));
+        let client =
+            info.client.clone().filter(|_| self.is_token_of(&user, info.access_token.as_deref(), Service::Voice));
         let Some(client) = client else { return false };
         // The same client at another address has been restarted, or has moved.
         let same = self.find_devices(|device| device.user == user && device.client.as_ref() == Some(&client));

@@ -1,12 +1,14 @@
-//! What devices subscribe to: their affiliations (TS 24.379 9.2.2.2.4), their registration (RFC 3680), the
-//! configuration and group documents (RFC 5875), and who is in a call (10.1.3.4).
+//! What devices subscribe to: their affiliations (TS 24.379 9.2.2.2.4, TS 24.282 8.3.2.4), their roles (9A.2.2.2.4),
+//! their registration (RFC 3680), the configuration and group documents (RFC 5875), and who is in a call
+//! (10.1.3.4).
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use mcptt::GroupId;
 use mcptt::xml::{
-    AffiliationStatus, Affiliations, Binding, Bindings, Change, Changes, Conference, Info, Presence, ResourceList,
+    AffiliationStatus, Affiliations, Binding, Bindings, Change, Changes, Conference, DataPresence, Ext, Info, Presence,
+    ResourceList, Roles,
 };
+use mcptt::{ClientId, GroupId, Service};
 use percent_encoding::percent_decode_str;
 use sip_agent::service::Refusal;
 use sip_agent::sip::{Body, Dialog, Incoming, Method, Part, Request, Response};
@@ -37,6 +39,8 @@ pub struct Subscription {
 #[derive(PartialEq, Eq)]
 enum Topic {
     Presence,
+    DataPresence,
+    Roles,
     Registration,
     /// It is told once, and ends.
     Conference(GroupId),
@@ -48,8 +52,10 @@ enum Topic {
 #[derive(Clone, Copy)]
 pub enum News<'a> {
     Everything,
-    /// With the `p-id` that it answers.
+    /// Each with the PUBLISH that it answers.
     Affiliations(Option<&'a str>),
+    DataAffiliations(Option<&'a str>),
+    Roles(Option<&'a str>),
     Deregistered,
     /// With what was held before.
     Documents(&'a Documents),
@@ -100,23 +106,28 @@ impl System {
 
     fn notify_one(&mut self, id: DeviceId, subscription: &mut Subscription, news: News) {
         let Some(device) = self.devices.get(&id) else { return };
+        let publication = match news {
+            News::Affiliations(answered) | News::DataAffiliations(answered) | News::Roles(answered) => {
+                answered.map(String::from)
+            }
+            _ => None,
+        };
+        let presence = |client: &Option<ClientId>, groups: &BTreeSet<GroupId>| {
+            let groups = || groups.iter().map(|group| (group.clone(), Some(AffiliationStatus::Affiliated))).collect();
+            let clients = client.iter().map(|client| Affiliations { client: client.clone(), groups: groups() });
+            Presence { user: device.user.clone(), clients: clients.collect(), publication: publication.clone() }
+        };
         let (event, part) = match (&subscription.topic, news) {
             (Topic::Presence, News::Everything | News::Affiliations(_)) => {
-                let groups = || {
-                    device
-                        .affiliations
-                        .iter()
-                        .map(|group| (group.clone(), Some(AffiliationStatus::Affiliated)))
-                        .collect()
-                };
-                let clients =
-                    device.client.iter().map(|client| Affiliations { client: client.clone(), groups: groups() });
-                let publication =
-                    if let News::Affiliations(answered) = news { answered.map(String::from) } else { None };
-                (
-                    "presence",
-                    Part::xml(&Presence { user: device.user.clone(), clients: clients.collect(), publication }),
-                )
+                ("presence", Part::xml(&presence(&device.client, &device.affiliations)))
+            }
+            (Topic::DataPresence, News::Everything | News::DataAffiliations(_)) => {
+                ("presence", Part::xml(&DataPresence(presence(&device.data.client, &device.data.affiliations))))
+            }
+            (Topic::Roles, News::Everything | News::Roles(_)) => {
+                let Some(client) = device.client.clone() else { return };
+                let (user, roles) = (device.user.clone(), self.roles_of(id));
+                ("presence", Part::xml(&Roles { user, client, roles, take_over: false, publication }))
             }
             (Topic::Registration, News::Everything | News::Deregistered) => {
                 let active = matches!(news, News::Everything);
@@ -160,7 +171,20 @@ impl System {
     fn read_subscription(&self, id: DeviceId, request: &Request) -> Result<(Topic, u32), Response> {
         let seconds = request.headers.seconds("Expires").unwrap_or(LONGEST).min(LONGEST);
         match request.headers.value("Event").map(|event| event.text) {
-            Some("presence") => Ok((Topic::Presence, self.check_own(id, request)?)),
+            Some("presence") => {
+                let mut subscriptions = self.devices[&id].subscriptions.iter();
+                let earlier = subscriptions.find(|it| it.dialog.owns(request)).map(|it| &it.topic);
+                let asked = request.content().xml::<Info>().unwrap_or_default().extensions;
+                let (topic, service) = match earlier {
+                    _ if earlier == Some(&Topic::DataPresence) || self.is_for_data(request) => {
+                        (Topic::DataPresence, Service::Data)
+                    }
+                    Some(Topic::Roles) => (Topic::Roles, Service::Voice),
+                    _ if asked.get(Ext::Request) == Some(Roles::REQUEST) => (Topic::Roles, Service::Voice),
+                    _ => (Topic::Presence, Service::Voice),
+                };
+                Ok((topic, self.check_own(id, request, service)?))
+            }
             Some("reg") => Ok((Topic::Registration, seconds)),
             Some("conference") => {
                 let group = request.content().xml::<Info>().and_then(|info| info.request_uri).map(GroupId::new);
@@ -170,7 +194,8 @@ impl System {
             }
             Some("xcap-diff") => {
                 let (body, is_new) = (request.content(), request.headers.tag("To").is_none());
-                if is_new && !body.xml::<Info>().is_some_and(|info| self.is_token_of(&self.devices[&id].user, &info)) {
+                let token = body.xml::<Info>().and_then(|info| info.access_token);
+                if is_new && !self.is_token_of(&self.devices[&id].user, token.as_deref(), Service::Voice) {
                     return Err(request.response(403));
                 }
                 let paths = body.xml::<ResourceList>().into_iter().flat_map(|list| list.0);

@@ -4,8 +4,11 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::time::Duration;
 
-use super::{Desk, Line, Town, Unit};
+use super::{Desk, Group, Line, Role, Town, Unit};
 use crate::clips;
+
+/// A Floor Taken has 255 bytes to list them in.
+const MAX_TALKERS: u8 = 6;
 
 pub(super) fn town(town: &Town, dir: &Path) -> Result<(), String> {
     if !is_reserved_domain(&town.domain) {
@@ -24,6 +27,21 @@ pub(super) fn town(town: &Town, dir: &Path) -> Result<(), String> {
     if let Some(empty) = town.groups.iter().find(|group| !town.units.iter().any(|unit| unit.groups.contains(&group.id)))
     {
         return Err(format!("group {:?} has no unit; add it to the groups of one", empty.id));
+    }
+    for Group { id, talkers, dual_floor, .. } in &town.groups {
+        if talkers.is_some_and(|most| *dual_floor || !(2..=MAX_TALKERS).contains(&most)) {
+            return Err(format!(
+                "group {id:?}: talkers must be from 2 to {MAX_TALKERS}, and cannot go with dual_floor"
+            ));
+        }
+    }
+    for Role { id, unit, .. } in &town.roles {
+        if let Some(typed) = unit.as_ref().filter(|typed| town.units.iter().all(|unit| unit.id != **typed)) {
+            return Err(format!("role {id:?}: {}", unknown(town, "unit", typed)));
+        }
+    }
+    if town.statuses.len() > u16::MAX.into() || !town.statuses.iter().all(|text| is_name(text)) {
+        return Err("each status needs its words, on one line".into());
     }
     if town.scenario.length < Duration::from_secs(1) {
         return Err("the scenario's length must be at least 1 second".into());
@@ -101,6 +119,9 @@ fn line(town: &Town, line: &Line, dir: &Path) -> Result<(), String> {
     }
     if line.at >= town.scenario.length {
         return Err("it comes after the scenario's end; raise the length".into());
+    }
+    if let Some(status) = line.status.filter(|&status| !(1..=town.statuses.len()).contains(&status.into())) {
+        return Err(format!("there is no status {status}; the town has {}", town.statuses.len()));
     }
     clip(dir, &line.clip)
 }

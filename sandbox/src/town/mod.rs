@@ -18,6 +18,9 @@ pub(crate) use keeper::Keeper;
 /// The text of the town that comes with Watchfloor. Its comments explain the format.
 pub const BUILT_IN: &str = include_str!("../../../assets/town.toml");
 
+/// Its map, as GeoJSON.
+pub const MAP: &str = include_str!("../../../assets/town.geojson");
+
 /// A town that has been read has a desk and a group, and a unit in every group. Its ids are SIP
 /// user parts, safe as file names, and all different; all that it refers to exists.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -27,6 +30,11 @@ pub struct Town {
     pub domain: String,
     pub desks: Vec<Desk>,
     pub groups: Vec<Group>,
+    #[serde(default)]
+    pub roles: Vec<Role>,
+    /// Numbered from 1.
+    #[serde(default)]
+    pub statuses: Vec<String>,
     pub units: Vec<Unit>,
     pub scenario: Scenario,
 }
@@ -49,6 +57,9 @@ pub struct Desk {
     /// It may cancel no alert and end no emergency.
     #[serde(default)]
     pub no_cancelling: bool,
+    /// It may listen to a radio, and make it call.
+    #[serde(default)]
+    pub remote_control: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -60,6 +71,20 @@ pub struct Group {
     /// It is still listed, but nobody can use it.
     #[serde(default)]
     pub disabled: bool,
+    /// How many may talk at once, if more than one.
+    pub talkers: Option<u8>,
+    #[serde(default)]
+    pub dual_floor: bool,
+}
+
+/// A functional alias.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Role {
+    pub id: String,
+    pub name: String,
+    /// The unit that has it. With none, any desk may take it.
+    pub unit: Option<String>,
 }
 
 /// A simulated radio.
@@ -74,7 +99,6 @@ pub struct Unit {
     pub groups: Vec<String>,
     /// The clips that it says when a desk calls it; at least one.
     pub answers: Vec<String>,
-    /// What its alerts give.
     pub position: Option<Position>,
 }
 
@@ -100,6 +124,8 @@ pub struct Line {
     /// The unit first raises an alert and makes the call an emergency call.
     #[serde(default)]
     pub emergency: bool,
+    /// The unit also reports this status on the group.
+    pub status: Option<u16>,
 }
 
 /// What the unit of a numbered group says: clips with no call sign in them.
@@ -136,6 +162,8 @@ impl Town {
             !unit.groups.is_empty()
         });
 
+        self.roles.retain(|role| role.unit.as_ref().is_none_or(|id| self.units.iter().any(|unit| unit.id == *id)));
+
         let taken: HashSet<_> = self.members().map(|(_, id, _)| id.to_ascii_lowercase()).collect();
         let numbered = (self.groups.len() + 1..)
             .map(|number| (number, format!("group-{number}"), format!("unit-{number}")))
@@ -149,8 +177,8 @@ impl Town {
                 position: None,
                 answers: vec![PLAIN_ANSWERS[number % PLAIN_ANSWERS.len()].into()],
             });
-            let name = format!("Group {number}");
-            self.groups.push(Group { id: group, name, kind: GroupKind::Prearranged, disabled: false });
+            let (name, kind) = (format!("Group {number}"), GroupKind::Prearranged);
+            self.groups.push(Group { id: group, name, kind, disabled: false, talkers: None, dual_floor: false });
         }
         self
     }
@@ -170,7 +198,8 @@ impl Town {
     fn members(&self) -> impl Iterator<Item = (&'static str, &str, &str)> {
         let desks = self.desks.iter().map(|desk| ("desk", &*desk.id, &*desk.name));
         let groups = self.groups.iter().map(|group| ("group", &*group.id, &*group.name));
-        desks.chain(groups).chain(self.units.iter().map(|unit| ("unit", &*unit.id, &*unit.name)))
+        let roles = self.roles.iter().map(|role| ("role", &*role.id, &*role.name));
+        desks.chain(groups).chain(roles).chain(self.units.iter().map(|unit| ("unit", &*unit.id, &*unit.name)))
     }
 }
 

@@ -123,6 +123,12 @@ fn each_mistake_is_named() {
         ("100 }", r#"100, implicit = ["fire", "fire"] }"#, r#"desk "desk": group "fire" is listed twice"#),
         ("100 }", r#"100, implicit = ["fire", "group-3"], max_affiliations = 1 }"#, "must be at least 2"),
         ("100 }", "100, max_affiliations = 0 }", "max_affiliations must be at least 1"),
+        (r#""chat""#, r#""chat", talkers = 1"#, r#"group "fire": talkers must be from 2 to 6"#),
+        (r#""chat""#, r#""chat", talkers = 2, dual_floor = true"#, "cannot go with dual_floor"),
+        ("units =", "roles = [{ id = 'ic', name = 'IC', unit = 'van' }]\nunits =", r#"role "ic": unknown unit "van""#),
+        ("units =", "roles = [{ id = 'car', name = 'IC' }]\nunits =", r#""car" is used twice"#),
+        ("units =", "statuses = ['']\nunits =", "each status needs its words"),
+        ("at = 9", "status = 1, at = 9", "there is no status 1; the town has 0"),
         ("chat", "open", "must be `prearranged` or `chat`"),
     ] {
         let error = read(&SMALL.replacen(right, wrong, 1)).unwrap_err().to_string();

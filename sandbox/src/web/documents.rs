@@ -6,10 +6,10 @@ use std::time::Duration;
 use mcptt::xml::GroupKind;
 use mcptt::xml::element::Element;
 use mcptt::{UserId, floor, mcpc};
-use sip_agent::service::ICSI;
+use sip_agent::service::{ICSI, SHORT_DATA_ICSI};
 
 use super::identity::{AUTHORISE, TOKEN};
-use super::{Library, XCAP_ROOT};
+use super::{Library, XCAP_ROOT, data_documents};
 use crate::directory::Account;
 use crate::system::{EMERGENCY_PRIORITY, NORMAL_PRIORITY, PERIL_PRIORITY};
 use crate::town::Group;
@@ -20,10 +20,10 @@ pub const USER_PROFILES: usize = PROFILES.len();
 /// Each desk's user profiles, by index: the name, and how many of the town's groups it has.
 const PROFILES: [(&str, usize); 2] = [("All groups", usize::MAX), ("First three groups", 3)];
 /// For the limits that a document must state and the system does not have.
-const NO_LIMIT: u16 = u16::MAX;
+pub const NO_LIMIT: u16 = u16::MAX;
 /// ITU-T E.212 keeps the country code 999 for private networks.
 const PLMN: &str = "99999";
-const COMMON_POLICY: &str = "urn:ietf:params:xml:ns:common-policy";
+pub const COMMON_POLICY: &str = "urn:ietf:params:xml:ns:common-policy";
 const TALK_WARNING: Duration = Duration::from_secs(5);
 
 /// TS 24.484 7.2.2.1. There is no HTTP proxy and no key management server, so their elements are empty.
@@ -41,7 +41,7 @@ pub fn initial(Library { origin, directory, .. }: &Library, ue: &str) -> Element
         Element::new("kms"),
         node("tls-tunnel-auth-method", [leaf("mutual-authentication", false)]),
     ];
-    let details = [leaf("IPv6-Required", origin.0.is_ipv6()), leaf("Server-URI", service)];
+    let details = |name, uri| node(name, [leaf("IPv6-Required", origin.0.is_ipv6()), leaf("Server-URI", uri)]);
     let on_network = [
         node("Timers", timers.map(|(name, time)| leaf(name, time.as_secs()))),
         node("HPLMN", [node("service", networks.map(|name| leaf(name, &directory.domain)))]).attribute("PLMN", PLMN),
@@ -52,7 +52,10 @@ pub fn initial(Library { origin, directory, .. }: &Library, ue: &str) -> Element
         leaf("CMS-XCAP-root-URI", &root),
         leaf("integrity-protection-enabled", false),
         leaf("confidentiality-protection-enabled", false),
-        node("anyExt", [node("MCPTT-Service-Details", details)]),
+        node(
+            "anyExt",
+            [details("MCPTT-Service-Details", service), details("MCData-Service-Details", &directory.data_service)],
+        ),
     ];
     node("mcptt-UE-initial-configuration", [ue_id(ue), node("on-network", on_network)])
         .attribute("xmlns", "urn:3gpp:mcptt:mcpttUEinitConfig:1.0")
@@ -67,14 +70,14 @@ pub fn ue(Library { town, origin, .. }: &Library, ue: &str) -> Element {
         leaf("Max-Simul-Trans-N5", 1),
         node("Prioritized-MCPTT-Group", [node("MCPTT-Group-Priority", rank)]),
     ];
-    let common = [node("private-call", [leaf("Max-Simul-Call-N10", 1)]), node("MCPTT-Group-Call", group_call)];
+    let common = [node("private-call", [leaf("Max-Simul-Call-N10", NO_LIMIT)]), node("MCPTT-Group-Call", group_call)];
     let on_network = [leaf("IPv6Preferred", origin.0.is_ipv6()), leaf("Relay-Service", false)];
     node("mcptt-UE-configuration", [ue_id(ue), node("common", common), node("on-network", on_network)])
         .attribute("xmlns", "urn:3gpp:mcptt:mcpttUEConfig:1.0")
         .attribute("domain", &town.domain)
 }
 
-/// TS 24.484 8.3.2.1. It must name targets for private calls, although its rules forbid them.
+/// TS 24.484 8.3.2.1.
 pub fn user_profile(library: &Library, (user, desk): (&UserId, &Account), index: usize, alias: &str) -> Element {
     let (Library { town, directory, .. }, (name, count)) = (library, PROFILES[index]);
     let groups = || town.groups.iter().take(count).map(|group| (town.uri(&group.id), &*group.name));
@@ -108,10 +111,30 @@ pub fn user_profile(library: &Library, (user, desk): (&UserId, &Account), index:
     let on_network = node("OnNetwork", [node("MCPTTGroupInfo", entries("entry", groups()))])
         .child(leaf("MaxAffiliationsN2", desk.max_affiliations.unwrap_or(NO_LIMIT)))
         .children((!implicit.is_empty()).then(|| node("ImplicitAffiliations", implicit)))
-        .children([leaf("MaxSimultaneousTransmissionsN7", 1), node("PrivateEmergencyAlert", anybody())]);
+        .children([leaf("MaxSimultaneousTransmissionsN7", 1), node("PrivateEmergencyAlert", anybody())])
+        .children(roles(library, user));
+    let private_actions = [
+        leaf("allow-request-private-call-call-back", true),
+        leaf("allow-cancel-private-call-call-back", true),
+        leaf("allow-request-remote-initiated-ambient-listening", desk.may_control),
+        leaf("allow-request-first-to-answer-call", true),
+        leaf("allow-request-remote-init-private-call", desk.may_control),
+        leaf("allow-request-remote-init-group-call", desk.may_control),
+        leaf("allow-takeover-functional-alias-other-user", true),
+        leaf("allow-location-info-when-talking", true),
+        leaf("allow-call-transfer", true),
+        leaf("allow-call-transfer-to-any-user", true),
+        leaf("allow-call-forward-manual-input", true),
+    ];
     let actions = [
         leaf("allow-create-delete-user-alias", true),
-        leaf("allow-private-call", false),
+        leaf("allow-private-call", true),
+        leaf("allow-private-call-to-any-user", true),
+        leaf("allow-private-call-participation", true),
+        leaf("allow-manual-commencement", true),
+        leaf("allow-automatic-commencement", true),
+        leaf("allow-emergency-private-call", true),
+        leaf("allow-cancel-private-emergency-call", desk.may_cancel),
         leaf("allow-emergency-group-call", true),
         leaf("allow-cancel-group-emergency", desk.may_cancel),
         leaf("allow-imminent-peril-call", true),
@@ -120,6 +143,7 @@ pub fn user_profile(library: &Library, (user, desk): (&UserId, &Account), index:
         leaf("allow-cancel-emergency-alert", desk.may_cancel),
         leaf("allow-offnetwork", false),
         leaf("allow-regroup", false),
+        node("anyExt", private_actions),
     ];
     node("mcptt-user-profile", [leaf("Name", name), leaf("Status", true)])
         .attribute("xmlns", USER_PROFILE_NAMESPACE)
@@ -130,7 +154,18 @@ pub fn user_profile(library: &Library, (user, desk): (&UserId, &Account), index:
         .children([first(node("Common", common)), first(on_network), ruleset([node("cp:actions", actions)])])
 }
 
-/// TS 24.484 8.4.2.1. The system has no dual floor and no multicast: their timers are the defaults of TS 24.380 11.
+/// Those that the user may take, each with those that can be called from it.
+fn roles(Library { directory, .. }: &Library, user: &UserId) -> Option<Element> {
+    let named = |own: bool| {
+        let roles = directory.roles.iter().filter(move |(id, _)| !own || directory.may_take(user, id));
+        entries("entry", roles.map(|(id, role)| (id.to_string(), &*role.name)))
+    };
+    let own: Vec<_> =
+        named(true).map(|it| it.child(node("anyExt", [node("ListOfAllowedFAsToCall", named(false))]))).collect();
+    (!own.is_empty()).then(|| node("anyExt", [node("FunctionalAliasList", own)]))
+}
+
+/// TS 24.484 8.4.2.1. The system has no multicast: those timers are the defaults of TS 24.380 11.
 pub fn service(library: &Library) -> Element {
     let (floor, session) = (floor::ServerConfig::default(), mcpc::ServerConfig::default());
     let (conversation, map, unmap) = (Duration::from_secs(30), Duration::from_millis(500), Duration::from_millis(200));
@@ -182,6 +217,8 @@ pub fn group(Library { town, crews, codec, .. }: &Library, group: &Group, with_m
     let member = |id: &str, name: &str, priority: u8| {
         node("entry", [leaf("rl:display-name", name), leaf("mcpttgi:user-priority", priority)])
             .attribute("uri", &town.uri(id))
+            .children(group.talkers.map(|_| Element::new("mcpttgi:multi-talker-allowed")))
+            .child(Element::new("mcpttgi:mcdata-mcdata-id").attribute("uri", &town.uri(id)))
     };
     let desks = town.desks.iter().map(|desk| {
         let listens = desk.listen_only.contains(&group.id).then(|| Element::new("mcpttgi:on-network-recvonly"));
@@ -198,6 +235,10 @@ pub fn group(Library { town, crews, codec, .. }: &Library, group: &Group, with_m
         leaf("mcpttgi:allow-MCPTT-emergency-alert", true),
     ];
     let speech = node("oxe:service", [node("oxe:group-media", [Element::new("mcpttgi:mcptt-speech")])]);
+    let short_data = Element::new("oxe:service").attribute("enabler", SHORT_DATA_ICSI);
+    let talkers = group.talkers.into_iter().flat_map(|most| {
+        [leaf("mcpttgi:multi-talker-control", true), leaf("mcpttgi:max-number-simultaneous-talkers", most)]
+    });
     let encoding = Element::new("mcpttgi:encoding").attribute("name", codec.name());
     // A chat call lasts as long as it has a member.
     let is_prearranged = group.kind == GroupKind::Prearranged;
@@ -205,12 +246,14 @@ pub fn group(Library { town, crews, codec, .. }: &Library, group: &Group, with_m
         .attribute("uri", &town.uri(&group.id))
         .children(with_members.then(|| node("list", members)))
         .child(ruleset([node("cp:conditions", [Element::new("is-list-member")]), node("cp:actions", actions)]))
-        .child(node("oxe:supported-services", [speech.attribute("enabler", ICSI)]))
+        .child(node("oxe:supported-services", [speech.attribute("enabler", ICSI), short_data]))
         .children(group.disabled.then(|| Element::new("mcpttgi:on-network-disabled")))
         .child(leaf("mcpttgi:on-network-invite-members", is_prearranged))
         .child(node("mcpttgi:preferred-voice-encodings", [encoding]))
         .children(is_prearranged.then(|| time("mcpttgi:on-network-hang-timer", floor::ServerConfig::default().t4)))
-        .children([leaf("mcpttgi:protect-media", false), leaf("mcpttgi:protect-floor-control-signalling", false)]);
+        .children([leaf("mcpttgi:protect-media", false), leaf("mcpttgi:protect-floor-control-signalling", false)])
+        .children(talkers)
+        .children(data_documents::of_a_group(town));
     node("group", [service])
         .attribute("xmlns", "urn:oma:xml:poc:list-service")
         .attribute("xmlns:rl", "urn:ietf:params:xml:ns:resource-lists")
@@ -224,29 +267,29 @@ fn ue_id(ue: &str) -> Element {
 }
 
 /// A user profile's entries, from URIs and names.
-fn entries<'a>(name: &'static str, list: impl Iterator<Item = (String, &'a str)>) -> impl Iterator<Item = Element> {
+pub fn entries<'a>(name: &'static str, list: impl Iterator<Item = (String, &'a str)>) -> impl Iterator<Item = Element> {
     list.enumerate().map(move |(index, (uri, shown))| {
         node(name, [leaf("uri-entry", uri), leaf("display-name", shown)]).attribute("index", &index.to_string())
     })
 }
 
 /// RFC 4745, with one rule.
-fn ruleset(parts: impl IntoIterator<Item = Element>) -> Element {
+pub fn ruleset(parts: impl IntoIterator<Item = Element>) -> Element {
     node("cp:ruleset", [node("cp:rule", parts).attribute("id", "rule")])
 }
 
-fn first(element: Element) -> Element {
+pub fn first(element: Element) -> Element {
     element.attribute("index", "0")
 }
 
-fn time(name: &'static str, time: Duration) -> Element {
+pub fn time(name: &'static str, time: Duration) -> Element {
     leaf(name, format_args!("PT{}S", time.as_secs_f64()))
 }
 
-fn leaf(name: &'static str, value: impl Display) -> Element {
+pub fn leaf(name: &'static str, value: impl Display) -> Element {
     Element::new(name).text(&value.to_string())
 }
 
-fn node(name: &'static str, children: impl IntoIterator<Item = Element>) -> Element {
+pub fn node(name: &'static str, children: impl IntoIterator<Item = Element>) -> Element {
     Element::new(name).children(children)
 }

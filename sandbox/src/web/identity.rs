@@ -11,7 +11,9 @@ use quick_xml::escape::escape;
 use serde_json::json;
 use url::{Host, Url, form_urlencoded};
 
-use super::tokens::{CLIENT, CONFIGURATION_SCOPE, GROUP_SCOPE, Grant, SERVICE_SCOPE};
+use super::tokens::{
+    CLIENT, CONFIGURATION_SCOPE, DATA_CONFIGURATION_SCOPE, DATA_SCOPE, GROUP_SCOPE, Grant, SERVICE_SCOPE,
+};
 use super::{Reply, Request, Site, sha256};
 
 pub const DISCOVERY: &str = "/.well-known/openid-configuration";
@@ -20,7 +22,8 @@ pub const AUTHORISE: &str = "/identity/authorize";
 pub const TOKEN: &str = "/identity/token";
 pub const ACR: &str = "3gpp:acr:password";
 
-const SCOPES: [&str; 4] = ["openid", SERVICE_SCOPE, CONFIGURATION_SCOPE, GROUP_SCOPE];
+const SCOPES: [&str; 6] =
+    ["openid", SERVICE_SCOPE, CONFIGURATION_SCOPE, GROUP_SCOPE, DATA_SCOPE, DATA_CONFIGURATION_SCOPE];
 /// Long enough to carry a code from a browser on another machine. RFC 6749 4.1.2 allows ten minutes.
 const CODE_LIFE: Duration = Duration::from_secs(300);
 

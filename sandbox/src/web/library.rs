@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use mcptt::{GroupId, UserId};
 
 use super::documents::{self, USER_PROFILES};
-use super::{Origin, XCAP_ROOT, sha256};
+use super::{Origin, XCAP_ROOT, data_documents, sha256};
 use crate::Codec;
 use crate::directory::{Account, Directory};
 use crate::system::Documents;
@@ -23,6 +23,9 @@ const UE: &str = "org.3gpp.mcptt.ue-config";
 const USER_PROFILE: &str = "org.3gpp.mcptt.user-profile";
 const SERVICE: &str = "org.3gpp.mcptt.service-config";
 const GROUPS: &str = "org.openmobilealliance.groups";
+/// TS 24.484 10.3.2.2, 10.4.2.2.
+const DATA_PROFILE: &str = "org.3gpp.mcdata.user-profile";
+const DATA_SERVICE: &str = "org.3gpp.mcdata.service-config";
 
 pub struct Library {
     pub(super) origin: Origin,
@@ -55,6 +58,10 @@ pub enum Name {
     Service,
     /// TS 24.481 7.2.10.2.
     Group(GroupId),
+    /// TS 24.484 10.3.1A. A user has one.
+    DataProfile(UserId),
+    /// 10.4.2.9.
+    DataService,
 }
 
 impl Library {
@@ -111,6 +118,8 @@ impl Library {
             }
             Name::Service => documents::service(self),
             Name::Group(id) => self.group(id, true)?,
+            Name::DataProfile(user) => data_documents::user_profile(self, user, self.desk(user)?),
+            Name::DataService => data_documents::service(self),
         };
         Some(root.into_document())
     }
@@ -153,9 +162,10 @@ impl Library {
             unit.groups.iter().for_each(|group| self.crews.entry(group.clone()).or_default().push(place));
         }
         let users = self.town.desks.iter().map(|desk| UserId::new(self.town.uri(&desk.id)));
-        let names = users
+        let names = (users.clone())
             .flat_map(|user| (0..USER_PROFILES).map(move |index| Name::UserProfile { user: user.clone(), index }))
-            .chain([Name::Initial { ue: ANY_UE.into() }, Name::Service])
+            .chain(users.map(Name::DataProfile))
+            .chain([Name::Initial { ue: ANY_UE.into() }, Name::Service, Name::DataService])
             .chain(self.places.keys().cloned().map(Name::Group))
             .chain(self.ues.iter().cloned());
         self.held.tags = names.filter_map(|name| self.tagged(&name)).collect();
@@ -182,6 +192,8 @@ impl Name {
                 Self::UserProfile { user: UserId::new(user), index }
             }
             [SERVICE, ..] => Self::Service,
+            [DATA_PROFILE, "users", user, _] => Self::DataProfile(UserId::new(user)),
+            [DATA_SERVICE, ..] => Self::DataService,
             [GROUPS, .., group] => Self::Group(GroupId::new(group)),
             _ => return None,
         };
@@ -196,6 +208,8 @@ impl Name {
             Self::UserProfile { .. } => "application/vnd.3gpp.mcptt-user-profile+xml",
             Self::Service => "application/vnd.3gpp.mcptt-service-config+xml",
             Self::Group(_) => "application/vnd.oma.poc.groups+xml",
+            Self::DataProfile(_) => "application/vnd.3gpp.mcdata-user-profile+xml",
+            Self::DataService => "application/vnd.3gpp.mcdata-service-config+xml",
         }
     }
 }
@@ -210,6 +224,8 @@ impl fmt::Display for Name {
             }
             Self::Service => write!(f, "{SERVICE}/global/service-config.xml"),
             Self::Group(id) => write!(f, "{GROUPS}/global/byGroupID/{id}"),
+            Self::DataProfile(user) => write!(f, "{DATA_PROFILE}/users/{user}/mcdata-user-profile-0.xml"),
+            Self::DataService => write!(f, "{DATA_SERVICE}/global/mcdata-service-config.xml"),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The identity, configuration and group management servers, behind one HTTPS port.
 
 mod alias;
+mod data_documents;
 mod documents;
 mod identity;
 mod keys;
@@ -28,7 +29,7 @@ use tokio_rustls::TlsAcceptor;
 use identity::Codes;
 pub use keys::Keys;
 pub use library::Library;
-pub use tokens::{SERVICE_SCOPE, Tokens};
+pub use tokens::{DATA_SCOPE, SERVICE_SCOPE, Tokens};
 
 /// Room for the user profile of a desk with 2,000 groups.
 const MAX_BODY: usize = 2 << 20;

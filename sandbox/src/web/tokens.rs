@@ -14,6 +14,8 @@ pub const CLIENT: &str = "watchfloor";
 /// B.4.2.2.
 pub const SERVICE_SCOPE: &str = "3gpp:mc:ptt_service";
 pub const CONFIGURATION_SCOPE: &str = "3gpp:mc:ptt_config_management_service";
+pub const DATA_SCOPE: &str = "3gpp:mc:data_service";
+pub const DATA_CONFIGURATION_SCOPE: &str = "3gpp:mc:data_config_management_service";
 pub const GROUP_SCOPE: &str = "3gpp:mc:ptt_group_management_service";
 
 /// In seconds. Each use gives a new refresh token.
@@ -87,7 +89,7 @@ impl Tokens {
     fn sign(&self, kind: &str, user: &UserId, life: u64, mut claims: Value) -> String {
         let now = jsonwebtoken::get_current_timestamp();
         claims["iss"] = json!(self.issuer);
-        (claims["sub"], claims["mcptt_id"]) = (json!(user), json!(user));
+        (claims["sub"], claims["mcptt_id"], claims["mcdata_id"]) = (json!(user), json!(user), json!(user));
         (claims["iat"], claims["exp"]) = (json!(now), json!(now + life));
         let header = Header { typ: Some(kind.into()), kid: Some(self.key_id()), ..Header::new(Algorithm::ES256) };
         jsonwebtoken::encode(&header, &claims, &self.private).expect("the key was checked to be on P-256 at the start")

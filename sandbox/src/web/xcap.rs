@@ -5,7 +5,7 @@ use mcptt::xml::element::{self, Element};
 use percent_encoding::percent_decode_str;
 
 use super::library::{Library, Name, tag};
-use super::tokens::{CONFIGURATION_SCOPE, GROUP_SCOPE};
+use super::tokens::{CONFIGURATION_SCOPE, DATA_CONFIGURATION_SCOPE, GROUP_SCOPE};
 use super::{Reply, Request, Site, alias, header_of};
 
 const ELEMENT: &str = "application/xcap-el+xml";
@@ -69,6 +69,8 @@ impl Site {
             Name::Ue { user, .. } | Name::UserProfile { user, .. } => (CONFIGURATION_SCOPE, Some(user)),
             Name::Service => (CONFIGURATION_SCOPE, None),
             Name::Group(_) => (GROUP_SCOPE, None),
+            Name::DataProfile(user) => (DATA_CONFIGURATION_SCOPE, Some(user)),
+            Name::DataService => (DATA_CONFIGURATION_SCOPE, None),
         };
         let credentials = header_of(request, header::AUTHORIZATION).and_then(|value| value.split_once(' '));
         let (_, token) = credentials
