@@ -100,7 +100,7 @@ impl Mixer {
     }
 
     pub fn tone(&mut self, tone: Tone) {
-        let outputs = if tone == Tone::Alarm { &[Output::Headset, Output::Speaker][..] } else { &[Output::Headset] };
+        let outputs = if tone.is_a_summons() { &[Output::Headset, Output::Speaker][..] } else { &[Output::Headset] };
         for &output in outputs {
             let bus = &mut self.buses[output as usize];
             if bus.connected && bus.tones.iter().all(|sounding| sounding.tone != tone) {

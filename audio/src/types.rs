@@ -54,6 +54,16 @@ pub enum Tone {
     Deny,
     TimeOut,
     Alarm,
+    Ring,
+    /// A message or a request has come.
+    Notice,
+}
+
+impl Tone {
+    /// It must reach a dispatcher who has taken the headset off.
+    pub(crate) fn is_a_summons(self) -> bool {
+        matches!(self, Self::Alarm | Self::Ring)
+    }
 }
 
 /// The device for each role, by [`Device::name`]. `None` follows the system's default.

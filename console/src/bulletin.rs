@@ -1,16 +1,13 @@
 //! Where events go: to the journal, to each subscriber, and into the snapshot for those who come later.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use journal::Journal;
-use mcptt::GroupId;
 
 use crate::clock::Clock;
-use crate::{EmergencyState, Event, Output, Part, Problem, Reading, Stamped, Update};
-
-/// How many finished bursts a window that opens gets.
-const RECENT_BURSTS: usize = 200;
+use crate::snapshot::{HISTORY, Snapshot};
+use crate::{Event, Problem, Reading, Stamped, Update};
 
 const DISK_PATIENCE: Duration = Duration::from_secs(1);
 
@@ -22,10 +19,7 @@ pub struct Bulletin {
     pub journal: Option<Journal>,
     pub clock: Clock,
     subscribers: Vec<Subscriber>,
-    /// The latest event on each subject, with its place in the order of events.
-    state: BTreeMap<Subject, (u64, Stamped)>,
-    bursts: VecDeque<Stamped>,
-    told: u64,
+    pub snapshot: Snapshot,
     held: VecDeque<Held>,
     commits: u64,
     /// The disk has not answered in time, so nothing waits for it until it does.
@@ -39,26 +33,13 @@ struct Held {
     events: Vec<Stamped>,
 }
 
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Subject {
-    Desk(&'static str),
-    Group(&'static str, GroupId),
-    Burst(u64),
-    Emergency(u64),
-    Output(Output),
-    Health(Part),
-}
-
 impl Bulletin {
     pub fn new(journal: Option<Journal>, first: Option<Subscriber>) -> Self {
-        let earlier = journal.iter().flat_map(|journal| journal.recent_events("burst_ended", RECENT_BURSTS));
         Self {
-            bursts: earlier.filter_map(|line| serde_json::from_str(&line).ok()).collect(),
+            snapshot: Snapshot::new(stored(journal.as_ref(), "burst_ended", HISTORY).into_iter()),
             clock: Clock::after(journal.as_ref().and_then(Journal::last_time)),
             journal,
             subscribers: first.into_iter().collect(),
-            state: BTreeMap::new(),
-            told: 0,
             held: VecDeque::new(),
             commits: 0,
             stalled: false,
@@ -67,10 +48,7 @@ impl Bulletin {
 
     pub fn tell(&mut self, event: Event) {
         let stamped = self.store(event);
-        match self.held.back_mut() {
-            Some(held) => held.events.push(stamped),
-            None => self.publish(stamped),
-        }
+        self.pass_on(stamped);
     }
 
     /// These events, and any after them, wait until the journal has them on the disk.
@@ -82,6 +60,20 @@ impl Bulletin {
         self.commits += 1;
         self.held.push_back(Held { mark: self.commits, until: Instant::now() + DISK_PATIENCE, events });
         self.journal.iter().for_each(|journal| journal.commit(self.commits));
+    }
+
+    /// The journal's last events of one kind, oldest first. It waits for the disk, so it is for the start.
+    pub fn stored(&self, kind: &str, limit: usize) -> Vec<Stamped> {
+        stored(self.journal.as_ref(), kind, limit)
+    }
+
+    /// Tells an event of an earlier run again, with the time that it had. The journal has it already.
+    pub fn recall(&mut self, stamped: Stamped) {
+        self.pass_on(stamped);
+    }
+
+    pub fn is_waiting_for_disk(&self) -> bool {
+        !self.held.is_empty()
     }
 
     /// Returns whether a disk that had stalled has caught up.
@@ -121,19 +113,7 @@ impl Bulletin {
     }
 
     pub fn subscribe(&mut self, mut subscriber: Subscriber) {
-        let mut state: Vec<_> = self.state.values().collect();
-        // What is said of a group comes after the list that has it.
-        state.sort_by_key(|(place, Stamped { event, .. })| {
-            (!matches!(event, Event::Started { .. } | Event::Groups { .. }), *place)
-        });
-        let mut state = state.into_iter().map(|(_, stamped)| stamped);
-        let started = state.next();
-        if started
-            .into_iter()
-            .chain(&self.bursts)
-            .chain(state)
-            .all(|stamped| subscriber(&Update::Event(stamped.clone())))
-        {
+        if self.snapshot.events().all(|stamped| subscriber(&Update::Event(stamped.clone()))) {
             self.subscribers.push(subscriber);
         }
     }
@@ -149,55 +129,24 @@ impl Bulletin {
         stamped
     }
 
+    fn pass_on(&mut self, stamped: Stamped) {
+        match self.held.back_mut() {
+            Some(held) => held.events.push(stamped),
+            None => self.publish(stamped),
+        }
+    }
+
     fn publish(&mut self, stamped: Stamped) {
-        self.remember(&stamped);
+        self.snapshot.remember(&stamped);
         self.send(&Update::Event(stamped));
     }
 
     fn send(&mut self, update: &Update) {
         self.subscribers.retain_mut(|subscriber| subscriber(update));
     }
+}
 
-    fn remember(&mut self, stamped: &Stamped) {
-        let subject = match &stamped.event {
-            Event::Started { .. } => Subject::Desk("started"),
-            Event::Groups { .. } => Subject::Desk("groups"),
-            Event::SignIn { .. } => Subject::Desk("sign_in"),
-            Event::UserProfiles { .. } => Subject::Desk("user_profiles"),
-            Event::Gap { .. } => Subject::Desk("gap"),
-            Event::Emergency(emergency) if emergency.state == EmergencyState::Closed => {
-                self.state.remove(&Subject::Emergency(emergency.emergency));
-                return;
-            }
-            Event::Emergency(emergency) => Subject::Emergency(emergency.emergency),
-            Event::Alarm { .. } => Subject::Desk("alarm"),
-            Event::OwnAlert { .. } => Subject::Desk("own_alert"),
-            Event::Permissions(_) => Subject::Desk("permissions"),
-            Event::GroupUrgency { group, .. } => Subject::Group("urgency", group.clone()),
-            Event::Alert(_) | Event::AlertCancelled(_) => return,
-            Event::Ready { .. } => Subject::Desk("ready"),
-            Event::Link { .. } => Subject::Desk("link"),
-            Event::Selected { .. } => Subject::Desk("selected"),
-            Event::Keyed { .. } => Subject::Desk("keyed"),
-            Event::Playback { .. } => Subject::Desk("playback"),
-            Event::Devices { .. } => Subject::Desk("devices"),
-            Event::TalkKey { .. } => Subject::Desk("talk_key"),
-            Event::Priority { .. } => Subject::Desk("priority"),
-            Event::Affiliation { group, .. } => Subject::Group("affiliation", group.clone()),
-            Event::Call { group, .. } => Subject::Group("call", group.clone()),
-            Event::Floor { group, .. } => Subject::Group("floor", group.clone()),
-            Event::Volume { group, .. } => Subject::Group("volume", group.clone()),
-            Event::OutputVolume { output, .. } => Subject::Output(*output),
-            Event::Health { part, .. } => Subject::Health(*part),
-            Event::BurstStarted(burst) => Subject::Burst(burst.burst),
-            Event::BurstEnded { burst, .. } => {
-                self.state.remove(&Subject::Burst(burst.burst));
-                self.bursts.drain(..(self.bursts.len() + 1).saturating_sub(RECENT_BURSTS));
-                return self.bursts.push_back(stamped.clone());
-            }
-            Event::Error(_) | Event::Notice { .. } | Event::Participants { .. } | Event::Stopped => return,
-        };
-        self.told += 1;
-        self.state.insert(subject, (self.told, stamped.clone()));
-    }
+fn stored(journal: Option<&Journal>, kind: &str, limit: usize) -> Vec<Stamped> {
+    let lines = journal.into_iter().flat_map(|journal| journal.recent_events(kind, limit));
+    lines.filter_map(|line| serde_json::from_str(&line).ok()).collect()
 }

@@ -1,10 +1,10 @@
 //! What a dispatcher, a script or the window can ask of a console.
 
-use mcptt::GroupId;
+use mcptt::{GroupId, RoleId, UserId};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{DeviceChoice, Outcome, Output, Urgency};
+use crate::{CallBackUrgency, DeviceChoice, Dial, Outcome, Output, Service, Urgency};
 
 /// A command that cannot be done is answered by [`Event::Error`](crate::Event::Error).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
@@ -26,6 +26,10 @@ pub enum Command {
         #[serde(default)]
         #[ts(optional)]
         control: Option<String>,
+        /// Talks in a broadcast call, to which nobody can reply. The group must have no call running.
+        #[serde(default)]
+        #[ts(optional)]
+        broadcast: Option<bool>,
     },
     /// Starts or stops monitoring a group.
     Affiliate {
@@ -43,12 +47,12 @@ pub enum Command {
         #[ts(type = "string")]
         group: GroupId,
     },
-    /// Sets a group's volume, from 0 to 100.
     /// Asks who is in the group's call.
     ListParticipants {
         #[ts(type = "string")]
         group: GroupId,
     },
+    /// Sets a group's volume, from 0 to 100.
     SetVolume {
         #[ts(type = "string")]
         group: GroupId,
@@ -116,6 +120,105 @@ pub enum Command {
     },
     /// Stops the alarm for 15 seconds, or until the next emergency. It clears nothing.
     SilenceAlarm,
+    /// Makes a private call. One with floor control is selected once it is answered, and until it ends.
+    Call(Dial),
+    /// By default the call that has rung longest. A duplex call opens the microphone.
+    Answer {
+        #[serde(default)]
+        #[ts(optional, type = "string")]
+        call: Option<GroupId>,
+    },
+    /// Ends, declines or withdraws a call: by default the selected private call, or else the newest.
+    HangUp {
+        #[serde(default)]
+        #[ts(optional, type = "string")]
+        call: Option<GroupId>,
+    },
+    /// Opens or closes the microphone in a duplex call. A talk control takes it away while it is held.
+    SetMicrophone {
+        #[ts(type = "string")]
+        call: GroupId,
+        on: bool,
+    },
+    /// Passes a private call to a user or a role: forwards it if it rings here, and transfers it if it is active.
+    PassOn {
+        #[ts(type = "string")]
+        call: GroupId,
+        #[serde(default)]
+        #[ts(optional, type = "string")]
+        user: Option<UserId>,
+        #[serde(default)]
+        #[ts(optional, type = "string")]
+        role: Option<RoleId>,
+    },
+    RequestCallBack {
+        #[ts(type = "string")]
+        user: UserId,
+        #[serde(default)]
+        #[ts(optional)]
+        urgency: Option<CallBackUrgency>,
+    },
+    /// Withdraws this desk's request.
+    CancelCallBack {
+        #[ts(type = "string")]
+        user: UserId,
+    },
+    /// Takes a user out of the queue without calling them.
+    DismissCallBack {
+        #[ts(type = "string")]
+        user: UserId,
+    },
+    /// Opens a radio's microphone without its user's knowing (ambient listening).
+    Listen {
+        #[ts(type = "string")]
+        user: UserId,
+    },
+    /// Makes a radio start a call on a group, or with no `group` a private call to this desk.
+    StartRemoteCall {
+        #[ts(type = "string")]
+        user: UserId,
+        #[serde(default)]
+        #[ts(optional, type = "string")]
+        group: Option<GroupId>,
+        /// Whether the radio tells its user. By default it does.
+        #[serde(default)]
+        #[ts(optional)]
+        notify: Option<bool>,
+    },
+    /// Takes or drops a role. It is taken again at the next start.
+    SetRole {
+        #[ts(type = "string")]
+        role: RoleId,
+        on: bool,
+        /// Takes it from whoever has it.
+        #[serde(default)]
+        #[ts(optional)]
+        take_over: Option<bool>,
+    },
+    /// Sends `text` to a `user` or a `group`, or to a group one of its statuses.
+    SendMessage {
+        #[serde(default)]
+        #[ts(optional, type = "string")]
+        user: Option<UserId>,
+        #[serde(default)]
+        #[ts(optional, type = "string")]
+        group: Option<GroupId>,
+        #[serde(default)]
+        #[ts(optional)]
+        text: Option<String>,
+        #[serde(default)]
+        #[ts(optional)]
+        status: Option<u16>,
+    },
+    /// The dispatcher has seen a message. Its sender is told, if they asked to be.
+    ReadMessage {
+        message: String,
+    },
+    /// Logs one service off or on, and leaves the other as it is.
+    SetService {
+        service: Service,
+        on: bool,
+    },
     /// Starts a sign-in in the browser. The one that holds lasts until the new one is done.
     SignIn {
         /// Instead finishes it, with the address at which a browser on another machine ended up.

@@ -33,7 +33,11 @@ pub struct Emergency {
     pub alert: bool,
     /// The unit has made its group's call urgent, and it still is.
     pub call: bool,
-    /// Who withdrew the last of those two. It stays open until a dispatcher closes it.
+    /// The unit's emergency private call with this desk, while it lasts.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional, type = "string")]
+    pub private_call: Option<GroupId>,
+    /// Who withdrew the last of those three. It stays open until a dispatcher closes it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cancelled_by: Option<String>,
     /// The dispatcher who took it.
@@ -104,7 +108,8 @@ pub enum OwnAlertState {
 }
 
 /// Which of these the user's profile allows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(default)]
 pub struct Permissions {
     pub raise_alert: bool,
     pub cancel_alert: bool,
@@ -112,4 +117,19 @@ pub struct Permissions {
     pub cancel_emergency: bool,
     pub imminent_peril_call: bool,
     pub cancel_imminent_peril: bool,
+    pub private_call: bool,
+    /// To ask that the other end rings, and that it answers by itself.
+    pub manual_answer: bool,
+    pub automatic_answer: bool,
+    pub emergency_private_call: bool,
+    pub cancel_private_emergency: bool,
+    pub first_to_answer: bool,
+    pub request_call_back: bool,
+    pub cancel_call_back: bool,
+    pub transfer: bool,
+    pub forward: bool,
+    pub listen: bool,
+    pub start_remote_private_call: bool,
+    pub start_remote_group_call: bool,
+    pub take_over_role: bool,
 }

@@ -6,7 +6,10 @@ use mcptt::{GroupId, UserId};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{Alert, Emergency, OwnAlertState, Permissions, Urgency};
+use crate::{
+    Alert, CallBack, Emergency, Message, Messaging, OwnAlertState, Permissions, PositionSource, PrivateCall, Receipt,
+    RemoteControl, Role, Urgency,
+};
 
 /// What a subscriber receives.
 #[derive(Clone, Debug, PartialEq, Serialize, TS)]
@@ -105,6 +108,35 @@ pub enum Event {
         group: GroupId,
         users: Vec<Party>,
     },
+    /// The other users that the configuration names.
+    Contacts {
+        units: Vec<Party>,
+    },
+    PrivateCall(Box<PrivateCall>),
+    /// It comes again at each start while it is `waiting`.
+    CallBack(CallBack),
+    RemoteControl(RemoteControl),
+    Roles {
+        roles: Vec<Role>,
+    },
+    /// Where a unit was when it was last heard, which is the time of this event.
+    Position {
+        unit: Party,
+        latitude: f64,
+        longitude: f64,
+        source: PositionSource,
+    },
+    Messaging(Messaging),
+    Message(Box<Message>),
+    MessageReport {
+        message: String,
+        unit: Party,
+        receipt: Receipt,
+    },
+    /// Whether the dispatcher has logged the voice service off. It starts logged on.
+    Voice {
+        logged_off: bool,
+    },
     /// Something that the dispatcher should know, and that needs nothing done.
     Notice {
         message: String,
@@ -141,6 +173,12 @@ pub enum Event {
         codec: Option<String>,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         urgency: Option<Urgency>,
+        /// Only its starter may talk, and it ends with their burst.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        broadcast: Option<bool>,
+        /// With `ringing`: who is calling.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        caller: Option<Party>,
         /// Why an `unheard` group is not heard.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         problem: Option<Problem>,
@@ -158,6 +196,9 @@ pub enum Event {
         /// Who else is talking, if known: with `taken`, and with `queued`, `denied` or `revoked` too.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         talker: Option<Party>,
+        /// All the others who are talking, while there are several or we are one of them.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        talkers: Option<Vec<Party>>,
         /// With `granted`: how long the system lets us talk.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         seconds: Option<u32>,
@@ -275,10 +316,14 @@ pub struct UserProfile {
 
 /// A unit or a desk.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[ts(optional_fields)]
 pub struct Party {
     #[ts(type = "string")]
     pub id: UserId,
     pub name: String,
+    /// The name of the role that they talk or call in.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub role: Option<String>,
 }
 
 /// One transmission.
@@ -292,6 +337,9 @@ pub struct Burst {
     pub group: GroupId,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub talker: Option<Party>,
+    /// In a private call: who is at the other end.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub private_with: Option<String>,
     /// This desk spoke it.
     pub sent: bool,
     /// It was part of an emergency or imminent peril.
@@ -327,6 +375,8 @@ pub enum CallState {
     /// No call is running. The next one will be heard.
     None,
     Connecting,
+    /// The caller wants it answered by hand. `answer` and `hang_up` take the group as their `call`.
+    Ringing,
     Active,
     /// The dispatcher left the call, and does not hear it until they rejoin or a new one starts.
     Left,

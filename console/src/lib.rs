@@ -4,6 +4,7 @@
 //! and nothing that it calls waits for a disk, a device or a subscriber, so key and speech are never held up.
 
 mod bulletin;
+mod calls;
 mod check;
 mod clock;
 mod command;
@@ -11,15 +12,19 @@ mod console;
 mod desk;
 mod emergency;
 mod event;
+mod messages;
 mod preferences;
 pub mod profiles;
 mod radio;
+mod snapshot;
 #[cfg(test)]
 mod typescript;
 mod words;
 
+pub use calls::*;
 pub use check::{CheckOptions, Finding, Verdict, check};
 pub use command::*;
 pub use console::{Audio, Console, Handle, Options};
 pub use emergency::*;
 pub use event::*;
+pub use messages::*;

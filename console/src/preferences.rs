@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 use std::thread::{self, JoinHandle};
 
-use mcptt::{ClientId, GroupId, UserId};
+use mcptt::{ClientId, GroupId, RoleId, UserId};
 use serde::{Deserialize, Serialize};
 
 use crate::{DeviceChoice, Output, Problem, words};
@@ -33,6 +33,8 @@ pub struct Preferences {
 pub struct User {
     pub selected: Option<GroupId>,
     pub priority: Option<u8>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub roles: Vec<RoleId>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]

@@ -14,8 +14,15 @@ use crate::Problem;
 const LOG_OFF: Duration = Duration::from_secs(2);
 
 pub fn connect(profile: Profile, provision: Provision, client_id: ClientId, aka_sequence: u64) -> Driver<Client> {
-    let config =
-        Config { profile: profile.clone(), provision, client_id, aka_sequence, watch_link: true, seed: rand::random() };
+    let config = Config {
+        profile: profile.clone(),
+        provision,
+        client_id,
+        aka_sequence,
+        watch_link: true,
+        obeys: false,
+        seed: rand::random(),
+    };
     Driver::client(Client::new(Instant::now(), config), &profile)
 }
 

@@ -116,15 +116,15 @@ fn a_change_of_gain_does_not_click_even_to_a_senseless_value() {
 }
 
 #[test]
-fn tones_differ_end_and_do_not_click_and_only_the_alarm_reaches_the_speaker() {
+fn tones_differ_end_and_do_not_click_and_only_the_alarm_and_the_ring_reach_the_speaker() {
     let mut sounds = Vec::new();
-    for tone in [Tone::Permit, Tone::Deny, Tone::TimeOut, Tone::Alarm] {
+    for tone in [Tone::Permit, Tone::Deny, Tone::TimeOut, Tone::Alarm, Tone::Ring, Tone::Notice] {
         let mut desk = Desk::new();
         desk.mixer.tone(tone);
         let [headset, speaker] = desk.hear(1500);
         assert!(peak(&headset) > 0.15 && sharpest_step(&headset) < 0.04, "{tone:?}");
         assert_eq!(peak(between(&headset, 1200, 1500)), 0.0);
-        assert_eq!(peak(&speaker) > 0.0, tone == Tone::Alarm);
+        assert_eq!(peak(&speaker) > 0.0, matches!(tone, Tone::Alarm | Tone::Ring));
         assert!(!sounds.contains(&headset));
         sounds.push(headset);
     }

@@ -20,10 +20,13 @@ impl Desk {
     fn obey(&mut self, command: Command) -> Result<(), Problem> {
         match command {
             Command::Select { group } => self.select(group)?,
-            Command::Ptt { down: true, group, control } => self.key_down(control.unwrap_or_default(), group)?,
+            Command::Ptt { down: true, group, control, broadcast } => {
+                self.key_down(control.unwrap_or_default(), group, broadcast == Some(true))?
+            }
             Command::Ptt { down: false, control, .. } => self.key_up(&control.unwrap_or_default()),
             Command::Affiliate { group, on } => self.affiliate(&group, on)?,
             Command::Join { group } => {
+                self.group(&group)?;
                 self.check_usable(&group, false)?;
                 self.radio.machine.join(Instant::now(), &group, true);
             }
@@ -68,6 +71,22 @@ impl Desk {
                 self.close_emergency(emergency, outcome, note.unwrap_or_default())?
             }
             Command::SilenceAlarm => self.silence_alarm()?,
+            Command::Call(dial) => self.dial(dial)?,
+            Command::Answer { call } => self.answer(call)?,
+            Command::HangUp { call } => self.hang_up(call)?,
+            Command::SetMicrophone { call, on } => self.set_microphone(&call, on)?,
+            Command::PassOn { call, user, role } => self.pass_on(&call, user, role)?,
+            Command::RequestCallBack { user, urgency } => self.request_call_back(user, urgency.unwrap_or_default())?,
+            Command::CancelCallBack { user } => self.cancel_call_back(user)?,
+            Command::DismissCallBack { user } => self.dismiss_call_back(user)?,
+            Command::Listen { user } => self.listen_to(user)?,
+            Command::StartRemoteCall { user, group, notify } => {
+                self.start_remote_call(user, group, notify != Some(false))?
+            }
+            Command::SetRole { role, on, take_over } => self.set_role(role, on, take_over == Some(true))?,
+            Command::SendMessage { user, group, text, status } => self.send_message((user, group), text, status)?,
+            Command::ReadMessage { message } => self.read_message(&message)?,
+            Command::SetService { service, on } => self.set_service(service, on)?,
             Command::SignOut => self.provisioner.send(Order::SignOut),
             Command::ChooseUserProfile { index } => self.provisioner.send(Order::ChooseProfile(index)),
             Command::SetAlias { alias } => self.provisioner.send(Order::SetAlias(alias)),
@@ -78,18 +97,29 @@ impl Desk {
     /// A transmission that is under way stays on its group.
     pub(super) fn select(&mut self, group: GroupId) -> Result<(), Problem> {
         self.tile(&group)?;
-        self.selected = Some(group.clone());
+        let before = self.selected.replace(group.clone());
+        if group.is_private_call() {
+            self.calls.earlier.extend(before);
+            self.calls.earlier.retain(|earlier| *earlier != group);
+        } else {
+            self.calls.earlier.clear();
+            self.remember_for_user(|user| user.selected = Some(group.clone()));
+        }
         if self.preferences.group(&group).muted {
             self.adjust(&group, |group| group.muted = false)?;
         }
         self.reroute();
-        self.remember_for_user(|user| user.selected = Some(group.clone()));
         self.bulletin.tell(Event::Selected { group });
         Ok(())
     }
 
+    /// The one to which the selection returns, if a private call has it.
+    pub(super) fn selected_group(&self) -> Option<GroupId> {
+        self.selected.iter().chain(&self.calls.earlier).find(|id| !id.is_private_call()).cloned()
+    }
+
     pub(super) fn affiliate(&mut self, id: &GroupId, on: bool) -> Result<(), Problem> {
-        self.tile(id)?;
+        self.group(id)?;
         if on {
             self.check_may_affiliate(id)?;
         } else {
@@ -103,7 +133,7 @@ impl Desk {
 
     fn check_in_call(&self, id: &GroupId) -> Result<(), Problem> {
         self.check_usable(id, false)?;
-        let tile = self.tile(id)?;
+        let tile = self.group(id)?;
         if tile.in_call { Ok(()) } else { Err(Problem::new(format!("This desk is in no call on {}.", tile.name))) }
     }
 
@@ -115,7 +145,7 @@ impl Desk {
     }
 
     fn adjust(&mut self, id: &GroupId, change: impl FnOnce(&mut preferences::Group)) -> Result<(), Problem> {
-        self.tile(id)?;
+        self.group(id)?;
         self.remember(|preferences| change(preferences.groups.entry(id.clone()).or_default()));
         self.reroute();
         self.show_volume(id);
@@ -137,7 +167,7 @@ impl Desk {
         self.saver.save(&self.preferences);
     }
 
-    fn remember_for_user(&mut self, change: impl FnOnce(&mut User)) {
+    pub(super) fn remember_for_user(&mut self, change: impl FnOnce(&mut User)) {
         let user = self.provision().user.clone();
         self.remember(|preferences| change(preferences.users.entry(user).or_default()));
     }

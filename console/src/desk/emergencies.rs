@@ -6,10 +6,9 @@ use std::time::{Duration, Instant};
 use audio::Tone;
 use mcptt::{GroupId, UserId};
 use sip_agent::client::{self, Alarm, AlarmKind};
-use sip_agent::profile::short_name;
 
 use super::Desk;
-use crate::{Alert, Emergency, EmergencyState, Event, Location, Outcome, Problem, Stamped, Urgency};
+use crate::{Alert, Emergency, EmergencyState, Event, Location, Outcome, PositionSource, Problem, Stamped, Urgency};
 
 const ALARM_EVERY: Duration = Duration::from_secs(2);
 const SILENCE: Duration = Duration::from_secs(15);
@@ -31,8 +30,8 @@ impl Emergencies {
 
     /// Whether this group, or this talker, has an emergency that stands.
     pub fn concerns(&self, group: &GroupId, talker: Option<&UserId>) -> bool {
-        let is_it =
-            |open: &Emergency| open.group.as_ref() == Some(group) || talker.is_some() && user_of(open) == talker;
+        let is_on = |open: &Emergency| [&open.group, &open.private_call].into_iter().flatten().any(|id| id == group);
+        let is_it = |open: &Emergency| is_on(open) || talker.is_some() && user_of(open) == talker;
         self.open.values().any(|open| open.urgency == Urgency::Emergency && is_it(open))
     }
 }
@@ -48,7 +47,7 @@ impl Desk {
                 let alert = emergency
                     .alert
                     .then(|| Event::Alert(self.alert_of(emergency.group.clone(), user_of(&emergency).cloned())));
-                self.keep(*emergency, alert);
+                self.keep(Emergency { private_call: None, ..*emergency }, alert);
             }
         }
     }
@@ -58,6 +57,8 @@ impl Desk {
         if kind != AlarmKind::Alert && user.as_ref() == Some(&self.provision().user) {
             return;
         }
+        let (private_call, group) =
+            (group.clone().filter(GroupId::is_private_call), group.filter(|id| !id.is_private_call()));
         let urgency = if let AlarmKind::Call(urgency) = kind { urgency.into() } else { Urgency::Emergency };
         let now = self.bulletin.clock.now();
         let same = self
@@ -78,6 +79,7 @@ impl Desk {
             raised_at: now,
             alert: false,
             call: false,
+            private_call: None,
             cancelled_by: None,
             owner: None,
             outcome: None,
@@ -90,10 +92,11 @@ impl Desk {
         }
         let is_new_alert =
             kind == AlarmKind::Alert && (!emergency.alert || group.is_some() && emergency.group != group);
-        *(if kind == AlarmKind::Alert { &mut emergency.alert } else { &mut emergency.call }) = true;
+        emergency.alert |= kind == AlarmKind::Alert;
+        emergency.call |= kind != AlarmKind::Alert && private_call.is_none();
+        emergency.private_call = private_call.or(emergency.private_call);
         if let Some(group) = &group {
-            let name = self.tiles.get(group).map_or_else(|| short_name(group.as_str()), |tile| tile.name.clone());
-            (emergency.group, emergency.group_name) = (Some(group.clone()), Some(name));
+            (emergency.group, emergency.group_name) = (Some(group.clone()), Some(self.name_of_group(group)));
         }
         emergency.organisation = organisation.or(emergency.organisation);
         let location = position.map(|at| Location { latitude: at.latitude, longitude: at.longitude, heard_at: now });
@@ -101,7 +104,8 @@ impl Desk {
         let has_moved = |new: &Location| {
             emergency.location.is_none_or(|old| (old.latitude, old.longitude) != (new.latitude, new.longitude))
         };
-        emergency.location = location.filter(has_moved).or(emergency.location);
+        let location = location.filter(has_moved);
+        emergency.location = location.or(emergency.location);
         if before.as_ref() != Some(&emergency) {
             if emergency.state == EmergencyState::Untaken
                 && before.is_none_or(|before| before.state != EmergencyState::Untaken)
@@ -109,36 +113,56 @@ impl Desk {
                 self.emergencies.alarm_at = None;
             }
             self.emergencies.last = self.emergencies.last.max(emergency.emergency);
-            let alert = is_new_alert.then(|| Event::Alert(self.alert_of(group, user)));
+            let alert = is_new_alert.then(|| Event::Alert(self.alert_of(group, user.clone())));
             self.keep(emergency, alert);
+        }
+        if let Some((user, position)) = user.zip(position).filter(|_| location.is_some()) {
+            let source = if kind == AlarmKind::Alert { PositionSource::Alert } else { PositionSource::Call };
+            self.note_position(&user, position, source);
         }
     }
 
     pub(super) fn on_alarm_cancelled(&mut self, alarm: Alarm, by: Option<UserId>) {
+        let is_private = alarm.group.as_ref().is_some_and(GroupId::is_private_call);
         let is_ended = |open: &&Emergency| match alarm.kind {
             AlarmKind::Alert => open.alert && user_of(open) == alarm.user.as_ref(),
+            AlarmKind::Call(_) if is_private => open.private_call == alarm.group,
             AlarmKind::Call(_) => open.call && open.group == alarm.group,
         };
         for mut emergency in self.emergencies.open.values().filter(is_ended).cloned().collect::<Vec<_>>() {
-            *(if alarm.kind == AlarmKind::Alert { &mut emergency.alert } else { &mut emergency.call }) = false;
-            emergency.cancelled_by = (!emergency.alert && !emergency.call).then(|| self.name_of(by.as_ref()));
+            match alarm.kind {
+                AlarmKind::Alert => emergency.alert = false,
+                AlarmKind::Call(_) if is_private => emergency.private_call = None,
+                AlarmKind::Call(_) => emergency.call = false,
+            }
+            let stands = emergency.alert || emergency.call || emergency.private_call.is_some();
+            emergency.cancelled_by = (!stands).then(|| self.name_of(by.as_ref()));
             self.keep(emergency, None);
         }
         if alarm.kind == AlarmKind::Alert {
-            self.bulletin.tell(Event::AlertCancelled(self.alert_of(alarm.group, alarm.user)));
+            self.bulletin.tell(Event::AlertCancelled(self.alert_of(alarm.group.filter(|_| !is_private), alarm.user)));
         }
     }
 
-    /// With no number it takes the oldest, emergencies before imminent peril. Its group comes under the talk key.
+    /// A call that ends is no all-clear.
+    pub(super) fn on_emergency_call_ended(&mut self, call: &GroupId) {
+        let found = self.emergencies.open.values().find(|open| open.private_call.as_ref() == Some(call));
+        if let Some(emergency) = found.cloned() {
+            self.keep(Emergency { private_call: None, ..emergency }, None);
+        }
+    }
+
+    /// With no number it takes the oldest, emergencies before imminent peril. Its call or group comes under the talk key.
     pub(super) fn take_emergency(&mut self, number: Option<u64>, by: Option<String>) -> Result<(), Problem> {
         let untaken = self.emergencies.open.values().filter(|open| open.state == EmergencyState::Untaken);
         let oldest = untaken.min_by_key(|open| std::cmp::Reverse(open.urgency)).map(|open| open.emergency);
         let mut emergency = self
             .find_emergency(number.or(oldest).ok_or_else(|| Problem::new("No emergency is waiting to be taken."))?)?;
-        let group = emergency.group.clone();
+        let (group, call) = (emergency.group.clone(), emergency.private_call.clone());
         (emergency.state, emergency.owner) = (EmergencyState::Taken, Some(self.dispatcher(by)?));
         self.keep(emergency, None);
-        group.map_or(Ok(()), |group| self.turn_to(group))
+        let turned = group.map_or(Ok(()), |group| self.turn_to(group));
+        call.map_or(Ok(()), |call| self.attend(&call)).and(turned)
     }
 
     pub(super) fn close_emergency(&mut self, number: u64, outcome: Outcome, note: String) -> Result<(), Problem> {
@@ -153,13 +177,20 @@ impl Desk {
         (emergency.state, emergency.outcome, emergency.note) =
             (EmergencyState::Closed, Some(outcome), Some(note).filter(|note| !note.trim().is_empty()));
         self.keep(emergency.clone(), None);
-        let Some(group) = &emergency.group else { return Ok(()) };
+        let mut alert = user_of(&emergency).filter(|_| emergency.alert).cloned();
+        let ended = emergency.private_call.as_ref().map_or(Ok(()), |call| {
+            self.stand_down(call, alert.take_if(|_| emergency.group.is_none()), Some(Urgency::Emergency))
+        });
+        let Some(group) = &emergency.group else {
+            let stands = Problem::new("The alert names no group, so this desk cannot cancel it.")
+                .remedy("It still stands at the system. Ask the unit to end it.");
+            return ended.and(alert.map_or(Ok(()), |_| Err(stands)));
+        };
         // The group stays in its emergency for as long as another unit needs it.
         let is_needed =
             self.emergencies.open.values().any(|open| open.group.as_ref() == Some(group) && (open.call || open.alert));
         let state = self.radio.machine.urgency(group).map(Into::into).or(emergency.call.then_some(emergency.urgency));
-        let alert = user_of(&emergency).filter(|_| emergency.alert).cloned();
-        self.stand_down(group, alert, state.filter(|_| !is_needed))
+        self.stand_down(group, alert, state.filter(|_| !is_needed)).and(ended)
     }
 
     pub(super) fn silence_alarm(&mut self) -> Result<(), Problem> {

@@ -4,12 +4,12 @@ use std::time::Instant;
 
 use audio::Tone;
 use mcptt::GroupId;
+use mcptt::xml::GroupKind;
 use provision::{Report, Service, SignIn};
 use sip_agent::profile::short_name;
 use sip_agent::provision::{self as provided, Ban, Provision};
-use sip_agent::sip::Uri;
 
-use super::{Desk, Tile};
+use super::{Desk, Tile, check_address};
 use crate::{
     AffiliationState, Event, Group, Part, Problem, Restriction, RestrictionKind, SignInState, UserProfile, words,
 };
@@ -117,6 +117,10 @@ impl Desk {
             }
         }
         self.show_priority();
+        self.show_contacts();
+        self.show_roles();
+        self.resume_roles();
+        self.show_messaging();
         let permissions = self.permissions();
         if self.shown_permissions.replace(permissions) != Some(permissions) {
             self.bulletin.tell(Event::Permissions(permissions));
@@ -125,7 +129,7 @@ impl Desk {
 
     /// Gives a tile to a group that the configuration does not list, until the next start.
     pub(super) fn add_tile(&mut self, id: &GroupId) {
-        if self.tiles.contains_key(id) || Uri::parse(id.as_str()).is_none_or(|uri| uri.target != id.as_str()) {
+        if self.tiles.contains_key(id) || check_address(id.as_str()).is_err() {
             return;
         }
         let (mut provision, name) = (self.provision().clone(), short_name(id.as_str()));
@@ -185,6 +189,21 @@ impl Desk {
             Some(Ban::NoNewCalls) if !talking || self.tile(id)?.in_call => Ok(()),
             Some(Ban::ReceiveOnly) if !talking => Ok(()),
             ban => ban.map_or(Ok(()), |ban| Err(words::ban(ban))),
+        }
+    }
+
+    /// A broadcast is a call of its own (TS 24.379 4.12).
+    pub(super) fn check_may_broadcast(&self, id: &GroupId) -> Result<(), Problem> {
+        let tile = self.group(id)?;
+        match self.provision().group(id).map(|group| group.kind) {
+            Some(GroupKind::Chat) => {
+                Err(Problem::new(format!("{} is a chat group, which has no broadcast calls.", tile.name)))
+            }
+            _ if tile.in_call => {
+                Err(Problem::new(format!("{} has a call running, so no broadcast can start.", tile.name))
+                    .remedy("Talk in that call, or wait until it ends."))
+            }
+            _ => Ok(()),
         }
     }
 

@@ -26,6 +26,7 @@ impl Desk {
             Some(since) => self.bulletin.tell(Event::Gap { since, until }),
             None => self.bulletin.tell(Event::Ready { groups: self.groups() }),
         }
+        self.resume_roles();
     }
 
     pub(super) fn set_offline(&mut self, problem: Problem) {

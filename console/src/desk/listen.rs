@@ -6,18 +6,19 @@
 use std::time::{Duration, Instant};
 
 use audio::{Packet, StreamId};
-use mcptt::{GroupId, Ssrc, UserId};
+use mcptt::floor::Talker;
+use mcptt::{GroupId, Ssrc};
 use sip_agent::client::Speech;
 
 use super::Desk;
 use super::recording::{Recording, format_of};
-use crate::Burst;
+use crate::{Burst, Party};
 
 /// How long a burst's last packets may trail the floor message that ends it.
 const GRACE: Duration = Duration::from_millis(200);
 /// The silence that ends a burst by itself, as T103 does (TS 24.380 11.1.1).
 const SILENCE: Duration = Duration::from_secs(4);
-const MAX_BURSTS_OF_A_GROUP: usize = 8;
+const MAX_BURSTS_OF_A_GROUP: usize = 40;
 
 pub struct Heard {
     recording: Recording,
@@ -43,6 +44,11 @@ impl Heard {
 
     fn is_on(&self, group: &GroupId) -> bool {
         self.recording.burst.group == *group
+    }
+
+    fn is_by(&self, talker: &Talker) -> bool {
+        let user = self.recording.burst.talker.as_ref().map(|party| &party.id);
+        talker.ssrc == Some(self.ssrc) || user.is_some() && user == talker.user.as_ref()
     }
 
     /// A marker starts a burst, but also each spurt of speech within one (RFC 3551 4.1).
@@ -73,19 +79,30 @@ impl Desk {
     }
 
     /// A Floor Taken names the burst that overtook it, or else ends the one before.
-    pub(super) fn name_talker(&mut self, group: &GroupId, talker: Option<&UserId>) {
-        let Some(talker) = talker else { return };
+    pub(super) fn name_talker(&mut self, group: &GroupId, talker: &Talker) {
+        // A private call's bursts have their name from the start.
+        let Some(party) = self.party_of(talker).filter(|_| self.calls.peer(group).is_none()) else { return };
         let is_nameless =
             |heard: &Heard| heard.is_on(group) && heard.closes_at.is_none() && heard.recording.burst.talker.is_none();
         match self.heard.iter().rposition(is_nameless) {
-            Some(place) => {
-                let mut heard = self.heard.remove(place);
-                heard.recording.burst.talker = Some(self.party(talker));
-                self.announce(&heard.recording);
-                self.heard.insert(place, heard);
-                self.reroute();
-            }
+            Some(place) => self.name_burst(place, party),
             None => self.wind_up(group),
+        }
+    }
+
+    /// On a shared floor, the bursts of these talkers go on and any other is over.
+    pub(super) fn follow_talkers(&mut self, group: &GroupId, talkers: &[Talker]) {
+        for place in 0..self.heard.len() {
+            let heard = &mut self.heard[place];
+            match talkers.iter().find(|talker| heard.is_by(talker)) {
+                _ if !heard.is_on(group) => {}
+                None => _ = heard.closes_at.get_or_insert(Instant::now() + GRACE),
+                Some(talker) => {
+                    heard.closes_at = None;
+                    let is_nameless = heard.burst().talker.is_none();
+                    self.party_of(talker).filter(|_| is_nameless).into_iter().for_each(|it| self.name_burst(place, it));
+                }
+            }
         }
     }
 
@@ -114,17 +131,39 @@ impl Desk {
         self.set_output_gains();
     }
 
+    fn name_burst(&mut self, place: usize, talker: Party) {
+        let mut heard = self.heard.remove(place);
+        heard.recording.burst.talker = Some(talker);
+        self.announce(&heard.recording);
+        self.heard.insert(place, heard);
+        self.reroute();
+    }
+
+    /// Whose the speech is that has just begun, as far as the floor has said.
+    fn talker_of(&self, group: &GroupId, ssrc: Ssrc) -> Option<Party> {
+        let floor = &self.tiles.get(group)?.floor;
+        let mut open = self.heard.iter().filter(|heard| heard.is_on(group) && heard.closes_at.is_none());
+        let talker = if floor.company.is_empty() {
+            // The announced talker has a burst already if one is open, so this is somebody whose Floor Taken is to come.
+            floor.other.as_ref().filter(|_| open.next().is_none())
+        } else {
+            let is_silent = |talker: &&Talker| talker.ssrc.is_none() && !open.clone().any(|heard| heard.is_by(talker));
+            floor.company.iter().find(|talker| talker.ssrc == Some(ssrc)).or(floor.company.iter().find(is_silent))
+        };
+        self.calls.peer(group).cloned().or_else(|| self.party_of(talker?))
+    }
+
     fn begin_hearing(&mut self, group: &GroupId, first: &Speech) -> Heard {
         let places: Vec<_> = (0..self.heard.len()).filter(|&place| self.heard[place].is_on(group)).collect();
-        // The announced talker has a burst already if one is open, so this is somebody whose Floor Taken is to come.
-        let is_next = places.iter().any(|&place| self.heard[place].closes_at.is_none());
-        let talker = self.tiles.get(group).and_then(|tile| tile.floor.other.clone()?.0).filter(|_| !is_next);
-        self.wind_up(group);
+        let talker = self.talker_of(group, first.ssrc);
+        if !self.is_shared(group) {
+            self.wind_up(group);
+        }
         if places.len() >= MAX_BURSTS_OF_A_GROUP {
             let oldest = self.heard.remove(places[0]);
             self.end_hearing(oldest);
         }
-        let recording = self.begin_recording(group, talker.as_ref(), false, first);
+        let recording = self.begin_recording(group, talker, false, first);
         let heard = Heard {
             recording,
             ssrc: first.ssrc,

@@ -1,36 +1,51 @@
 //! The state of one dispatch position, and what each input does to it.
 
+mod call_backs;
 mod commands;
+mod dialling;
 mod emergencies;
 mod floor;
 mod groups;
 mod link;
 mod listen;
+mod messages;
+mod messaging;
+mod permissions;
+mod private;
 mod recording;
+mod remote;
+mod roles;
 mod sound;
 mod talk;
+mod units;
 mod urgent;
 
 use std::collections::BTreeMap;
 use std::time::Instant;
 
 use audio::{Engine, Tone};
-use mcptt::{GroupId, UserId};
+use mcptt::GroupId;
 use provision::{Order, Provisioner};
 use sip_agent::client::{self, Client, Fault, Step};
 use sip_agent::net::Driver;
 use sip_agent::profile::{Profile, short_name};
 use sip_agent::provision::Provision;
+use sip_agent::sip::Uri;
 
 use crate::bulletin::Bulletin;
 use crate::preferences::{Preferences, Saver};
 use crate::{
-    AffiliationState, CallState, DeviceChoice, Event, Output, Part, Party, Permissions, Problem, SessionKind, words,
+    AffiliationState, CallBackState, CallState, DeviceChoice, Event, Output, Part, Party, Permissions, PositionSource,
+    Problem, SessionKind, words,
 };
+use call_backs::CallBacks;
 use emergencies::Emergencies;
 use floor::Floor;
 use link::Link;
 use listen::Heard;
+use messages::Messages;
+use private::Calls;
+use roles::Roles;
 use sound::Sound;
 use talk::Talk;
 
@@ -49,7 +64,12 @@ pub struct Desk {
     selected: Option<GroupId>,
     shown_priority: Option<u8>,
     shown_permissions: Option<Permissions>,
+    shown_contacts: Vec<Party>,
     tiles: BTreeMap<GroupId, Tile>,
+    calls: Calls,
+    call_backs: CallBacks,
+    roles: Roles,
+    messages: Messages,
     talk: Talk,
     emergencies: Emergencies,
     /// The bursts that are coming in, oldest first.
@@ -69,7 +89,7 @@ pub struct Parts {
     pub bulletin: Bulletin,
 }
 
-/// What the desk knows of one group.
+/// What the desk knows of one group or private call.
 #[derive(Default)]
 struct Tile {
     name: String,
@@ -98,7 +118,12 @@ impl Desk {
             selected: None,
             shown_priority: None,
             shown_permissions: None,
+            shown_contacts: Vec::new(),
             tiles: BTreeMap::new(),
+            calls: Calls::default(),
+            call_backs: CallBacks::new(),
+            roles: Roles::default(),
+            messages: Messages::default(),
             talk: Talk::default(),
             emergencies: Emergencies::default(),
             heard: Vec::new(),
@@ -114,6 +139,9 @@ impl Desk {
         [Output::Headset, Output::Speaker].into_iter().for_each(|output| desk.show_output_volume(output));
         desk.bulletin.tell(Event::TalkKey { key: desk.preferences.talk_key.clone().unwrap_or(USUAL_TALK_KEY.into()) });
         desk.reopen_emergencies();
+        desk.reopen_call_backs();
+        desk.recall_messages();
+        desk.recall_positions();
         desk
     }
 
@@ -128,7 +156,7 @@ impl Desk {
                 }
                 self.set_offline(self.explain(&fault));
             }
-            client::Event::LoggedOff => {}
+            client::Event::LoggedOff | client::Event::Prompted(_) => {}
             client::Event::RoundTrip(time) => self.on_round_trip(time.as_millis() as u32),
             client::Event::Sequence(number) => {
                 let user = self.profile.sip.user.clone();
@@ -183,17 +211,26 @@ impl Desk {
                         Problem::new(format!("A call from {caller} on {} was declined.", short_name(group.as_str())))
                             .remedy("Add the group to the profile to hear it.")
                     }
-                    None => Problem::new(format!(
-                        "A private call from {caller} was declined: this desk takes only group calls."
-                    )),
+                    None => Problem::new(format!("A private call from {caller} could not be taken.")),
                 });
             }
+            client::Event::Private { call, state } => self.on_private(call, state),
+            client::Event::CallBackAsked { user, urgency, .. } => self.on_call_back_asked(&user, urgency.as_deref()),
+            client::Event::CallBackWithdrawn(user) => _ = self.move_call_back(&user, false, CallBackState::Cancelled),
+            client::Event::ErrandEnded { errand, user, group, result } => {
+                self.on_errand_ended(errand, &user, group, result)
+            }
+            client::Event::ControlRefused { user, listening, group } => self.on_control_refused(user, listening, group),
+            client::Event::Role { role, state } => self.on_role(role, state),
+            client::Event::CallerAt { user, position } => self.note_position(&user, position, PositionSource::Call),
+            client::Event::Data(event) => self.on_data(event),
         }
     }
 
     pub fn handle_timeout(&mut self) {
         self.time_talk();
         self.time_alarm();
+        self.time_ringing();
         if self.bulletin.handle_timeout() {
             let problem = Problem::new("The disk does not answer, so an emergency may not be recorded.")
                 .remedy("Note it by hand.");
@@ -203,7 +240,8 @@ impl Desk {
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {
-        let others = [self.talk.deadline(), self.emergencies.deadline(), self.bulletin.poll_timeout()];
+        let others =
+            [self.talk.deadline(), self.emergencies.deadline(), self.calls.deadline(), self.bulletin.poll_timeout()];
         self.heard.iter().map(Heard::ends_at).chain(others.into_iter().flatten()).min()
     }
 
@@ -213,6 +251,7 @@ impl Desk {
             self.radio.machine.wake(Instant::now());
             self.provisioner.send(Order::Wake);
         }
+        self.send_reports();
         self.radio.flush();
     }
 
@@ -220,6 +259,7 @@ impl Desk {
     pub fn close(&mut self) {
         self.drop_keys();
         self.end_heard(None);
+        self.end_calls();
         self.flush();
     }
 
@@ -238,11 +278,17 @@ impl Desk {
 
     fn show_call(&mut self, group: GroupId, call: client::CallState) {
         let (mut session, mut codec, mut urgency, mut problem) = (None, None, None, None);
+        let (mut broadcast, mut caller) = (None, None);
         let state = match call {
+            client::CallState::Ringing(user) => {
+                caller = user.map(|user| self.party(&user));
+                CallState::Ringing
+            }
             client::CallState::None => CallState::None,
             client::CallState::Connecting => CallState::Connecting,
             client::CallState::Left => CallState::Left,
-            client::CallState::Active { pre_established, codec: agreed, urgency: marked } => {
+            client::CallState::Active { pre_established, codec: agreed, urgency: marked, broadcast: is_broadcast } => {
+                broadcast = is_broadcast.then_some(true);
                 urgency = marked.map(Into::into);
                 session = Some(if pre_established { SessionKind::PreEstablished } else { SessionKind::OnDemand });
                 codec = Some(agreed.name().into());
@@ -254,7 +300,10 @@ impl Desk {
             }
         };
         self.tiles.entry(group.clone()).and_modify(|tile| tile.in_call = state == CallState::Active);
-        self.bulletin.tell(Event::Call { group, state, session, codec, urgency, problem });
+        if !group.is_private_call() {
+            self.set_ringing(&group, state == CallState::Ringing);
+        }
+        self.bulletin.tell(Event::Call { group, state, session, codec, urgency, broadcast, caller, problem });
     }
 
     fn provision(&self) -> &Provision {
@@ -265,31 +314,42 @@ impl Desk {
         words::fault(fault, &self.profile, self.provision())
     }
 
-    fn party(&self, id: &UserId) -> Party {
-        Party { id: id.clone(), name: self.provision().name_of(id) }
-    }
-
-    fn own_party(&self) -> Party {
-        self.party(&self.provision().user)
-    }
-
-    fn name_of(&self, user: Option<&UserId>) -> String {
-        user.map_or_else(|| "an unknown user".into(), |user| self.provision().name_of(user))
+    fn name_of_group(&self, id: &GroupId) -> String {
+        let for_messages = || Some(self.provision().data.as_ref()?.group(id)?.name.clone());
+        let name = self.tiles.get(id).map(|tile| tile.name.clone()).or_else(for_messages);
+        name.unwrap_or_else(|| short_name(id.as_str()))
     }
 
     fn tile(&self, id: &GroupId) -> Result<&Tile, Problem> {
-        let unknown =
-            || Problem::new(format!("This desk has no group {id}.")).remedy("Use an id from the list of groups.");
-        self.tiles.get(id).ok_or_else(unknown)
+        self.tiles.get(id).ok_or_else(|| match id.is_private_call() {
+            true => words::no_call(),
+            false => Problem::new(format!("This desk has no group {id}.")).remedy("Use an id from the list of groups."),
+        })
+    }
+
+    /// For what only a group can do.
+    fn group(&self, id: &GroupId) -> Result<&Tile, Problem> {
+        if id.is_private_call() { Err(Problem::new("That takes a group, not a private call.")) } else { self.tile(id) }
     }
 
     /// Whether the system can be asked for this group's call, and with `talking` for its floor.
     fn check_usable(&self, id: &GroupId, talking: bool) -> Result<(), Problem> {
         let name = &self.tile(id)?.name;
         self.check_online()?;
+        if id.is_private_call() {
+            return self.check_call_usable(id, talking);
+        }
         self.check_allowed(id, talking)?;
         let unaffiliated =
             || Problem::new(format!("This desk is not affiliated to {name}.")).remedy("Affiliate first.");
         self.provision().group(id).filter(|group| group.monitor).map(drop).ok_or_else(unaffiliated)
     }
+}
+
+/// Whether it can stand in a SIP header as it is.
+fn check_address(id: &str) -> Result<(), Problem> {
+    if Uri::is_writable(id) && !id.starts_with("private:") && Uri::parse(id).is_some_and(|uri| uri.target == id) {
+        return Ok(());
+    }
+    Err(Problem::new(format!("{id:?} is not an address.")).remedy("One looks like sip:engine-4@example.org."))
 }

@@ -22,17 +22,19 @@ impl Desk {
     pub(super) fn begin_recording(
         &mut self,
         group: &GroupId,
-        talker: Option<&UserId>,
+        talker: Option<Party>,
         sent: bool,
         first: &Speech,
     ) -> Recording {
+        let urgency = self.urgency_of(group, talker.as_ref().map(|talker| &talker.id));
         let burst = Burst {
             burst: self.next_burst,
             group: group.clone(),
-            talker: talker.map(|talker| self.party(talker)),
+            talker,
+            private_with: self.calls.lines.get(group).map(|line| line.name.clone()),
             sent,
-            urgency: self.urgency_of(group, talker),
-            muted: !sent && self.is_muted(group) && self.urgency_of(group, talker).is_none(),
+            urgency,
+            muted: !sent && self.is_muted(group) && urgency.is_none(),
             started_at: self.bulletin.clock.now(),
         };
         self.next_burst += 1;
@@ -48,7 +50,7 @@ impl Desk {
             journal.burst(journal::Burst {
                 id: burst.burst,
                 group: burst.group.to_string(),
-                talker: burst.talker.clone().map(|Party { id, name }| journal::Talker { id: id.to_string(), name }),
+                talker: burst.talker.clone().map(|Party { id, name, .. }| journal::Talker { id: id.to_string(), name }),
                 sent: burst.sent,
                 muted: burst.muted,
                 started_at: burst.started_at,
@@ -83,8 +85,11 @@ impl Desk {
     pub(super) fn end_recovered(&mut self) {
         for (found, ended_at) in self.bulletin.journal.as_ref().map(journal::Journal::recovered).unwrap_or_default() {
             let journal::Burst { id, group, talker, sent, muted, started_at, .. } = found;
-            let talker = talker.map(|journal::Talker { id, name }| Party { id: UserId::new(id), name });
-            let burst = Burst { burst: id, group: GroupId::new(group), talker, sent, urgency: None, muted, started_at };
+            let talker = talker.map(|journal::Talker { id, name }| Party { id: UserId::new(id), name, role: None });
+            let group = GroupId::new(group);
+            let other = talker.as_ref().filter(|_| !sent).map(|talker| &talker.id);
+            let private_with = group.is_private_call().then(|| self.name_of(other));
+            let burst = Burst { burst: id, group, talker, private_with, sent, urgency: None, muted, started_at };
             self.bulletin.tell(Event::BurstEnded { burst, duration_ms: (ended_at - started_at).max(0) as u32 });
         }
     }

@@ -110,6 +110,10 @@ impl Desk {
         Ok(())
     }
 
+    pub(super) fn is_recording(&self) -> bool {
+        self.bulletin.journal.is_some() && self.sound.recorder.is_none()
+    }
+
     pub(super) fn is_muted(&self, group: &GroupId) -> bool {
         self.preferences.group(group).muted
     }
@@ -141,7 +145,7 @@ impl Desk {
     }
 
     fn output_of(&self, group: &GroupId) -> Output {
-        if self.selected.as_ref() == Some(group) { Output::Headset } else { Output::Speaker }
+        if self.selected.as_ref() == Some(group) || group.is_private_call() { Output::Headset } else { Output::Speaker }
     }
 
     pub(super) fn show_volume(&mut self, group: &GroupId) {

@@ -4,6 +4,8 @@
 //! key down → Asking → (Queued) → Sending → key up → drain the microphone → release the floor
 //!               └──────────┴─────────┴→ Stopped: nothing more until every control is let go
 //! ```
+//!
+//! A microphone that is open to a duplex call is a press that nobody holds, and that gives way to any that is held.
 
 use std::collections::{BTreeSet, VecDeque};
 use std::time::{Duration, Instant};
@@ -34,6 +36,10 @@ type Frame = Box<[f32; FRAME]>;
 pub struct Talk {
     /// The controls that are down, and the group that the first of them named.
     keyed: Option<(GroupId, BTreeSet<String>)>,
+    /// They are down for a broadcast call.
+    broadcast: bool,
+    /// The duplex call that has the microphone while no control is down.
+    open: Option<GroupId>,
     /// It outlasts `keyed` while the microphone drains.
     press: Option<Press>,
     presses: u64,
@@ -43,6 +49,8 @@ pub struct Talk {
 struct Press {
     id: u64,
     group: GroupId,
+    /// It is the open microphone.
+    is_open: bool,
     stage: Stage,
     draining: bool,
     deadline: Option<Instant>,
@@ -67,6 +75,10 @@ impl Talk {
         self.press.as_ref().map(|press| &press.group)
     }
 
+    pub fn open(&self) -> Option<&GroupId> {
+        self.open.as_ref()
+    }
+
     pub fn deadline(&self) -> Option<Instant> {
         self.press.iter().flat_map(|press| [press.deadline, press.warn_at]).flatten().min()
     }
@@ -78,11 +90,11 @@ impl Talk {
 }
 
 impl Desk {
-    pub(super) fn key_down(&mut self, control: String, group: Option<GroupId>) -> Result<(), Problem> {
+    pub(super) fn key_down(&mut self, control: String, group: Option<GroupId>, broadcast: bool) -> Result<(), Problem> {
         group.iter().try_for_each(|group| self.tile(group).map(drop))?;
         if let Some((keyed, controls)) = &mut self.talk.keyed {
             if group.is_some_and(|group| group != *keyed) || controls.len() >= MAX_CONTROLS {
-                let name = &self.tiles[keyed].name;
+                let name = self.tiles.get(keyed).map_or("a call that has ended", |tile| &tile.name);
                 return Err(Problem::new(format!("You are already talking on {name}.")).remedy("Let go first."));
             }
             controls.insert(control);
@@ -94,18 +106,44 @@ impl Desk {
                 .unwrap_or(Problem::new("This user has no groups.").remedy("Ask the system's operator."))
         };
         let group = group.or(self.selected.clone()).ok_or_else(no_group)?;
-        self.talk.keyed = Some((group.clone(), [control].into()));
-        if self.talk.press.is_none() {
-            self.begin_press(group);
-        }
+        (self.talk.keyed, self.talk.broadcast) = (Some((group, [control].into())), broadcast);
+        self.take_microphone();
         Ok(())
     }
 
     pub(super) fn key_up(&mut self, control: &str) {
         let was_last = |(_, controls): &mut (_, BTreeSet<String>)| controls.remove(control) && controls.is_empty();
-        if self.talk.keyed.take_if(was_last).is_none() {
-            return;
+        if self.talk.keyed.take_if(was_last).is_some() {
+            self.let_go();
         }
+    }
+
+    pub(super) fn open_microphone(&mut self, call: Option<GroupId>) {
+        if std::mem::replace(&mut self.talk.open, call) != self.talk.open {
+            self.show_microphone();
+            self.take_microphone();
+        }
+    }
+
+    /// The call is over. A control that is still down stays dead, so that nothing meant for it goes to a group.
+    pub(super) fn end_press_on(&mut self, call: &GroupId) {
+        if self.talk.press.as_ref().is_some_and(|press| press.group == *call && press.draining) {
+            self.end_press();
+        } else {
+            self.cut_off(call, words::no_call(), Tone::Deny);
+        }
+    }
+
+    /// Begins the press that is wanted, once the open microphone's has ended.
+    fn take_microphone(&mut self) {
+        match &self.talk.press {
+            None => self.begin_press(),
+            Some(press) if press.is_open => self.let_go(),
+            Some(_) => {}
+        }
+    }
+
+    fn let_go(&mut self) {
         let Some(press) = self.talk.press.as_mut().filter(|press| !press.draining) else { return };
         self.sound.engine.stop_capture();
         if matches!(press.stage, Stage::Sending { .. }) {
@@ -116,7 +154,7 @@ impl Desk {
     }
 
     pub(super) fn drop_keys(&mut self) {
-        self.talk.keyed = None;
+        (self.talk.keyed, self.talk.open) = (None, None);
         self.end_press();
     }
 
@@ -124,7 +162,8 @@ impl Desk {
         let Some(payload) = self.radio.machine.payload(group).cloned() else { return };
         let Some(press) = self.talk.live(group).filter(|press| !press.draining) else { return };
         // The client keeps to a limit that the system sets.
-        press.deadline = duration.is_none().then(|| Instant::now() + LONGEST_BURST);
+        let is_open = press.is_open;
+        press.deadline = (duration.is_none() && !is_open).then(|| Instant::now() + LONGEST_BURST);
         let warning = self.radio.machine.provision().talk_warning;
         press.warn_at =
             duration.zip(warning).and_then(|(time, warning)| Some(Instant::now() + time.checked_sub(warning)?));
@@ -139,12 +178,15 @@ impl Desk {
             if let Stage::Asking(frames) = std::mem::replace(&mut press.stage, sending) {
                 kept = frames;
             }
-            self.sound.engine.tone(Tone::Permit);
+            if !is_open {
+                self.sound.engine.tone(Tone::Permit);
+            }
         }
-        self.wind_up(group);
-        self.change_floor(group, |floor| {
-            (floor.own, floor.other) = (Some(Own::Granted(duration.unwrap_or(LONGEST_BURST))), None)
-        });
+        if !self.is_shared(group) {
+            self.wind_up(group);
+        }
+        let limit = duration.or((!is_open).then_some(LONGEST_BURST));
+        self.change_floor(group, |floor| (floor.own, floor.other) = (Some(Own::Granted(limit)), None));
         kept.iter().for_each(|frame| self.send_frame(frame));
     }
 
@@ -159,9 +201,13 @@ impl Desk {
         let Some(press) = self.talk.live(group) else { return false };
         let own =
             if matches!(press.stage, Stage::Sending { .. }) { Own::Revoked(problem) } else { Own::Denied(problem) };
+        let is_open = press.is_open;
         self.sound.engine.tone(tone);
         self.change_floor(group, |floor| floor.own = Some(own));
         self.stop_sending();
+        if is_open && self.talk.open() == Some(group) {
+            self.open_microphone(None);
+        }
         true
     }
 
@@ -203,15 +249,24 @@ impl Desk {
         }
     }
 
-    fn begin_press(&mut self, group: GroupId) {
+    fn begin_press(&mut self) {
+        let keyed = self.talk.keyed.as_ref().map(|(group, _)| group);
+        let (is_open, Some(group)) = (keyed.is_none(), keyed.or(self.talk.open()).cloned()) else { return };
         self.talk.presses += 1;
         let (id, stage) = (self.talk.presses, Stage::Asking(VecDeque::new()));
         self.talk.press =
-            Some(Press { id, group: group.clone(), stage, draining: false, deadline: None, warn_at: None });
+            Some(Press { id, group: group.clone(), is_open, stage, draining: false, deadline: None, warn_at: None });
         self.sound.engine.start_capture(id);
-        let usable = self.check_usable(&group, true);
+        let broadcast = self.talk.broadcast && !is_open;
+        let usable = self
+            .check_usable(&group, true)
+            .and_then(|()| if broadcast { self.check_may_broadcast(&group) } else { Ok(()) });
         if usable.is_ok() {
-            self.radio.machine.press(Instant::now(), &group, true);
+            if broadcast {
+                self.radio.machine.broadcast(Instant::now(), &group);
+            } else {
+                self.radio.machine.press(Instant::now(), &group, true);
+            }
             self.flush();
         }
         self.bulletin.tell(Event::Keyed { group: group.clone(), down: true });
@@ -227,9 +282,7 @@ impl Desk {
         let Some(Press { group, .. }) = self.talk.press.take() else { return };
         self.change_floor(&group, |floor| floor.own = None);
         self.bulletin.tell(Event::Keyed { group, down: false });
-        if let Some((group, _)) = &self.talk.keyed {
-            self.begin_press(group.clone());
-        }
+        self.begin_press();
     }
 
     fn stop_sending(&mut self) {
@@ -259,8 +312,8 @@ impl Desk {
         };
         radio.flush();
         let Some(speech) = sent else { return };
-        let own = radio.machine.provision().user.clone();
-        let mut taken = recording.take().unwrap_or_else(|| self.begin_recording(&group, Some(&own), true, &speech));
+        let mut taken =
+            recording.take().unwrap_or_else(|| self.begin_recording(&group, Some(self.own_party()), true, &speech));
         self.record(&mut taken, &speech);
         if let Some(Press { stage: Stage::Sending { recording, .. }, .. }) = &mut self.talk.press {
             *recording = Some(taken);

@@ -4,18 +4,18 @@ use std::time::Instant;
 
 use mcptt::{GroupId, UserId};
 use sip_agent::client::AlertState;
-use sip_agent::profile::short_name;
 
 use super::Desk;
-use crate::{Event, OwnAlertState, Permissions, Problem, Urgency};
+use super::permissions::allowed;
+use crate::{Event, OwnAlertState, Problem, Urgency};
 
 impl Desk {
     /// It is sent as soon as there is a link.
     pub(super) fn raise_alert(&mut self, group: Option<GroupId>) -> Result<(), Problem> {
         allowed(self.permissions().raise_alert, "raise an alert")?;
-        group.iter().try_for_each(|group| self.tile(group).map(drop))?;
+        group.iter().try_for_each(|group| self.group(group).map(drop))?;
         // TS 24.379 12.1.1.1.
-        let group = self.provision().alert_group.clone().or(group).or(self.selected.clone());
+        let group = self.provision().alert_group.clone().or(group).or(self.selected_group());
         let group = group.ok_or_else(|| Problem::new("There is no group to raise an alert on."))?;
         self.radio.machine.raise_alert(Instant::now(), &group);
         Ok(())
@@ -36,6 +36,10 @@ impl Desk {
         };
         self.check_usable(group, false)?;
         match urgency {
+            Urgency::Emergency if group.is_private_call() => {
+                allowed(may.emergency_private_call, "make an emergency private call")?
+            }
+            _ if group.is_private_call() => return Err(Problem::new("Only a group's call can have imminent peril.")),
             Urgency::Emergency => allowed(may.emergency_call, "start an emergency call")?,
             _ if current == Some(Urgency::Emergency) => {
                 return Err(Problem::new("The group has an emergency, which outranks imminent peril."));
@@ -55,17 +59,17 @@ impl Desk {
     ) -> Result<(), Problem> {
         let may = self.permissions();
         let (may_end, ending) = match state {
+            _ if group.is_private_call() => (may.cancel_private_emergency, "end a private call's emergency"),
             Some(Urgency::Emergency) => (may.cancel_emergency, "end a group's emergency"),
             _ => (may.cancel_imminent_peril, "end a group's imminent peril"),
         };
         let forbidden =
             [(alert.is_some() && !may.cancel_alert, "cancel an alert"), (state.is_some() && !may_end, ending)];
-        self.radio.machine.stand_down(
-            Instant::now(),
-            group,
-            alert.filter(|_| may.cancel_alert),
-            state.is_some() && may_end,
-        );
+        // In a private call, one request does both (TS 24.379 6.2.8.3.8).
+        if may_end || !group.is_private_call() {
+            let alert = alert.filter(|_| may.cancel_alert);
+            self.radio.machine.stand_down(Instant::now(), group, alert, state.is_some() && may_end);
+        }
         let forbidden: Vec<_> =
             forbidden.into_iter().filter_map(|(is_forbidden, what)| is_forbidden.then_some(what)).collect();
         allowed(forbidden.is_empty(), &forbidden.join(" or "))
@@ -96,7 +100,7 @@ impl Desk {
 
     /// TS 24.379 12.1.1.4.
     pub(super) fn on_group_area(&mut self, group: &GroupId, inside: bool) -> Result<(), Problem> {
-        let name = self.tiles.get(group).map_or_else(|| short_name(group.as_str()), |tile| tile.name.clone());
+        let name = self.name_of_group(group);
         let place = if inside { "entered" } else { "left" };
         self.bulletin
             .tell(Event::Notice { message: format!("The system says that this desk has {place} the area of {name}.") });
@@ -115,26 +119,5 @@ impl Desk {
         } else {
             self.affiliate(&group, true)
         }
-    }
-
-    pub(super) fn permissions(&self) -> Permissions {
-        let may = self.provision().permissions;
-        Permissions {
-            raise_alert: may.raise_alert,
-            cancel_alert: may.cancel_alert,
-            emergency_call: may.emergency_call,
-            cancel_emergency: may.cancel_emergency,
-            imminent_peril_call: may.imminent_peril_call,
-            cancel_imminent_peril: may.cancel_imminent_peril,
-        }
-    }
-}
-
-fn allowed(is_allowed: bool, what: &str) -> Result<(), Problem> {
-    if is_allowed {
-        Ok(())
-    } else {
-        Err(Problem::new(format!("This user's profile does not allow them to {what}."))
-            .remedy("The system's operator decides this."))
     }
 }

@@ -30,6 +30,26 @@ pub fn fault(fault: &Fault, profile: &Profile, provision: &Provision) -> Problem
             Problem::new("The system has not said who is in the call.").remedy("Try again.")
         }
         (Cause::NoAnswer, Step::Call) => Problem::new("The system did not set up the call.").remedy("Try again."),
+        (Cause::NoAnswer, Step::PrivateCall) => {
+            Problem::new("Nobody answered.").remedy("Try again, or ask for a call back.")
+        }
+        (Cause::NoAnswer, Step::Errand) => Problem::new("Their radio did not answer."),
+        (Cause::NoAnswer, Step::Role) => Problem::new("The system has not confirmed the role.").remedy("Try again."),
+        (Cause::NoAnswer, Step::Message) | (Cause::Lost, Step::Message) => {
+            Problem::new("The system has not confirmed the message.").remedy("Send it again, or say it by voice.")
+        }
+        (Cause::NoAnswer, Step::DataAuthorisation) => {
+            Problem::new("The message service does not answer.").remedy("The console keeps trying.")
+        }
+        (Cause::Omitted, Step::Errand) => Problem::new("Their radio refused, or could not make the call."),
+        (Cause::Omitted, Step::PrivateCall) => Problem::new("The call was forwarded too many times."),
+        (Cause::Omitted, Step::Role) => Problem::new("The system did not give this desk the role.")
+            .remedy("Somebody else may have it. Ask the system's operator."),
+        (Cause::Lost, Step::Role) => {
+            Problem::new("The system has taken the role away, or another user has taken it over.")
+        }
+        (Cause::Lost, _) => Problem::new("The call was cut off.").remedy("Call again."),
+        (Cause::LoggedOff, _) => Problem::new("Voice is logged off.").remedy("Log it on to hear and talk."),
         (Cause::NoAnswer, _) => {
             Problem::new(format!("The system at {} does not answer.", servers(profile))).remedy(KEEPS_TRYING)
         }
@@ -97,6 +117,10 @@ pub fn signed_out() -> Problem {
     Problem::new("Nobody is signed in.").remedy("Sign in to hear and talk.")
 }
 
+pub fn no_call() -> Problem {
+    Problem::new("That call has ended.")
+}
+
 pub fn no_service() -> Problem {
     Problem::new("The configuration does not say where the push-to-talk service is.")
         .remedy("Add mcptt.service to the profile.")
@@ -155,8 +179,10 @@ fn refusal(step: Step, refused: &Refused, profile: &Profile, provision: &Provisi
     } else {
         "Sign in again."
     };
-    let warned =
-        refused.code.and_then(|code| Some((warnings::sentence(code)?, warnings::remedy(code).unwrap_or(ASK_OPERATOR))));
+    let warned = refused.code.and_then(|code| match step {
+        Step::DataAuthorisation | Step::Message => Some((warnings::of_messages(code)?, ASK_OPERATOR)),
+        _ => Some((warnings::sentence(code)?, warnings::remedy(code).unwrap_or(ASK_OPERATOR))),
+    });
     let (message, remedy) = match (step, refused.status, warned) {
         (Step::Authorisation, 401 | 403, _) if has_expired => ("The access token has expired.", renew),
         (Step::Authorisation, 401 | 403, _) if refused.code.is_none_or(|code| code == 101) => (
@@ -169,6 +195,7 @@ fn refusal(step: Step, refused: &Refused, profile: &Profile, provision: &Provisi
         ),
         (Step::Link, ..500, _) if refused.status != 408 => ("The system no longer knows this desk.", SIGNING_IN),
         (_, _, Some(warned)) => warned,
+        (Step::PrivateCall, 408, _) => ("Nobody answered.", "Try again, or ask for a call back."),
         (_, 408 | 500..=599, _) => ("The system is out of service.", "The console keeps trying."),
         (Step::Registration, 401 | 403 | 407, _) if profile.sip.aka.is_some() => (
             "The system did not accept the user name or the AKA keys.",
@@ -191,9 +218,24 @@ fn refusal(step: Step, refused: &Refused, profile: &Profile, provision: &Provisi
         (Step::Affiliation, ..) => ("The system refused the affiliation.", ASK_OPERATOR),
         (Step::RollCall, ..) => ("The system refused to say who is in the call.", ASK_OPERATOR),
         (Step::Emergency, ..) => ("The system refused the request about the emergency.", "Say it on the group."),
-        (Step::Call, 488, _) => ("The system has none of this desk's codecs.", "Check mcptt.codecs in the profile."),
+        (Step::PrivateCall | Step::Errand | Step::Message, 404 | 604, _) => {
+            ("The system does not know that user.", "Check the address.")
+        }
+        (Step::PrivateCall, 480, _) => {
+            ("They did not answer, or cannot be reached.", "Try again, or ask for a call back.")
+        }
+        (Step::Errand | Step::Message, 480, _) => ("They cannot be reached.", "Try again later."),
+        (Step::PrivateCall, 486 | 600, _) => ("They are busy.", "Try again, or ask for a call back."),
+        (Step::PrivateCall, 603, _) => ("They declined the call.", "Ask for a call back."),
+        (Step::Errand, ..) => ("The system refused the request.", ASK_OPERATOR),
+        (Step::Role, ..) => ("The system refused the role.", ASK_OPERATOR),
+        (Step::DataAuthorisation, ..) => ("The system refused this user the message service.", ASK_OPERATOR),
+        (Step::Message, ..) => ("The system refused the message.", ASK_OPERATOR),
+        (Step::Call | Step::PrivateCall, 488, _) => {
+            ("The system has none of this desk's codecs.", "Check mcptt.codecs in the profile.")
+        }
         (Step::Call, 480, _) => ("Nobody in the group could be reached.", "Try again."),
-        (Step::Call, ..) => ("The system refused the call.", ASK_OPERATOR),
+        (Step::Call | Step::PrivateCall, ..) => ("The system refused the call.", ASK_OPERATOR),
     };
     let warning = refused.warning.as_ref().map(|warning| format!(": {warning}")).unwrap_or_default();
     Problem::new(message).remedy(remedy).code(format!("{} {}{warning}", refused.status, refused.reason))

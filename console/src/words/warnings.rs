@@ -74,6 +74,23 @@ pub fn sentence(code: u16) -> Option<&'static str> {
     })
 }
 
+/// MCData has a table of its own (TS 24.282 4.9.2).
+pub fn of_messages(code: u16) -> Option<&'static str> {
+    Some(match code {
+        102 | 113 | 115 | 116 | 120 => return sentence(code),
+        101 => "The system did not authorise this user for messages.",
+        198 => "Nobody is affiliated to that group for messages.",
+        200 | 229 => "This user may not send that message.",
+        201 => "This user may not write to that group.",
+        202 | 203 | 208 | 217 | 218 => "The message is too long for the system.",
+        204 => "The system could not work out whom the message is for.",
+        206 | 207 => "That group has no messages.",
+        228 => "This user is signed in for messages on too many devices.",
+        230 => "They take no messages from this user.",
+        _ => return None,
+    })
+}
+
 /// Where there is something better to do than to ask the operator.
 pub fn remedy(code: u16) -> Option<&'static str> {
     Some(match code {

@@ -1,0 +1,121 @@
+//! The short list of events that rebuilds the present state, for a window that opens late.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use mcptt::{GroupId, UserId};
+
+use crate::{EmergencyState, Event, Output, Part, PrivateCallState, Stamped};
+
+/// How many finished bursts, calls and emergencies a window that opens gets.
+pub const HISTORY: usize = 200;
+
+pub struct Snapshot {
+    /// The latest event on each subject, with its place in the order of events.
+    state: BTreeMap<Subject, (u64, Stamped)>,
+    history: VecDeque<Stamped>,
+    told: u64,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Subject {
+    Desk(&'static str),
+    Group(&'static str, GroupId),
+    Burst(u64),
+    Emergency(u64),
+    Output(Output),
+    Health(Part),
+    PrivateCall(GroupId),
+    CallBack(UserId, bool),
+    Position(UserId),
+    /// With a user: their report on it.
+    Message(String, Option<UserId>),
+}
+
+impl Snapshot {
+    pub fn new(history: impl Iterator<Item = Stamped>) -> Self {
+        Self { state: BTreeMap::new(), history: history.collect(), told: 0 }
+    }
+
+    pub fn events(&self) -> impl Iterator<Item = &Stamped> {
+        let mut state: Vec<_> = self.state.values().collect();
+        // What is said of a group comes after the list that has it.
+        state.sort_by_key(|(place, Stamped { event, .. })| {
+            (!matches!(event, Event::Started { .. } | Event::Groups { .. }), *place)
+        });
+        let mut state = state.into_iter().map(|(_, stamped)| stamped);
+        state.next().into_iter().chain(&self.history).chain(state)
+    }
+
+    pub fn forget_message(&mut self, id: &str) {
+        self.state.retain(|subject, _| !matches!(subject, Subject::Message(message, _) if message == id));
+    }
+
+    pub fn remember(&mut self, stamped: &Stamped) {
+        let subject = match &stamped.event {
+            Event::Started { .. } => Subject::Desk("started"),
+            Event::Groups { .. } => Subject::Desk("groups"),
+            Event::SignIn { .. } => Subject::Desk("sign_in"),
+            Event::UserProfiles { .. } => Subject::Desk("user_profiles"),
+            Event::Gap { .. } => Subject::Desk("gap"),
+            Event::Emergency(emergency) if emergency.state == EmergencyState::Closed => {
+                return self.finish(&Subject::Emergency(emergency.emergency), stamped);
+            }
+            Event::Emergency(emergency) => Subject::Emergency(emergency.emergency),
+            Event::Alarm { .. } => Subject::Desk("alarm"),
+            Event::OwnAlert { .. } => Subject::Desk("own_alert"),
+            Event::Permissions(_) => Subject::Desk("permissions"),
+            Event::GroupUrgency { group, .. } => Subject::Group("urgency", group.clone()),
+            Event::Ready { .. } => Subject::Desk("ready"),
+            Event::Link { .. } => Subject::Desk("link"),
+            Event::Selected { .. } => Subject::Desk("selected"),
+            Event::Keyed { .. } => Subject::Desk("keyed"),
+            Event::Playback { .. } => Subject::Desk("playback"),
+            Event::Devices { .. } => Subject::Desk("devices"),
+            Event::TalkKey { .. } => Subject::Desk("talk_key"),
+            Event::Priority { .. } => Subject::Desk("priority"),
+            Event::Contacts { .. } => Subject::Desk("contacts"),
+            Event::Roles { .. } => Subject::Desk("roles"),
+            Event::Messaging(_) => Subject::Desk("messaging"),
+            Event::Voice { .. } => Subject::Desk("voice"),
+            Event::Affiliation { group, .. } => Subject::Group("affiliation", group.clone()),
+            Event::Call { group, .. } => Subject::Group("call", group.clone()),
+            Event::Floor { group, .. } => Subject::Group("floor", group.clone()),
+            Event::Volume { group, .. } => Subject::Group("volume", group.clone()),
+            Event::OutputVolume { output, .. } => Subject::Output(*output),
+            Event::Health { part, .. } => Subject::Health(*part),
+            Event::BurstStarted(burst) => Subject::Burst(burst.burst),
+            Event::BurstEnded { burst, .. } => return self.finish(&Subject::Burst(burst.burst), stamped),
+            Event::PrivateCall(call) if call.state == PrivateCallState::Ended => {
+                self.state.retain(|subject, _| !matches!(subject, Subject::Group(_, group) if *group == call.call));
+                return self.finish(&Subject::PrivateCall(call.call.clone()), stamped);
+            }
+            Event::PrivateCall(call) => Subject::PrivateCall(call.call.clone()),
+            Event::CallBack(entry) if entry.state.is_open() => Subject::CallBack(entry.unit.id.clone(), entry.ours),
+            Event::CallBack(entry) => {
+                self.state.remove(&Subject::CallBack(entry.unit.id.clone(), entry.ours));
+                return;
+            }
+            Event::RemoteControl(_) => return self.archive(stamped),
+            Event::Position { unit, .. } => Subject::Position(unit.id.clone()),
+            Event::Message(message) => Subject::Message(message.message.clone(), None),
+            Event::MessageReport { message, unit, .. } => Subject::Message(message.clone(), Some(unit.id.clone())),
+            Event::Alert(_) | Event::AlertCancelled(_) | Event::Participants { .. } => return,
+            Event::Error(_) | Event::Notice { .. } | Event::Stopped => return,
+        };
+        self.told += 1;
+        // A call stays ahead of what is said of its floor, and a message keeps its place in its conversation.
+        let stays = matches!(subject, Subject::PrivateCall(_) | Subject::Message(..));
+        let place = self.state.get(&subject).filter(|_| stays).map_or(self.told, |(place, _)| *place);
+        self.state.insert(subject, (place, stamped.clone()));
+    }
+
+    fn finish(&mut self, subject: &Subject, stamped: &Stamped) {
+        self.state.remove(subject);
+        self.archive(stamped);
+    }
+
+    fn archive(&mut self, stamped: &Stamped) {
+        self.history.drain(..(self.history.len() + 1).saturating_sub(HISTORY));
+        self.history.push_back(stamped.clone());
+    }
+}
