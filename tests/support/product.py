@@ -47,7 +47,7 @@ class Cli:
         self.program.process.stdin.write(line + b"\n")
         self.program.process.stdin.flush()
 
-    def expect(self, kind: str, *, limit: float = LIMIT, **fields: object) -> Event:
+    def expect(self, kind: str, /, *, limit: float = LIMIT, **fields: object) -> Event:
         """Waits for a match after the last event of this kind that was expected. `None` matches a missing field."""
         with self._news:
             start = max(self._skipped, self._read_to.get(kind, 0))
@@ -64,7 +64,7 @@ class Cli:
             self._read_to[kind] = found[0] + 1
             return self.events[found[0]]
 
-    def seen(self, kind: str, **fields: object) -> list[Event]:
+    def seen(self, kind: str, /, **fields: object) -> list[Event]:
         return [event for event in list(self.events) if _matches(event, kind, fields)]
 
     def skip(self) -> None:
