@@ -35,6 +35,7 @@ elements! {
     Request = "request-type",
     Response = "response-type",
     Ambient = "ambient-listening-type",
+    ReleaseReason = "release-reason",
     Urgency = "urgency-ind",
     RequestedAt = "time-of-request",
     NotifyRemoteUser = "notify-remote-user",

@@ -73,7 +73,12 @@ impl World {
         let radios = (0..2 + seed as usize % 4).map(|key| {
             let negotiated = Negotiated { queueing: dice.below(3) > 0, max_priority: 255 };
             let audio_ssrc = Some(Ssrc(key as u32));
-            server.join(now, key, Member { user: user(key), negotiated, receive_only: false, audio_ssrc }, false);
+            server.join(
+                now,
+                key,
+                Member { user: user(key), negotiated, receive_only: false, audio_ssrc, role: None, position: None },
+                false,
+            );
             let mut floor = Participant::new(ParticipantConfig::default(), user(key), Ssrc(key as u32));
             floor.start(now, Start::Listening, negotiated);
             Radio { floor, key_down: false, next_move: now, cut_off_until: now, unanswered: false }

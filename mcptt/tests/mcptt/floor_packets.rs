@@ -20,15 +20,20 @@ fn every_message_has_the_layout_of_clause_8_2() {
     let ssrc = Some(Ssrc(0xaabb_ccdd));
     let phrase = Some("Full".to_owned());
     let cases = [
-        (Message::Request { priority: Some(7) }, "80", "00020700 13010000"),
-        (Message::Request { priority: None }, "80", "13010000"),
+        (Message::Request { priority: Some(7), position: None }, "80", "00020700 13010000"),
+        (Message::Request { priority: None, position: None }, "80", "13010000"),
         (
             Message::Granted(Grant { duration: Some(ms(30_000)), priority: Some(7), ssrc }),
             "81",
             "0102001e 0e06aabb ccdd0000 00020700",
         ),
         (
-            Message::Taken { talker: Talker { user: Some(user("a")), ssrc }, may_request: true, sequence: Some(258) },
+            Message::Taken {
+                talker: Talker { user: Some(user("a")), ssrc, ..Talker::default() },
+                all: Vec::new(),
+                may_request: true,
+                sequence: Some(258),
+            },
             "82",
             "04077369 703a6140 78000000 05020001 08020102 0e06aabb ccdd0000",
         ),
@@ -65,7 +70,7 @@ fn unknown_short_and_long_fields_are_skipped() {
 
 #[test]
 fn missing_and_malformed_fields_read_as_absent() {
-    let anonymous = Message::Taken { talker: Talker::default(), may_request: true, sequence: None };
+    let anonymous = Message::Taken { talker: Talker::default(), all: Vec::new(), may_request: true, sequence: None };
     assert_eq!(read_floor(&app("85", "")).message, Message::Idle { sequence: None });
     assert_eq!(read_floor(&app("82", "0402ffff 08010100 0e400000")).message, anonymous);
     assert_eq!(read_floor(&app("81", "01020000")).message, Message::Granted(Grant::default()));

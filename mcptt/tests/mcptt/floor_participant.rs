@@ -6,7 +6,7 @@ use mcptt::floor::*;
 use crate::support::*;
 
 const QUEUEING: Negotiated = Negotiated { queueing: true, max_priority: 5 };
-const REQUEST: Message = Message::Request { priority: None };
+const REQUEST: Message = Message::Request { priority: None, position: None };
 const GRANT: Grant = Grant { duration: Some(std::time::Duration::from_secs(30)), priority: Some(0), ssrc: None };
 const IDLE: Message = Message::Idle { sequence: None };
 
@@ -93,15 +93,15 @@ impl Desk {
 }
 
 fn named(name: &str) -> Talker {
-    Talker { user: Some(user(name)), ssrc: None }
+    Talker { user: Some(user(name)), ..Talker::default() }
 }
 
 fn unknown(ssrc: u32) -> Talker {
-    Talker { user: None, ssrc: Some(Ssrc(ssrc)) }
+    Talker { ssrc: Some(Ssrc(ssrc)), ..Talker::default() }
 }
 
 fn taken(name: &str, sequence: Option<u16>) -> Message {
-    Message::Taken { talker: named(name), may_request: true, sequence }
+    Message::Taken { talker: named(name), all: Vec::new(), may_request: true, sequence }
 }
 
 fn place(position: QueuePosition) -> Message {
@@ -131,7 +131,7 @@ fn a_release_is_sent_three_times_and_then_times_out() {
 fn priority_is_capped_at_what_was_negotiated() {
     let mut desk = Desk::listening();
     desk.floor.press(desk.now, 200);
-    desk.did(&[Message::Request { priority: Some(5) }], &[]);
+    desk.did(&[Message::Request { priority: Some(5), position: None }], &[]);
 }
 
 #[test]
@@ -229,7 +229,8 @@ fn an_idle_or_taken_ends_our_burst_unless_the_grant_may_have_overtaken_it() {
 #[test]
 fn a_dual_floor_or_a_second_talker_does_not_end_our_burst() {
     let mut desk = Desk::talking();
-    desk.wait(500).get_marked(Indicator::DUAL_FLOOR, taken("a", None)).did(&[], &[Event::Taken(named("a"))]);
+    desk.wait(500).get_marked(Indicator::DUAL_FLOOR, taken("a", None));
+    desk.did(&[], &[Event::Shared(vec![named("a")]), Event::Taken(named("a"))]);
     desk.get_marked(Indicator::DUAL_FLOOR, IDLE).get_marked(Indicator::MULTI_TALKER, taken("b", None));
     desk.get(Message::ReleaseMultiTalker { user: Some(user("b")) }).is(State::Granted(GRANT));
     assert_eq!(desk.floor.talker(), None);

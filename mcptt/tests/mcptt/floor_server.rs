@@ -12,7 +12,14 @@ struct Call {
 
 fn member(key: char, queueing: bool, max_priority: u8) -> Member {
     let negotiated = Negotiated { queueing, max_priority };
-    Member { user: user(key), negotiated, receive_only: false, audio_ssrc: Some(Ssrc(key.into())) }
+    Member {
+        user: user(key),
+        negotiated,
+        receive_only: false,
+        audio_ssrc: Some(Ssrc(key.into())),
+        role: None,
+        position: None,
+    }
 }
 
 impl Call {
@@ -51,7 +58,7 @@ impl Call {
     }
 
     fn ask(&mut self, key: char, priority: u8) -> &mut Self {
-        self.get(key, Message::Request { priority: Some(priority) })
+        self.get(key, Message::Request { priority: Some(priority), position: None })
     }
 
     fn forwards(&mut self, key: char) -> bool {

@@ -6,4 +6,6 @@ mod floor_participant;
 mod floor_server;
 mod mcpc_machines;
 mod mcpc_packets;
+mod shared_floor;
+mod short_data;
 mod support;

@@ -314,10 +314,11 @@ impl Participant {
         }
     }
 
-    fn dismiss_company(&mut self) {
-        if self.company.retain(|_| false) {
-            self.events.push_back(Event::Shared(Vec::new()));
-        }
+    /// Returns whether there was any.
+    fn dismiss_company(&mut self) -> bool {
+        let had_any = self.company.retain(|_| false);
+        self.events.extend(had_any.then(|| Event::Shared(Vec::new())));
+        had_any
     }
 
     fn end_other_burst(&mut self, now: Instant) {

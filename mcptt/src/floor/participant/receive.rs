@@ -94,11 +94,11 @@ impl Participant {
             if self.company.admit(now, talker, &all, indicator.has(Indicator::DUAL_FLOOR)) || began {
                 self.events.push_back(Event::Shared(self.company.talkers()));
             }
-        } else {
-            self.dismiss_company();
         }
+        // The one who is left is named again, or the empty list would be the last word.
+        let is_alone_now = !shared && self.dismiss_company();
         let changed = self.others.taken(now, talker.clone(), shared);
-        self.note_talker(now, changed);
+        self.note_talker(now, changed || is_alone_now);
         if self.state == State::Requesting {
             // 6.2.4.4.11 ends the request unless it pre-empts. But the server alone knows which priorities do, and
             // one that queues is about to tell our position.

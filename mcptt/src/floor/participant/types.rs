@@ -93,7 +93,7 @@ pub enum Event {
     /// Somebody else is talking. Comes again when an unknown talker is named.
     Taken(Talker),
     /// All the others who talk on a dual floor or in a multi-talker group, at each change. It comes before the
-    /// `Taken` or `Idle` that goes with it, and is empty once nobody else does.
+    /// `Taken` or `Idle` that goes with it, and is empty once the floor is no longer shared.
     Shared(Vec<Talker>),
     /// The other talker finished or fell silent, or our own release is through and nobody followed.
     Idle,
