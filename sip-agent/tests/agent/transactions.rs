@@ -134,7 +134,22 @@ fn an_invite_that_rings_for_ever_is_cancelled() {
     bench.endpoint.handle_timeout(bench.start + Duration::from_secs(32));
     let cancel = bench.requests().remove(0);
     assert_eq!((cancel.method(), cancel.headers.get("Via")), (Some(Method::Cancel), invite.headers.get("Via")));
+    assert!(matches!(bench.endpoint.poll_event(), Some(Event::Ringing(()))));
     assert_eq!(bench.outcome(), Err(Failure::Timeout));
+}
+
+#[test]
+fn a_cancel_waits_for_a_provisional_response_and_the_outcome_still_comes() {
+    let mut bench = Bench::new(Transport::Udp);
+    bench.send(Method::Invite, |request| request);
+    let invite = bench.requests().remove(0);
+    bench.endpoint.cancel(bench.now, Some("SIP;cause=200"), |()| true);
+    assert!(bench.requests().is_empty());
+    bench.answer(invite.response(100));
+    let cancel = bench.requests().remove(0);
+    assert_eq!((cancel.method(), cancel.headers.get("Reason")), (Some(Method::Cancel), Some("SIP;cause=200")));
+    bench.answer(tagged(&invite, 487, "a"));
+    assert_eq!(bench.outcome(), Ok(487));
 }
 
 #[test]

@@ -4,7 +4,7 @@
 use std::time::Duration;
 
 use ice::State;
-use mcptt::xml::Info;
+use mcptt::xml::{Ext, Info};
 
 use super::paths::{STAGGER, is_behind_nat};
 use super::{Calls, End};
@@ -98,8 +98,13 @@ impl Calls {
                     self.pool.note_release(agent);
                 }
                 let in_doubt = self.legs.get(&ports).and_then(Leg::active_call).is_some_and(|call| call.replaced);
-                let is_private = self.legs[&ports].call.as_ref().is_some_and(|call| call.group.is_private_call());
-                let goes_on = (pre_established || in_doubt) && !is_private;
+                let line = self.legs[&ports].call.as_ref().map(|it| it.group.clone()).filter(|id| id.is_private_call());
+                let goes_on = (pre_established || in_doubt) && line.is_none();
+                // Another's answer to a first-to-answer call came before ours (TS 24.379 11.1.1.4.2 8).
+                let is_beaten = |info: Info| info.extensions.get(Ext::ReleaseReason) == Some("not selected for call");
+                if let Some(id) = line.filter(|_| request.content().xml().is_some_and(is_beaten)) {
+                    self.end_line(&id, Ending::AnsweredElsewhere);
+                }
                 self.close(agent, ports, if goes_on { End::Dropped } else { End::Over }, false);
             }
             Some(Method::Invite | Method::Update) => self.on_renewal(agent, ports, incoming),
@@ -183,7 +188,11 @@ impl Calls {
         let priority = agent.provision.priority;
         let mut moved = false;
         for (leg, place) in self.legs.values_mut().zip(0..) {
-            let Some(session) = leg.session.as_mut().filter(|it| it.is_settled() && !leg.ringing) else { continue };
+            let Some(session) =
+                leg.session.as_mut().filter(|it| it.is_settled() && it.is_acknowledged() && !leg.ringing)
+            else {
+                continue;
+            };
             let changed = std::mem::replace(&mut leg.priority, priority) != priority || leg.path.needs_offer(session);
             if leg.suspect {
                 leg.path.forgive(agent.now + STAGGER * place);
@@ -203,7 +212,8 @@ impl Calls {
     /// A server that has started again may answer pings as ever, but cannot know our sessions.
     pub(super) fn probe(&mut self, agent: &mut Agent) {
         let mut sessions = self.legs.values_mut().filter_map(|leg| Some((leg.ports, leg.session.as_mut()?)));
-        let Some((ports, session)) = sessions.next() else { return };
+        // A request that overtook our 2xx would be answered as if the session were lost.
+        let Some((ports, session)) = sessions.find(|(_, session)| session.is_acknowledged()) else { return };
         if agent.is_due(self.probe_at) {
             self.probe_at = Some(agent.now + PROBE);
             agent.send(session.dialog.request(Method::Options), Purpose::Probe(ports));
