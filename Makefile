@@ -19,7 +19,7 @@ help:
 	@echo 'make run     open the console on the training sandbox (ARGS="--profile FILE" for a real system)'
 	@echo 'make test    run every test (ARGS go to pytest)'
 	@echo 'make lint    check formatting, lints and types'
-	@echo 'make types   write ui/src/protocol.ts from the console crate'
+	@echo 'make types   write the TypeScript types from the console and map crates'
 	@echo 'make bench   measure mouth-to-ear delay beside Mumble (ARGS go to the benchmark)'
 
 run: setup-run $(PAGE)

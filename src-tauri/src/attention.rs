@@ -1,18 +1,24 @@
-//! Calls the dispatcher to the window when an emergency needs taking. It works whatever becomes of the page.
+//! Calls the dispatcher to the window when an emergency needs taking or a call rings, whatever becomes of the page.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::mpsc;
 use std::thread;
 
-use console::{Emergency, EmergencyState, Event, Handle, Stamped, Update, Urgency};
+use console::{Emergency, EmergencyState, Event, Handle, PrivateCall, PrivateCallState, Stamped, Update, Urgency};
 use tauri::{AppHandle, Manager, UserAttentionType};
 
 pub fn follow(console: &Handle, app: &AppHandle) {
     let (news, arrivals) = mpsc::channel();
     let mut untaken = Untaken::default();
+    let mut ringing = Ringing::default();
+    let window = app.clone();
     console.subscribe(move |update| match update {
         Update::Event(Stamped { event: Event::Emergency(emergency), .. }) if untaken.is_news(emergency) => {
             news.send(emergency.clone()).is_ok()
+        }
+        Update::Event(Stamped { event: Event::PrivateCall(call), .. }) if ringing.is_news(call) => {
+            ask_for_attention(&window);
+            true
         }
         _ => true,
     });
@@ -43,6 +49,21 @@ impl Untaken {
             self.0.insert(emergency.emergency, emergency.urgency) < Some(emergency.urgency)
         } else {
             self.0.remove(&emergency.emergency);
+            false
+        }
+    }
+}
+
+#[derive(Default)]
+struct Ringing(HashSet<String>);
+
+impl Ringing {
+    /// Whether it has just begun to ring here.
+    fn is_news(&mut self, call: &PrivateCall) -> bool {
+        if call.incoming && call.state == PrivateCallState::Ringing {
+            self.0.insert(call.call.to_string())
+        } else {
+            self.0.remove(call.call.as_str());
             false
         }
     }

@@ -1,5 +1,6 @@
 //! The window round a console: it starts one, shows the page, and carries commands and updates between them.
 
+mod atlas;
 mod attention;
 mod browser;
 mod page;
@@ -47,7 +48,11 @@ fn run(arguments: Arguments) -> Result<ExitCode, Box<dyn Error>> {
     let data_dir = std::path::absolute(data_dir)?;
     window::check_display()?;
     let app = tauri::Builder::default()
+        .manage(map::Atlas::default())
+        .register_asynchronous_uri_scheme_protocol(atlas::SCHEME, atlas::serve_tile)
         .invoke_handler(tauri::generate_handler![
+            atlas::open_map,
+            atlas::tile_failure,
             page::subscribe,
             page::send,
             profiles::list_profiles,
@@ -60,7 +65,7 @@ fn run(arguments: Arguments) -> Result<ExitCode, Box<dyn Error>> {
             profiles::test_profile,
             profiles::test_draft,
             profiles::open_browser,
-            profiles::start_emergency,
+            profiles::cue,
         ])
         .build(tauri::generate_context!())?;
     exit_on_signals(app.handle())?;

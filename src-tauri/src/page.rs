@@ -39,9 +39,10 @@ pub fn subscribe(position: State<Position>, updates: Channel<Vec<Update>>) -> Re
 pub fn send(position: State<Position>, command: Command) -> Result<(), Problem> {
     let console = position.page.console()?;
     let mut held = lock(&position.page.held);
-    if let Command::Ptt { down, group, control } = &command {
+    if let Command::Ptt { down, group, control, .. } = &command {
         if *down {
-            held.insert(control.clone(), Command::Ptt { down: false, group: group.clone(), control: control.clone() });
+            let release = Command::Ptt { down: false, group: group.clone(), control: control.clone(), broadcast: None };
+            held.insert(control.clone(), release);
         } else {
             held.remove(control);
         }

@@ -5,8 +5,9 @@ use std::sync::Mutex;
 
 use console::profiles::{Profiles, Source, Trial};
 use console::{Audio, Console, DeviceChoice, Options, Problem};
+use map::Atlas;
 use sandbox::Sandbox;
-use tauri::AppHandle;
+use tauri::{AppHandle, Manager};
 use tempfile::TempDir;
 
 use crate::page::Page;
@@ -74,12 +75,10 @@ impl Position {
         Ok((lock(&self.profiles).trial(source, path), borrowed))
     }
 
-    pub fn start_emergency(&self) -> Result<(), Problem> {
+    pub fn cue(&self, command: sandbox::Command) -> Result<(), Problem> {
         let running = lock(&self.running);
         let sandbox = running.sandbox.as_ref().ok_or_else(|| Problem::new("The training sandbox is not running."))?;
-        sandbox
-            .send(sandbox::Command::Emergency { unit: None })
-            .map_err(|error| Problem::new(format!("The training sandbox started no emergency: {error}.")))
+        sandbox.send(command).map_err(|error| Problem::new(format!("The training sandbox could not do that: {error}.")))
     }
 
     /// Returns whether there was a console. It goes first: it needs the sandbox to log off from.
@@ -93,7 +92,7 @@ impl Position {
     fn run(&self, source: &Source) -> Result<(), Problem> {
         let mut running = lock(&self.running);
         let path = lock(&self.profiles).usable_path(source)?;
-        let started = running.replace(path, &self.data_dir).map(Console::handle);
+        let started = running.replace(path, &self.data_dir, &self.app.state()).map(Console::handle);
         lock(&self.profiles).set_in_use(started.is_ok().then(|| source.clone()));
         self.page.show(started.clone());
         let console = started?;
@@ -106,7 +105,7 @@ impl Position {
 
 impl Running {
     /// With no profile, the new console is on the sandbox.
-    fn replace(&mut self, profile: Option<PathBuf>, data_dir: &Path) -> Result<&Console, Problem> {
+    fn replace(&mut self, profile: Option<PathBuf>, data_dir: &Path, atlas: &Atlas) -> Result<&Console, Problem> {
         drop(self.console.take());
         let kept = self.sandbox.take().filter(|_| profile.is_none());
         let profile = match profile {
@@ -116,6 +115,7 @@ impl Running {
                 self.sandbox.insert(sandbox).profile(TRAINING_DESK)
             }
         };
+        atlas.follow(&profile);
         let audio = Audio::Devices(DeviceChoice::default());
         Ok(self.console.insert(Console::start(Options { profile, data_dir: data_dir.into(), audio })?))
     }

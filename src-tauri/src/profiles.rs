@@ -65,8 +65,8 @@ pub async fn open_browser(app: AppHandle, url: String) -> Result<(), Problem> {
 }
 
 #[tauri::command]
-pub async fn start_emergency(app: AppHandle) -> Result<(), Problem> {
-    apart(app, Position::start_emergency).await
+pub async fn cue(app: AppHandle, command: sandbox::Command) -> Result<(), Problem> {
+    apart(app, |position| position.cue(command)).await
 }
 
 fn run(trial: Trial, findings: &Channel<Finding>) -> bool {

@@ -110,7 +110,7 @@ fn follow(inbox: &Receiver<Message>) {
         };
         let Some(console) = &console else { continue };
         if let Some(down) = hold.handle(input) {
-            console.send(Command::Ptt { down, group: None, control: Some("key".to_owned()) });
+            console.send(Command::Ptt { down, group: None, control: Some("key".to_owned()), broadcast: None });
         }
         if let Some(problem) = health {
             console.report_health(Part::TalkKey, problem);
