@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use sip_agent::profile::Profile;
-use toml_edit::{ArrayOfTables, DocumentMut, Item, Table, TableLike, Value};
+use toml_edit::{Array, ArrayOfTables, DocumentMut, InlineTable, Item, Table, TableLike, Value};
 
 use super::fields::{self, Field, FieldKind, Section};
 use super::{Draft, Objection};
@@ -56,6 +56,12 @@ impl Document {
         if self.get("sip.aka").is_some() && self.get("sip.aka.k").is_none() {
             return Err(fields::objection("sip.aka.k is missing"));
         }
+        if self.get("location.latitude").is_some() != self.get("location.longitude").is_some() {
+            return Err(fields::objection("location.latitude and location.longitude go together"));
+        }
+        if self.tables("mcdata.statuses").iter().any(|status| !status.contains_key("id")) {
+            return Err(fields::objection("each line of mcdata.statuses must begin with a number from 0 to 65535"));
+        }
         let text = self.0.to_string();
         let profile: Profile = files::parse_toml(&text, "the profile").map_err(|error| match error {
             files::Error::Invalid { cause, .. } => fields::objection(&cause),
@@ -67,10 +73,14 @@ impl Document {
 
     /// Makes relative paths start at `folder`, for a copy that is kept elsewhere.
     pub fn anchor_paths(&mut self, folder: &Path) {
-        for Field { key, .. } in fields::all().filter(|field| field.kind == FieldKind::Path) {
-            if let Some(path) = self.get(key).and_then(Item::as_str).map(|path| folder.join(path)) {
-                put(self.0.as_table_mut(), key, Some(path.to_string_lossy().as_ref().into()));
-            }
+        let anchor = |path: &Value| Value::from(folder.join(text_of(path)).to_string_lossy().as_ref());
+        for Field { key, kind, .. } in fields::all() {
+            let anchored = match (kind, self.get(key).and_then(Item::as_value)) {
+                (FieldKind::Path, Some(path)) => anchor(path),
+                (FieldKind::Paths, Some(Value::Array(paths))) => paths.iter().map(anchor).collect(),
+                _ => continue,
+            };
+            put(self.0.as_table_mut(), key, Some(anchored));
         }
     }
 
@@ -86,24 +96,28 @@ impl Document {
         if field.kind == FieldKind::Secret || has_login {
             return Field { kind: FieldKind::Secret, saved: true, ..field };
         }
-        let line = |group: &Table| format!("{} {}", string(group, "id"), string(group, "name")).trim().to_owned();
+        let lines = |words: &str| {
+            let line = |table: &Table| format!("{} {}", string(table, "id"), string(table, words)).trim().to_owned();
+            self.tables(field.key).iter().map(line).collect::<Vec<_>>().join("\n")
+        };
         let value = match field.kind {
-            FieldKind::Groups => self.groups().iter().map(line).collect::<Vec<_>>().join("\n"),
+            FieldKind::Groups => lines("name"),
+            FieldKind::Statuses => lines("text"),
+            FieldKind::Paths => item.as_array().into_iter().flatten().map(text_of).collect::<Vec<_>>().join("\n"),
             FieldKind::Choice => text.to_lowercase(),
             _ => text,
         };
         Field { value, ..field }
     }
 
-    fn groups(&self) -> ArrayOfTables {
-        self.get("groups").and_then(|item| item.clone().into_array_of_tables().ok()).unwrap_or_default()
+    fn tables(&self, key: &str) -> ArrayOfTables {
+        self.get(key).and_then(|item| item.clone().into_array_of_tables().ok()).unwrap_or_default()
     }
 
     /// A group that stays keeps its other keys.
-    fn set_groups(&mut self, lines: &str) {
-        let (old, mut new) = (self.groups(), ArrayOfTables::new());
-        for line in lines.lines().map(str::trim).filter(|line| !line.is_empty()) {
-            let (id, name) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+    fn set_groups(&mut self, typed: &str) {
+        let (old, mut new) = (self.tables("groups"), ArrayOfTables::new());
+        for (id, name) in lines(typed).map(first_word) {
             let mut group = old.iter().find(|group| string(group, "id") == id).cloned().unwrap_or_default();
             put(&mut group, "id", Some(id.into()));
             put(&mut group, "name", parse(FieldKind::Text, name));
@@ -115,14 +129,31 @@ impl Document {
     }
 }
 
-fn string<'a>(table: &'a Table, key: &str) -> &'a str {
-    table.get(key).and_then(Item::as_str).unwrap_or_default().trim()
+fn string(table: &Table, key: &str) -> String {
+    table.get(key).and_then(Item::as_value).map(text_of).unwrap_or_default().trim().into()
+}
+
+fn lines(typed: &str) -> impl Iterator<Item = &str> {
+    typed.lines().map(str::trim).filter(|line| !line.is_empty())
+}
+
+/// With the rest of the line.
+fn first_word(line: &str) -> (&str, &str) {
+    line.split_once(char::is_whitespace).unwrap_or((line, ""))
+}
+
+/// It has no `id` if the line does not begin with one.
+fn status(line: &str) -> InlineTable {
+    let (id, text) = first_word(line);
+    let id = id.parse::<u16>().ok().map(|id| ("id", Value::from(i64::from(id))));
+    id.into_iter().chain([("text", text.trim().into())]).collect()
 }
 
 fn text_of(value: &Value) -> String {
     match value {
         Value::String(text) => text.value().clone(),
         Value::Integer(number) => number.value().to_string(),
+        Value::Float(number) => number.value().to_string(),
         Value::Boolean(flag) if *flag.value() => "true".into(),
         Value::Array(items) => items.iter().map(text_of).collect::<Vec<_>>().join(", "),
         _ => String::new(),
@@ -137,7 +168,10 @@ fn parse(kind: FieldKind, typed: &str) -> Option<Value> {
         _ if text.is_empty() => return None,
         FieldKind::Flag => (text == "true").into(),
         FieldKind::Number => text.parse::<i64>().map_or_else(|_| text.into(), Value::from),
+        FieldKind::Decimal => text.parse::<f64>().map_or_else(|_| text.into(), Value::from),
         FieldKind::List => items.collect(),
+        FieldKind::Paths => lines(text).collect(),
+        FieldKind::Statuses => Array::from_iter(lines(text).map(status)).into(),
         _ => text.into(),
     })
 }

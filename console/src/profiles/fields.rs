@@ -36,6 +36,8 @@ pub enum FieldKind {
     Secret,
     Path,
     Number,
+    /// A number that may have a fraction.
+    Decimal,
     Choice,
     /// `true`, or empty.
     Flag,
@@ -43,11 +45,15 @@ pub enum FieldKind {
     List,
     /// One a line: the ID, and then any name.
     Groups,
+    /// One a line.
+    Paths,
+    /// One a line: the number, and then the text.
+    Statuses,
 }
 
 /// The form with nothing in it.
 pub fn sections() -> Vec<Section> {
-    use FieldKind::{Choice, Flag, Groups, List, Number, Path, Secret, Text};
+    use FieldKind::{Choice, Decimal, Flag, Groups, List, Number, Path, Paths, Secret, Statuses, Text};
     let open = |title, help, fields: &[Field]| Section { title, help, folded: false, fields: fields.into() };
     let folded = |title, help, fields: &[Field]| Section { folded: true, ..open(title, help, fields) };
     let transports = vec![("", "Automatic"), ("udp", "UDP"), ("tcp", "TCP"), ("tls", "TLS")];
@@ -109,6 +115,19 @@ pub fn sections() -> Vec<Section> {
             field(Number, "mcptt.max_calls", "Most calls at once", "If empty, no limit"),
             field(Flag, "training", "Training system", "Marks the screen, and records in the training log"),
         ]),
+        folded("Messages", "The MCData service, unit statuses", &[
+            field(Text, "mcdata.service", "MCData service", "If no configuration document gives it"),
+            field(Text, "mcdata.id", "MCData ID", "If the sign-in does not give it"),
+            field(Statuses, "mcdata.statuses", "Statuses", "One a line, number then text: 3 On scene"),
+        ]),
+        folded("Map and position", "Tiles, overlays, where this desk is", &[
+            field(Decimal, "location.latitude", "Desk latitude", "Degrees, negative in the south. Such as 54.6"),
+            field(Decimal, "location.longitude", "Desk longitude", "Degrees, negative in the west. Such as -2.8"),
+            field(Path, "map.file", "Map file", "Path of an MBTiles file"),
+            field(Text, "map.server", "Tile server", "In place of the file: a URL with {z}, {x} and {y}"),
+            field(Paths, "map.overlays", "Overlays", "Paths of GeoJSON files, one a line, the lowest first"),
+            field(Text, "map.attribution", "Attribution", "Shown in the map's corner"),
+        ]),
         folded("Compatibility", "For servers that differ from the standard", &[
             field(Flag, "compatibility.refer_in_dialog", "REFER within the session", "Starts calls in its dialog"),
             field(Flag, "compatibility.unprefixed_affiliation", "Unprefixed affiliation", "With no XML prefix"),
@@ -144,7 +163,7 @@ pub fn relabel(text: &str) -> (String, Vec<String>) {
             continue;
         }
         labelled += piece;
-        if word.contains('.') {
+        if word.contains('.') || word == "location" {
             keys.extend(fields.iter().filter(is_under).map(|field| field.key.into()));
         } else if ["group", "groups"].contains(&word) {
             keys.push("groups".into());

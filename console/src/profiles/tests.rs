@@ -10,6 +10,14 @@ aka = { k = "5ec12e75ec12e75ec12e75ec12e75ec1", opc = "5ec12e75ec12e75ec12e75ec1
 [tls]
 ca = "ca.pem"
 
+[map]
+file = "county.mbtiles"
+overlays = ["beats.geojson"]
+
+[[mcdata.statuses]]
+id = 3
+text = "On scene"
+
 [configuration]
 http_proxy = "http://desk:secret-proxy@proxy.example.org"
 
@@ -24,6 +32,10 @@ id = "sip:fire@example.org"
 [[groups]]
 id = "sip:aid@example.org"
 kind = "chat"
+
+[[roles]]
+id = "sip:north@example.org"
+own = true
 
 [names]
 "sip:engine-4@example.org" = "Engine 4"
@@ -105,9 +117,14 @@ fn a_choice_that_is_gone_or_unreadable_is_reported_and_not_replaced_by_training(
 fn every_field_of_the_form_is_a_key_of_the_profile_and_comes_back_as_it_was_saved() {
     let (_dir, mut profiles) = county();
     let example = |field: &Field| match (field.key, field.kind) {
-        ("sip.server" | "sip.aka.op", _) => "",
+        ("sip.server" | "sip.aka.op" | "map.file", _) => "",
         ("mcptt.codecs", _) => "amr-wb, opus",
         ("sip.user" | "mcptt.id" | "mcptt.service" | "mcptt.pre_established_service", _) => "sip:one@example.org",
+        ("mcdata.id" | "mcdata.service", _) => "sip:data@example.org",
+        ("map.server", _) => "https://example.org/{z}/{x}/{y}.png",
+        (_, FieldKind::Decimal) => "-33.925",
+        (_, FieldKind::Paths) => "beats, north.geojson\nfire hydrants.geojson",
+        (_, FieldKind::Statuses) => "0 Free\n65535 On \"scene\"",
         (_, FieldKind::Text | FieldKind::Path) => "https://example.org/path",
         (_, FieldKind::Secret) => "000102030405060708090a0b0c0d0e0f",
         (_, FieldKind::Number) => "90",
@@ -175,6 +192,32 @@ fn groups_take_the_order_of_their_lines_and_keep_their_other_keys() {
 }
 
 #[test]
+fn roles_outlive_changes_to_the_groups_the_statuses_and_the_position() {
+    let (_dir, mut profiles) = county();
+    assert_eq!(edit(&profiles, &[]).values["mcdata.statuses"], "3 On scene");
+    let changes = [
+        ("groups", "sip:new@example.org"),
+        ("mcdata.statuses", "4  At hospital"),
+        ("location.latitude", "54"),
+        ("location.longitude", "-2.8"),
+    ];
+    let source = profiles.save(&edit(&profiles, &changes)).unwrap();
+    let Profile { roles, mcdata, location, .. } = read(&profiles.path(&source).unwrap()).unwrap();
+    assert_eq!(
+        Vec::from_iter(roles.iter().map(|role| (role.id.as_str(), role.own))),
+        [("sip:north@example.org", true)]
+    );
+    assert_eq!(mcdata.statuses, [sip_agent::profile::Status { id: 4, text: "At hospital".into() }]);
+    assert_eq!(location, Some(mcptt::Position { latitude: 54.0, longitude: -2.8 }));
+
+    for (latitude, words) in [("north", "“Desk latitude” must be a number"), ("91", "a latitude from -90 to 90")] {
+        let Objection { problem, keys } =
+            profiles.save(&edit(&profiles, &[("location.latitude", latitude)])).unwrap_err();
+        assert!(problem.message.contains(words) && keys.contains(&"location.latitude".into()), "{problem} {keys:?}");
+    }
+}
+
+#[test]
 fn a_fault_names_its_fields_and_leaves_the_file_alone() {
     let (_dir, mut profiles) = county();
     for (key, value, words) in [
@@ -183,6 +226,10 @@ fn a_fault_names_its_fields_and_leaves_the_file_alone() {
         ("mcptt.priority", "high", "“Floor priority” must be a whole number from 0 to 255."),
         ("tls.key", "key.pem", "“Client certificate file” and “Client key file” go together"),
         ("sip.aka.k", "12", "32 hexadecimal digits"),
+        ("location.longitude", "2.8", "“Desk latitude” and “Desk longitude” go together"),
+        ("mcdata.statuses", "On scene", "each line of “Statuses” must begin with a number"),
+        ("mcdata.statuses", "3", "one of “Statuses” has no text"),
+        ("map.server", "https://example.org/{z}/{x}/{y}", "give “Map file” or “Tile server”, not both"),
         ("groups", "", "there is no group: add “Groups”, or “Initial configuration URL”"),
     ] {
         let Objection { problem, keys } = profiles.save(&edit(&profiles, &[(key, value)])).unwrap_err();
@@ -234,7 +281,9 @@ fn an_import_gets_a_free_name_and_still_finds_its_files() {
     let path = stick.path().join("County.toml");
     fs::write(&path, format!("\u{feff}{}", COUNTY.replace('\n', "\r\n"))).unwrap();
     assert_eq!(profiles.import(&path), Ok(saved("County 2")));
-    assert_eq!(read(&profiles.path(&saved("County 2")).unwrap()).unwrap().tls.ca, Some(stick.path().join("ca.pem")));
+    let Profile { tls, map, .. } = read(&profiles.path(&saved("County 2")).unwrap()).unwrap();
+    let files = Vec::from_iter(tls.ca.into_iter().chain(map.file).chain(map.overlays));
+    assert_eq!(files, ["ca.pem", "county.mbtiles", "beats.geojson"].map(|name| stick.path().join(name)));
 
     fs::write(&path, COUNTY.replace("server", "sever")).unwrap();
     assert!(profiles.import(&path).unwrap_err().message.contains("line 4"));

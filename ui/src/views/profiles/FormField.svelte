@@ -29,7 +29,7 @@
   </label>
   {#if kind === "choice"}
     <Picker {...common} {choices} value={value ?? ""} onchoose={(choice: string) => (value = choice)} />
-  {:else if kind === "groups"}
+  {:else if kind === "groups" || kind === "paths" || kind === "statuses"}
     <textarea class="field" rows="3" spellcheck="false" {...common} bind:value></textarea>
   {:else if kind !== "flag"}
     <span>
@@ -61,7 +61,9 @@
     gap: 0.25rem;
   }
 
-  .groups {
+  .groups,
+  .paths,
+  .statuses {
     grid-column: 1 / -1;
   }
 
