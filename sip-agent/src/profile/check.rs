@@ -110,12 +110,20 @@ impl Profile {
             (self.name.as_ref().is_some_and(|name| name.trim().is_empty()), "name is empty"),
             (self.map.file.is_some() && self.map.server.is_some(), "give map.file or map.server, not both"),
             (
+                self.map.file.iter().chain(&self.map.overlays).any(|path| path.as_os_str().is_empty()),
+                "map.file or one of map.overlays is empty",
+            ),
+            (
                 self.map.server.as_ref().is_some_and(|url| !["{z}", "{x}", "{y}"].iter().all(|it| url.contains(it))),
                 "map.server needs {z}, {x} and {y} in it",
             ),
             (
                 BTreeSet::from_iter(self.roles.iter().map(|role| &role.id)).len() < self.roles.len(),
                 "a role is listed twice",
+            ),
+            (
+                self.roles.iter().filter_map(|role| role.name.as_ref()).any(|name| name.trim().is_empty()),
+                "a role's name is empty: give one, or leave the key out",
             ),
             (
                 BTreeSet::from_iter(statuses.iter().map(|status| status.id)).len() < statuses.len(),

@@ -33,6 +33,8 @@ fn a_fault_names_the_file_and_the_key_and_no_secret() {
         ("sip:mutual-aid@", "sip:fire@", "listed twice"),
         ("name = \"Desk 1\"", "name = \" \"", "name is empty"),
         ("name = \"Desk 1\"", "location = { latitude = 91, longitude = 0 }", "latitude from -90"),
+        ("name = \"Desk 1\"", "roles = [{ id = \"sip:r@x\", name = \"\" }]", "a role's name is empty"),
+        ("name = \"Desk 1\"", "map.overlays = [\"\"]", "map.overlays is empty"),
         ("priority = 100", "priority = 0", "mcptt.priority"),
         ("\"change-me\"", "change-me", "line"),
     ] {

@@ -89,7 +89,8 @@ impl Calls {
         for ports in self.legs_of(id) {
             match self.legs.get_mut(&ports).and_then(|leg| leg.call.as_mut()) {
                 Some(Call { duplex: Some(sending), phase, .. }) => {
-                    if *phase == Phase::Active && std::mem::replace(sending, down) != down {
+                    let is_change = *phase == Phase::Active && std::mem::replace(sending, down) != down;
+                    if is_change {
                         let event =
                             if down { floor::Event::Granted(floor::Grant::default()) } else { floor::Event::Idle };
                         agent.tell(Event::Floor { group: id.clone(), event });

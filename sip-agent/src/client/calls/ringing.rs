@@ -76,6 +76,8 @@ impl Calls {
         invitation: Invitation,
     ) {
         self.turn_away(agent, &id, |_, request| request.response(486));
+        // The call that we left or missed is over, whatever becomes of this one.
+        self.groups.entry(id.clone()).and_modify(|group| (group.left, group.missed) = (false, None));
         let progress = match invitation.private {
             Some(_) => incoming.request.response(180).with("Require", "timer"),
             None => incoming.request.response(183),
