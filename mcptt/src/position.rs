@@ -14,8 +14,9 @@ pub struct Position {
 impl Eq for Position {}
 
 const SOUTH: u32 = 1 << 23;
-const STEPS_OF_LATITUDE: f64 = SOUTH as f64 / 90.0;
-const STEPS_OF_LONGITUDE: f64 = (1 << 24) as f64 / 360.0;
+// Both are exact in binary.
+const LATITUDE_STEP: f64 = 90.0 / SOUTH as f64;
+const LONGITUDE_STEP: f64 = 360.0 / (1 << 24) as f64;
 
 impl Position {
     pub fn is_on_earth(self) -> bool {
@@ -24,8 +25,8 @@ impl Position {
 
     /// The latitude is a sign bit and a magnitude, and the longitude is in two's complement. Each has 24 bits.
     pub fn encode(self) -> (u32, u32) {
-        let magnitude = ((self.latitude.abs() * STEPS_OF_LATITUDE) as u32).min(SOUTH - 1);
-        let longitude = ((self.longitude * STEPS_OF_LONGITUDE).floor() as i32).cast_unsigned() & 0xff_ffff;
+        let magnitude = ((self.latitude.abs() / LATITUDE_STEP) as u32).min(SOUTH - 1);
+        let longitude = ((self.longitude / LONGITUDE_STEP).floor() as i32).cast_unsigned() & 0xff_ffff;
         (magnitude | if self.latitude < 0.0 { SOUTH } else { 0 }, longitude)
     }
 
@@ -41,13 +42,13 @@ impl Position {
         Self::decode(u32::from_be_bytes([0, a, b, c]), u32::from_be_bytes([0, d, e, f]))
     }
 
-    /// Rounded to a millionth of a degree, which is finer than the coding.
+    /// Rounded to a millionth of a degree, and upwards, so that it is coded the same when it is passed on.
     pub fn decode(latitude: u32, longitude: u32) -> Option<Self> {
-        let round = |degrees: f64| (degrees * 1e6).round() / 1e6;
-        let magnitude = f64::from(latitude & (SOUTH - 1)) / STEPS_OF_LATITUDE;
+        let round = |degrees: f64| (degrees * 1e6).ceil() / 1e6;
+        let magnitude = round(f64::from(latitude & (SOUTH - 1)) * LATITUDE_STEP);
         ((latitude | longitude) >> 24 == 0).then(|| Self {
-            latitude: round(if latitude & SOUTH == 0 { magnitude } else { -magnitude }),
-            longitude: round(f64::from((longitude << 8).cast_signed() >> 8) / STEPS_OF_LONGITUDE),
+            latitude: if latitude & SOUTH == 0 { magnitude } else { -magnitude },
+            longitude: round(f64::from((longitude << 8).cast_signed() >> 8) * LONGITUDE_STEP),
         })
     }
 }
@@ -66,5 +67,12 @@ mod tests {
         }
         assert_eq!(Position { latitude: 90.0, longitude: 180.0 }.encode(), (0x7f_ffff, 0x80_0000));
         assert_eq!(Position::decode(1 << 24, 0), None);
+    }
+
+    #[test]
+    fn a_position_that_is_passed_on_does_not_drift() {
+        for coded in (0..1 << 24).step_by(997).map(|number| (number, number)) {
+            assert_eq!(Position::decode(coded.0, coded.1).map(Position::encode), Some(coded));
+        }
     }
 }

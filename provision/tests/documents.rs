@@ -107,6 +107,41 @@ fn the_profile_wins_over_the_documents_and_its_groups_come_first() {
 }
 
 #[test]
+fn mcdatas_documents_give_its_user_its_groups_and_its_limit() {
+    let initial = "<mcptt-UE-initial-configuration><on-network><anyExt><MCData-Service-Details>
+        <Server-URI>sip:data@x</Server-URI></MCData-Service-Details></anyExt></on-network></mcptt-UE-initial-configuration>";
+    let listed = |id| {
+        format!(
+            "<MCDataGroupInfo><MCData-Group-ID><uri-entry>sip:{id}@x</uri-entry></MCData-Group-ID></MCDataGroupInfo>"
+        )
+    };
+    let user = format!(
+        "<mcdata-user-profile user-profile-index='2'><Common><MCDataUserID><uri-entry>sip:my-data@x</uri-entry>
+         </MCDataUserID></Common><OnNetwork>{}{}</OnNetwork></mcdata-user-profile>",
+        listed("a"),
+        listed("b")
+    );
+    let service =
+        "<service-configuration-info xmlns='urn:3gpp:ns:mcdataServiceConfig:1.0'><service-configuration-params>
+        <on-network><tx-and-rx-control><max-payload-size-sds-cplane-bytes>140</max-payload-size-sds-cplane-bytes>
+        </tx-and-rx-control></on-network></service-configuration-params></service-configuration-info>";
+    let a = group(
+        "a",
+        "<mcdata-enhanced-status-operational-values><status><id>3</id><shortText><langText>On scene</langText>
+         </shortText></status></mcdata-enhanced-status-operational-values>",
+    );
+    let b = group("b", "<mcdata-allow-short-data-service>false</mcdata-allow-short-data-service>");
+
+    let data = import_texts(&[initial, &user, service, &a, &b], "").0.data.unwrap();
+    assert_eq!((&*data.service, data.user.as_str()), ("sip:data@x", "sip:my-data@x"));
+    assert_eq!((data.profile_index, data.longest), (2, 140));
+    let [only] = &data.groups[..] else { panic!("{:?}", data.groups) };
+    assert_eq!(only.id.as_str(), "sip:a@x");
+    assert_eq!(only.statuses, [(3, String::from("On scene"))].into());
+    assert_eq!(import_texts(&[&user, service, &a], "").0.data, None, "without its server there is no MCData");
+}
+
+#[test]
 fn the_pre_selected_profile_is_used_unless_it_is_disabled() {
     let profile = |index, marks| user_profile(index, marks, (&["a"], &[]));
     let (off, marked) = ("<Status>false</Status><Pre-selected-indication/>", "<Pre-selected-indication/>");

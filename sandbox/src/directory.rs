@@ -45,6 +45,8 @@ pub struct Account {
     pub implicit: Vec<GroupId>,
     /// N2.
     pub max_affiliations: Option<u16>,
+    /// A desk's, for its profile.
+    pub position: Option<mcptt::Position>,
     pub secrets: Secrets,
 }
 
@@ -92,6 +94,7 @@ impl Directory {
             listen_only: Vec::new(),
             implicit: Vec::new(),
             max_affiliations: None,
+            position: None,
             secrets: secrets(id),
         };
         let all: Vec<_> = town.groups.iter().map(|group| group.id.clone()).collect();
@@ -104,6 +107,7 @@ impl Directory {
             listen_only: usable(&desk.listen_only),
             implicit: usable(&desk.implicit),
             max_affiliations: desk.max_affiliations,
+            position: desk.position,
             ..plain(&desk.id, &desk.name, desk.priority, &all)
         }));
         let accounts = accounts.into_iter().map(|account| (UserId::new(town.uri(&account.id)), account));

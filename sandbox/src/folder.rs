@@ -50,6 +50,7 @@ pub struct State {
 struct Managed {
     name: Option<String>,
     training: bool,
+    location: Option<mcptt::Position>,
     sip: Sip,
     tls: Tls,
     identity: Identity,
@@ -115,6 +116,7 @@ impl Folder {
             let Some(mut profile) = directory.profile(user, server) else { continue };
             profile.sip.server.take_if(|_| !proxies.is_empty());
             profile.sip.proxies = proxies.iter().map(SocketAddr::to_string).collect();
+            profile.location = account.position;
             profile.map.overlays = vec![dir.join(MAP)];
             let text = match origin {
                 Some(origin) => {
@@ -122,8 +124,8 @@ impl Folder {
                     profile.identity.username = Some(account.id.clone());
                     profile.identity.password = Some(account.secrets.sign_in.clone());
                     profile.configuration.initial = Some(origin.initial_configuration());
-                    let Profile { name, training, sip, tls, identity, configuration, map, .. } = profile;
-                    toml::to_string(&Managed { name, training, sip, tls, identity, configuration, map })
+                    let Profile { name, training, location, sip, tls, identity, configuration, map, .. } = profile;
+                    toml::to_string(&Managed { name, training, location, sip, tls, identity, configuration, map })
                         .map_err(|error| Error::Folder { dir: self.dir.clone(), cause: io::Error::other(error) })?
                 }
                 None => to_toml(&profile),

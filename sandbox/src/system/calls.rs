@@ -80,7 +80,7 @@ impl System {
         };
         // Whoever is listened to has no T2 (TS 24.380 6.3.4.4.5). This is the longest that a grant can state.
         if info.private_kind() == Some(PrivateKind::Ambient) {
-            config.t2 = Duration::from_secs(u16::MAX.into());
+            (config.is_ambient, config.t2) = (true, Duration::from_secs(u16::MAX.into()));
         }
         let call = Call {
             identity: self.new_uri("call"),

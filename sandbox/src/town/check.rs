@@ -91,6 +91,7 @@ fn is_name(text: &str) -> bool {
 }
 
 fn desk(town: &Town, desk: &Desk) -> Result<(), String> {
+    position(desk.position)?;
     groups(town, &desk.listen_only)?;
     groups(town, &desk.implicit)?;
     let least = desk.implicit.len().max(1);
@@ -100,13 +101,18 @@ fn desk(town: &Town, desk: &Desk) -> Result<(), String> {
     Ok(())
 }
 
+fn position(position: Option<mcptt::Position>) -> Result<(), String> {
+    if position.is_some_and(|position| !position.is_on_earth()) {
+        return Err("its position needs a latitude from -90 to 90 and a longitude from -180 to 180".into());
+    }
+    Ok(())
+}
+
 fn unit(town: &Town, unit: &Unit, dir: &Path) -> Result<(), String> {
     if unit.groups.is_empty() || unit.answers.is_empty() {
         return Err("it needs at least one group and one answer".into());
     }
-    if unit.position.is_some_and(|position| !position.is_on_earth()) {
-        return Err("its position needs a latitude from -90 to 90 and a longitude from -180 to 180".into());
-    }
+    position(unit.position)?;
     groups(town, &unit.groups)?;
     unit.answers.iter().try_for_each(|name| clip(dir, name))
 }

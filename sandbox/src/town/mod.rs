@@ -60,6 +60,7 @@ pub struct Desk {
     /// It may listen to a radio, and make it call.
     #[serde(default)]
     pub remote_control: bool,
+    pub position: Option<Position>,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]

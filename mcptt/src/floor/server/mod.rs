@@ -234,7 +234,7 @@ impl<K: Clone + Eq> Server<K> {
         let Some((key, talker)) = key.and_then(|key| Some((key, self.talker(key)?))) else {
             return self.packet(Message::Idle { sequence }, Indicator::default());
         };
-        let may_request = !self.config.call_type.has(Indicator::BROADCAST);
+        let may_request = !(self.config.is_ambient || self.config.call_type.has(Indicator::BROADCAST));
         self.packet(Message::Taken { talker, all: self.all_talkers(), may_request, sequence }, self.sharing_bit(key))
     }
 

@@ -32,6 +32,8 @@ pub struct ServerConfig {
     pub sharing: Option<Sharing>,
     /// Marks every message of a broadcast call.
     pub call_type: Indicator,
+    /// Whoever listens is told not to ask for the floor (6.3.4.4.2).
+    pub is_ambient: bool,
 }
 
 /// How several may talk at once.
@@ -60,6 +62,7 @@ impl Default for ServerConfig {
             allow_lone_talker: false,
             sharing: None,
             call_type: Indicator::default(),
+            is_ambient: false,
         }
     }
 }
