@@ -12,7 +12,10 @@ use crate::world::{FRAME, World, group, seconds, user};
 
 fn both_ways(test: impl Fn(World, CallState)) {
     for pre_established in [true, false] {
-        test(World::pair(pre_established), CallState::Active { pre_established, codec: Codec::Opus, urgency: None });
+        test(
+            World::pair(pre_established),
+            CallState::Active { pre_established, codec: Codec::Opus, urgency: None, broadcast: false },
+        );
     }
 }
 

@@ -6,6 +6,7 @@ use sip_agent::Secret;
 use sip_agent::client::AffiliationState::{Affiliated, Affiliating, Deaffiliating, NotAffiliated};
 use sip_agent::client::{Cause, Event, Step};
 use sip_agent::profile::{AuthoriseBy, Profile};
+use sip_agent::sip::Request;
 use sip_agent::sip::Response;
 
 use crate::world::{World, group, seconds};
@@ -60,15 +61,9 @@ fn a_group_that_the_system_leaves_out_says_so_and_the_rest_work() {
 fn when_no_notification_follows_a_publish_the_client_asks() {
     let mut world = World::new(0, |_| {});
     world.block = Box::new(|packet| packet.bytes.starts_with(b"NOTIFY") && packet.has("p-id"));
-    world.sign_in("dispatcher-1", |_| {});
-    assert_eq!(
-        world
-            .requests
-            .iter()
-            .filter(|sent| sent.method_name == "SUBSCRIBE" && sent.headers.has("Event", "presence"))
-            .count(),
-        2
-    );
+    world.sign_in("dispatcher-1", |profile| (profile.mcdata.service, profile.roles) = (None, Vec::new()));
+    let is_it = |sent: &&Request| sent.method_name == "SUBSCRIBE" && sent.headers.has("Event", "presence");
+    assert_eq!(world.requests.iter().filter(is_it).count(), 2);
 }
 
 #[test]
@@ -130,10 +125,9 @@ fn logging_off_ends_the_sessions_the_affiliations_and_the_registration() {
     let ended: Vec<_> = ended
         .map(|request| format!("{} {}", request.method_name, request.headers.get("Event").unwrap_or("-")))
         .collect();
-    assert_eq!(
-        ended,
-        ["PUBLISH presence", "SUBSCRIBE presence", "SUBSCRIBE reg", "PUBLISH poc-settings", "REGISTER -", "REGISTER -"]
-    );
+    let (roles, voice) = (["SUBSCRIBE presence"], ["PUBLISH presence", "SUBSCRIBE presence", "SUBSCRIBE reg"]);
+    let data = ["PUBLISH presence", "SUBSCRIBE presence", "PUBLISH poc-settings"];
+    assert_eq!(ended, [&roles[..], &voice, &data, &["PUBLISH poc-settings", "REGISTER -", "REGISTER -"]].concat());
     assert_eq!((world.count("BYE"), world.desks[1].sessions()), (12, 0));
 
     world.desks[0].client.log_off(world.now);

@@ -61,7 +61,7 @@ fn desks_with_the_same_private_address_hear_every_word_even_after_a_long_silence
     for pre_established in [true, false] {
         let mut world = behind_nats(0, pre_established, |_| {});
         assert_all_is_heard(&mut world);
-        let active = CallState::Active { pre_established, codec: Codec::Opus, urgency: None };
+        let active = CallState::Active { pre_established, codec: Codec::Opus, urgency: None, broadcast: false };
         assert_eq!(world.desks[1].call(&group("fire-dispatch")), active);
         world.run(seconds(100));
         world.requests.clear();

@@ -33,7 +33,7 @@ fn calls_beyond_the_cap_are_on_demand() {
         assert_eq!(world.burst(talker, &group(name))[desk - talker], 10);
         assert_eq!(
             world.desks[desk].call(&group(name)),
-            CallState::Active { pre_established, codec: Codec::Opus, urgency: None }
+            CallState::Active { pre_established, codec: Codec::Opus, urgency: None, broadcast: false }
         );
     }
 }
@@ -62,7 +62,7 @@ fn sessions_that_the_system_releases_are_refilled_and_their_calls_go_on() {
     world.burst(on_demand, &group("roads"));
     assert_eq!(
         world.desks[0].call(&group("roads")),
-        CallState::Active { pre_established: true, codec: Codec::Opus, urgency: None }
+        CallState::Active { pre_established: true, codec: Codec::Opus, urgency: None, broadcast: false }
     );
 }
 

@@ -95,7 +95,7 @@ impl World {
             codec: Codec::Opus,
             pre_established: true,
             proxies: Vec::new(),
-            verify_token: Arc::new(|token| {
+            verify_token: Arc::new(|token, _| {
                 token.strip_prefix("issued to ").map(|rest| user(rest.split(' ').next().unwrap()))
             }),
             seed: rng.random(),
@@ -137,6 +137,7 @@ impl World {
             profile,
             aka_sequence: 0,
             watch_link: true,
+            obeys: !self.directory.accounts[&user(id)].is_desk,
             seed: self.rng.random(),
         };
         self.desks.push(Desk {
@@ -162,6 +163,13 @@ impl World {
     pub fn restart_system(&mut self) {
         self.config.seed = self.rng.random();
         self.system = System::new(self.now, self.directory.clone(), self.config.clone());
+    }
+
+    /// Has a desk do something, and gives the network a second.
+    pub fn act<T>(&mut self, desk: usize, action: impl FnOnce(&mut Client, Instant) -> T) -> T {
+        let outcome = action(&mut self.desks[desk].client, self.now);
+        self.run(seconds(1));
+        outcome
     }
 
     pub fn press(&mut self, desk: usize, group: &GroupId, down: bool) {
