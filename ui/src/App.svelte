@@ -91,10 +91,10 @@
       {/snippet}
       {#snippet cards()}
         {#if desk.signIn && !isBlind(down)}<SignIn signIn={desk.signIn} {now} />{/if}
+        <Problems faults={faults(desk, contact)} notices={session.notices} ondismiss={session.dismiss} />
         {#if profiles.listing?.first_run && view === "Desk"}
           <FirstRun onconnect={connect} onstay={profiles.stayInTraining} />
         {/if}
-        <Problems faults={faults(desk, contact)} notices={session.notices} ondismiss={session.dismiss} />
       {/snippet}
     </SideColumn>
     <TransmitBar {desk} {contact} {now} level={session.level} />

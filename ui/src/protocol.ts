@@ -8,11 +8,23 @@ group?: string,
 /**
  * Names the control, so that letting go of one does not cut off another.
  */
-control?: string, } | { "command": "affiliate", group: string, on: boolean, } | { "command": "join", group: string, } | { "command": "leave", group: string, } | { "command": "list_participants", group: string, } | { "command": "set_volume", group: string, volume: number, } | { "command": "mute", group: string, muted: boolean, } | { "command": "set_output_volume", output: Output, volume: number, } | { "command": "play", burst: number, } | { "command": "stop_playback" } | { "command": "set_devices" } & DeviceChoice | { "command": "set_talk_key", key: string, } | { "command": "set_priority", priority: number, } | { "command": "raise_alert", group?: string, } | { "command": "cancel_alert" } | { "command": "set_urgency", group: string, urgency?: Urgency, } | { "command": "take_emergency", emergency?: number, 
+control?: string, 
+/**
+ * Talks in a broadcast call, to which nobody can reply. The group must have no call running.
+ */
+broadcast?: boolean, } | { "command": "affiliate", group: string, on: boolean, } | { "command": "join", group: string, } | { "command": "leave", group: string, } | { "command": "list_participants", group: string, } | { "command": "set_volume", group: string, volume: number, } | { "command": "mute", group: string, muted: boolean, } | { "command": "set_output_volume", output: Output, volume: number, } | { "command": "play", burst: number, } | { "command": "stop_playback" } | { "command": "set_devices" } & DeviceChoice | { "command": "set_talk_key", key: string, } | { "command": "set_priority", priority: number, } | { "command": "raise_alert", group?: string, } | { "command": "cancel_alert" } | { "command": "set_urgency", group: string, urgency?: Urgency, } | { "command": "take_emergency", emergency?: number, 
 /**
  * The dispatcher's name, by default the desk's.
  */
-by?: string, } | { "command": "close_emergency", emergency: number, outcome: Outcome, note?: string, } | { "command": "silence_alarm" } | { "command": "sign_in", 
+by?: string, } | { "command": "close_emergency", emergency: number, outcome: Outcome, note?: string, } | { "command": "silence_alarm" } | { "command": "call" } & Dial | { "command": "answer", call?: string, } | { "command": "hang_up", call?: string, } | { "command": "set_microphone", call: string, on: boolean, } | { "command": "pass_on", call: string, user?: string, role?: string, } | { "command": "request_call_back", user: string, urgency?: CallBackUrgency, } | { "command": "cancel_call_back", user: string, } | { "command": "dismiss_call_back", user: string, } | { "command": "listen", user: string, } | { "command": "start_remote_call", user: string, group?: string, 
+/**
+ * Whether the radio tells its user. By default it does.
+ */
+notify?: boolean, } | { "command": "set_role", role: string, on: boolean, 
+/**
+ * Takes it from whoever has it.
+ */
+take_over?: boolean, } | { "command": "send_message", user?: string, group?: string, text?: string, status?: number, } | { "command": "read_message", message: string, } | { "command": "set_service", service: Service, on: boolean, } | { "command": "sign_in", 
 /**
  * Instead finishes it, with the address at which a browser on another machine ended up.
  */
@@ -28,7 +40,7 @@ url?: string,
 /**
  * With `signed_in`: when it runs out, if it cannot renew itself.
  */
-ends_at?: number, } | { "event": "user_profiles", profiles: Array<UserProfile>, chosen: number, alias?: string, } | { "event": "gap", since: number, until: number, } | { "event": "alert" } & Alert | { "event": "alert_cancelled" } & Alert | { "event": "emergency" } & Emergency | { "event": "alarm", sounding: boolean, silenced_until?: number, } | { "event": "group_urgency", group: string, urgency?: Urgency, } | { "event": "own_alert", group: string, state: OwnAlertState, } | { "event": "permissions" } & Permissions | { "event": "participants", group: string, users: Array<Party>, } | { "event": "notice", message: string, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
+ends_at?: number, } | { "event": "user_profiles", profiles: Array<UserProfile>, chosen: number, alias?: string, } | { "event": "gap", since: number, until: number, } | { "event": "alert" } & Alert | { "event": "alert_cancelled" } & Alert | { "event": "emergency" } & Emergency | { "event": "alarm", sounding: boolean, silenced_until?: number, } | { "event": "group_urgency", group: string, urgency?: Urgency, } | { "event": "own_alert", group: string, state: OwnAlertState, } | { "event": "permissions" } & Permissions | { "event": "participants", group: string, users: Array<Party>, } | { "event": "contacts", units: Array<Party>, } | { "event": "private_call" } & PrivateCall | { "event": "call_back" } & CallBack | { "event": "remote_control" } & RemoteControl | { "event": "roles", roles: Array<Role>, } | { "event": "position", unit: Party, latitude: number, longitude: number, source: PositionSource, } | { "event": "messaging" } & Messaging | { "event": "message" } & Message | { "event": "message_report", message: string, unit: Party, receipt: Receipt, } | { "event": "voice", logged_off: boolean, } | { "event": "notice", message: string, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
 /**
  * Why the group is not affiliated although it was asked for.
  */
@@ -38,6 +50,14 @@ problem?: Problem, } | { "event": "call", group: string, state: CallState,
  */
 session?: SessionKind, codec?: string, urgency?: Urgency, 
 /**
+ * Only its starter may talk, and it ends with their burst.
+ */
+broadcast?: boolean, 
+/**
+ * With `ringing`: who is calling.
+ */
+caller?: Party, 
+/**
  * Why an `unheard` group is not heard.
  */
 problem?: Problem, } | { "event": "keyed", group: string, down: boolean, } | { "event": "floor", group: string, state: FloorState, 
@@ -45,6 +65,10 @@ problem?: Problem, } | { "event": "keyed", group: string, down: boolean, } | { "
  * Who else is talking, if known: with `taken`, and with `queued`, `denied` or `revoked` too.
  */
 talker?: Party, 
+/**
+ * All the others who are talking, while there are several or we are one of them.
+ */
+talkers?: Array<Party>, 
 /**
  * With `granted`: how long the system lets us talk.
  */
@@ -61,6 +85,10 @@ problem?: Problem, } | { "event": "burst_started" } & Burst | { "event": "burst_
  * Unique within one journal.
  */
 burst: number, group: string, talker?: Party, 
+/**
+ * In a private call: who is at the other end.
+ */
+private_with?: string, 
 /**
  * This desk spoke it.
  */
@@ -84,7 +112,7 @@ url?: string,
 /**
  * With `signed_in`: when it runs out, if it cannot renew itself.
  */
-ends_at?: number, } | { "event": "user_profiles", profiles: Array<UserProfile>, chosen: number, alias?: string, } | { "event": "gap", since: number, until: number, } | { "event": "alert" } & Alert | { "event": "alert_cancelled" } & Alert | { "event": "emergency" } & Emergency | { "event": "alarm", sounding: boolean, silenced_until?: number, } | { "event": "group_urgency", group: string, urgency?: Urgency, } | { "event": "own_alert", group: string, state: OwnAlertState, } | { "event": "permissions" } & Permissions | { "event": "participants", group: string, users: Array<Party>, } | { "event": "notice", message: string, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
+ends_at?: number, } | { "event": "user_profiles", profiles: Array<UserProfile>, chosen: number, alias?: string, } | { "event": "gap", since: number, until: number, } | { "event": "alert" } & Alert | { "event": "alert_cancelled" } & Alert | { "event": "emergency" } & Emergency | { "event": "alarm", sounding: boolean, silenced_until?: number, } | { "event": "group_urgency", group: string, urgency?: Urgency, } | { "event": "own_alert", group: string, state: OwnAlertState, } | { "event": "permissions" } & Permissions | { "event": "participants", group: string, users: Array<Party>, } | { "event": "contacts", units: Array<Party>, } | { "event": "private_call" } & PrivateCall | { "event": "call_back" } & CallBack | { "event": "remote_control" } & RemoteControl | { "event": "roles", roles: Array<Role>, } | { "event": "position", unit: Party, latitude: number, longitude: number, source: PositionSource, } | { "event": "messaging" } & Messaging | { "event": "message" } & Message | { "event": "message_report", message: string, unit: Party, receipt: Receipt, } | { "event": "voice", logged_off: boolean, } | { "event": "notice", message: string, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
 /**
  * Why the group is not affiliated although it was asked for.
  */
@@ -94,6 +122,14 @@ problem?: Problem, } | { "event": "call", group: string, state: CallState,
  */
 session?: SessionKind, codec?: string, urgency?: Urgency, 
 /**
+ * Only its starter may talk, and it ends with their burst.
+ */
+broadcast?: boolean, 
+/**
+ * With `ringing`: who is calling.
+ */
+caller?: Party, 
+/**
  * Why an `unheard` group is not heard.
  */
 problem?: Problem, } | { "event": "keyed", group: string, down: boolean, } | { "event": "floor", group: string, state: FloorState, 
@@ -101,6 +137,10 @@ problem?: Problem, } | { "event": "keyed", group: string, down: boolean, } | { "
  * Who else is talking, if known: with `taken`, and with `queued`, `denied` or `revoked` too.
  */
 talker?: Party, 
+/**
+ * All the others who are talking, while there are several or we are one of them.
+ */
+talkers?: Array<Party>, 
 /**
  * With `granted`: how long the system lets us talk.
  */
@@ -117,6 +157,10 @@ problem?: Problem, } | { "event": "burst_started" } & Burst | { "event": "burst_
  * Unique within one journal.
  */
 burst: number, group: string, talker?: Party, 
+/**
+ * In a private call: who is at the other end.
+ */
+private_with?: string, 
 /**
  * This desk spoke it.
  */
@@ -146,13 +190,21 @@ code?: string, };
 
 export type Group = { id: string, name: string, restriction?: Restriction, };
 
-export type Party = { id: string, name: string, };
+export type Party = { id: string, name: string, 
+/**
+ * The name of the role that they talk or call in.
+ */
+role?: string, };
 
 export type Burst = { 
 /**
  * Unique within one journal.
  */
 burst: number, group: string, talker?: Party, 
+/**
+ * In a private call: who is at the other end.
+ */
+private_with?: string, 
 /**
  * This desk spoke it.
  */
@@ -170,7 +222,7 @@ export type LinkState = "online" | "offline";
 
 export type AffiliationState = "not_affiliated" | "affiliating" | "affiliated" | "deaffiliating";
 
-export type CallState = "none" | "connecting" | "active" | "left" | "unheard";
+export type CallState = "none" | "connecting" | "ringing" | "active" | "left" | "unheard";
 
 export type SessionKind = "pre_established" | "on_demand";
 
@@ -222,7 +274,11 @@ alert: boolean,
  */
 call: boolean, 
 /**
- * Who withdrew the last of those two. It stays open until a dispatcher closes it.
+ * The unit's emergency private call with this desk, while it lasts.
+ */
+private_call?: string, 
+/**
+ * Who withdrew the last of those three. It stays open until a dispatcher closes it.
  */
 cancelled_by?: string, 
 /**
@@ -238,7 +294,159 @@ export type Location = { latitude: number, longitude: number, heard_at: number, 
 
 export type OwnAlertState = "none" | "sending" | "unconfirmed" | "delivered" | "cancelling";
 
-export type Permissions = { raise_alert: boolean, cancel_alert: boolean, emergency_call: boolean, cancel_emergency: boolean, imminent_peril_call: boolean, cancel_imminent_peril: boolean, };
+export type Permissions = { raise_alert: boolean, cancel_alert: boolean, emergency_call: boolean, cancel_emergency: boolean, imminent_peril_call: boolean, cancel_imminent_peril: boolean, private_call: boolean, 
+/**
+ * To ask that the other end rings, and that it answers by itself.
+ */
+manual_answer: boolean, automatic_answer: boolean, emergency_private_call: boolean, cancel_private_emergency: boolean, first_to_answer: boolean, request_call_back: boolean, cancel_call_back: boolean, transfer: boolean, forward: boolean, listen: boolean, start_remote_private_call: boolean, start_remote_group_call: boolean, take_over_role: boolean, };
+
+export type PrivateCall = { 
+/**
+ * It stands as the `group` of the commands and events about its floor, bursts, selection and urgency.
+ */
+call: string, state: PrivateCallState, kind: PrivateCallKind, incoming: boolean, 
+/**
+ * Who is at the other end, or is being called: a unit's name, several, or a role's.
+ */
+name: string, 
+/**
+ * Once that is one known user.
+ */
+unit?: Party, 
+/**
+ * It has no floor control: both ends talk at once.
+ */
+duplex: boolean, 
+/**
+ * The microphone is open to a duplex call.
+ */
+microphone: boolean, 
+/**
+ * How it came here, such as "Forwarded by Desk 2".
+ */
+note?: string, 
+/**
+ * When it began to ring, or once it is active, when it was answered.
+ */
+since: number, ending?: Ending, 
+/**
+ * Why it `failed`.
+ */
+problem?: Problem, };
+
+export type PrivateCallState = "calling" | "ringing" | "active" | "ended";
+
+export type PrivateCallKind = "private" | "first_to_answer" | "ambient";
+
+export type Ending = "hung_up" | "missed" | "declined" | "answered_elsewhere" | "forwarded" | "transferred" | "failed";
+
+export type Dial = { 
+/**
+ * With more than one, the first to answer has the call.
+ */
+users?: Array<string>, role?: string, 
+/**
+ * Rings everybody who has the role.
+ */
+first_to_answer?: boolean, 
+/**
+ * Asks the other end to answer by itself.
+ */
+automatic?: boolean, duplex?: boolean, emergency?: boolean, };
+
+export type CallBack = { unit: Party, state: CallBackState, 
+/**
+ * This desk asked the unit to call.
+ */
+ours: boolean, 
+/**
+ * It is there because their call was missed.
+ */
+missed: boolean, urgency: CallBackUrgency, since: number, };
+
+export type CallBackState = "sent" | "waiting" | "returned" | "cancelled" | "dismissed";
+
+export type CallBackUrgency = "low" | "normal" | "high";
+
+export type RemoteControl = { action: RemoteAction, state: RemoteState, 
+/**
+ * Whose radio it is. With `refused`, who asked it of this desk.
+ */
+unit: Party, group?: string, 
+/**
+ * All of it as a sentence.
+ */
+message: string, };
+
+export type RemoteAction = "listen" | "start_call";
+
+export type RemoteState = "asked" | "started" | "failed" | "refused";
+
+export type Role = { id: string, name: string, 
+/**
+ * Absent for one that this user can only call.
+ */
+state?: RoleState, 
+/**
+ * Why it is not held although it was asked for.
+ */
+problem?: Problem, };
+
+export type RoleState = "not_held" | "taking" | "held" | "dropping" | "held_elsewhere";
+
+export type Message = { 
+/**
+ * A UUID, as is `conversation`.
+ */
+message: string, conversation: string, state: MessageState, 
+/**
+ * This desk wrote it.
+ */
+sent: boolean, 
+/**
+ * Who wrote it, or to whom alone it was sent.
+ */
+unit?: Party, group?: string, group_name?: string, text: string, 
+/**
+ * The text is one of the group's statuses, which has this number.
+ */
+status?: number, wants_read_report: boolean, 
+/**
+ * When it came or left, by this desk's clock.
+ */
+since: number, 
+/**
+ * Why it `failed`.
+ */
+problem?: Problem, };
+
+export type MessageState = "sending" | "sent" | "failed" | "unread" | "read";
+
+export type Receipt = "undelivered" | "delivered" | "read";
+
+export type Messaging = { state: MessagingState, 
+/**
+ * Why it is `offline`.
+ */
+problem?: Problem, 
+/**
+ * Those that the desk is affiliated to for messages.
+ */
+groups: Array<MessageGroup>, 
+/**
+ * The most bytes of UTF-8 in a text.
+ */
+longest: number, };
+
+export type MessagingState = "connecting" | "online" | "offline" | "logged_off";
+
+export type MessageGroup = { id: string, name: string, statuses: Array<Status>, };
+
+export type Status = { status: number, text: string, };
+
+export type Service = "voice" | "messages";
+
+export type PositionSource = "alert" | "call" | "floor" | "message";
 
 export type Finding = { step: string, verdict: Verdict, 
 /**
@@ -282,7 +490,7 @@ value: string,
  */
 saved: boolean, };
 
-export type FieldKind = "text" | "secret" | "path" | "number" | "choice" | "flag" | "list" | "groups";
+export type FieldKind = "text" | "secret" | "path" | "number" | "decimal" | "choice" | "flag" | "list" | "groups" | "paths" | "statuses";
 
 export type Draft = { 
 /**

@@ -1,23 +1,29 @@
 <!-- @component Who is talking on a group, and who was last heard. -->
 <script lang="ts">
   import type { Transmission } from "../state/fold";
-  import { age, stopwatch, talkerOf } from "../state/format";
+  import { age, listOf, stopwatch, talkerOf } from "../state/format";
   import type { TileStatus } from "../state/tile";
 
   const { live, past, now }: { live: TileStatus["live"]; past: Transmission[]; now: number } = $props();
 
-  /** About as many letters as fit. A role or a second talker usually takes more. */
+  /** About as many letters as fit. A role usually takes more. */
   const ONE_LINE = 18;
 </script>
 
 {#if live}
+  {@const [first = "", ...rest] = live.talkers}
   <p class="live">
     <span
-      class={live.talker.length > ONE_LINE ? "long two-lines" : "clipped"}
-      title={live.talker}
+      class={rest.length > 0 ? "long several" : first.length > ONE_LINE ? "long two-lines" : "clipped"}
+      title={listOf(live.talkers)}
       data-testid="tile-talker"
     >
-      {live.talker}
+      {#if rest.length > 0}
+        <span class="clipped">{first}</span>
+        <span class="clipped">and {rest.length > 1 ? `${rest.length} more` : rest[0]}</span>
+      {:else}
+        {first}
+      {/if}
     </span>
     <time>{stopwatch(now - live.since)}</time>
   </p>
@@ -47,6 +53,11 @@
   .long {
     font-size: 0.8125em;
     line-height: 1.15;
+  }
+
+  /* A line each, so that one long name does not hide the other. */
+  .several {
+    display: grid;
   }
 
   time,

@@ -94,9 +94,7 @@ export class Session {
   };
 
   readonly cue = (command: Cue): void => {
-    this.#transport
-      .cue(command)
-      .catch((error: unknown) => this.notify(asProblem(error, "No simulated unit was cued.")));
+    this.#transport.cue(command).catch((error: unknown) => this.notify(asProblem(error, "The sandbox was not cued.")));
   };
 
   /** After a switch, the last console's `stopped` may not have come yet. */

@@ -3,7 +3,8 @@ import type { Command, Draft, Finding, Listing, Section, Source, Update } from "
 
 /** What the training sandbox's next unit is to do. */
 export type Cue =
-  | { command: "emergency" | "call_back" }
+  | { command: "emergency" | "call_back" | "two_talkers" | "locate" }
+  | { command: "status"; status: number }
   | { command: "call"; duplex?: boolean; emergency?: boolean }
   | { command: "text"; text: string };
 

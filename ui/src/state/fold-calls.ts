@@ -14,7 +14,11 @@ export function foldCalls(desk: Desk, event: Stamped): Desk {
   switch (event.event) {
     case "private_call": {
       if (event.state === "ended") return { ...desk, calls: desk.calls.filter(({ call }) => call !== event.call) };
-      const { floor = IDLE, keyed = false, urgency } = findCall(desk, event.call) ?? {};
+      const {
+        floor = IDLE,
+        keyed = false,
+        urgency = desk.urgencies.get(event.call),
+      } = findCall(desk, event.call) ?? {};
       const next: Call = { ...event, floor, keyed, urgency };
       const calls = desk.calls.map((other) => (other.call === next.call ? next : other));
       return { ...desk, calls: calls.includes(next) ? calls : [...calls, next] };
@@ -29,8 +33,13 @@ export function foldCalls(desk: Desk, event: Stamped): Desk {
     case "floor":
       return change(desk, event.group, { floor: event });
     case "call":
-    case "group_urgency":
-      return change(desk, event.group, { urgency: event.urgency });
+      return event.state === "active" ? change(desk, event.group, { urgency: event.urgency }) : desk;
+    case "group_urgency": {
+      const urgencies = new Map(desk.urgencies);
+      if (event.urgency) urgencies.set(event.group, event.urgency);
+      else urgencies.delete(event.group);
+      return change({ ...desk, urgencies }, event.group, { urgency: event.urgency });
+    }
     case "link":
       return event.state === "online" ? desk : { ...desk, calls: desk.calls.map((call) => ({ ...call, floor: IDLE })) };
     case "stopped":

@@ -48,6 +48,8 @@ export interface Desk {
   readonly selected?: string;
   /** Oldest first. */
   readonly calls: readonly Call[];
+  /** By the id of a group or a private call. A call's urgency can be told before the call. */
+  readonly urgencies: ReadonlyMap<string, Urgency>;
   /** Those to call, by urgency and then age, and after them those asked to call. */
   readonly callBacks: readonly CallBack[];
   readonly roles: readonly Role[];
@@ -147,6 +149,7 @@ export const blank: Desk = {
   gaps: [],
   emergencies: [],
   calls: [],
+  urgencies: new Map(),
   callBacks: [],
   roles: [],
   entries: [],

@@ -88,10 +88,11 @@ function ofCall(call: PrivateCall, at: number, answeredBefore: number | undefine
 function ofMessage({ sent, unit, group_name, text, status, state }: Message): Words {
   const other = unit?.name ?? UNKNOWN_TALKER;
   const amiss = state === "failed";
+  const where = group_name && !sent ? ` on ${group_name}` : "";
   return {
     kind: "message",
-    title: sent ? `You to ${group_name ?? other}` : group_name ? `${other} to ${group_name}` : other,
-    detail: `${amiss ? "Not sent" : status === undefined ? "Text" : "Status"}: ${text}`,
+    title: sent ? `You to ${group_name ?? other}` : other,
+    detail: `${amiss ? "Not sent" : status === undefined ? "Text" : "Status"}${where}: ${text}`,
     mark: amiss ? "refused" : "message",
     amiss,
   };

@@ -2,7 +2,7 @@
 
 import type { Problem, RestrictionKind, Urgency } from "../protocol";
 import type { GroupState, Transmission } from "./fold";
-import { listOf, partyOf, talkerOf, UNKNOWN_TALKER } from "./format";
+import { partyOf, talkerOf, UNKNOWN_TALKER } from "./format";
 import { isBlind, type Mark, type Outage } from "./status";
 
 export interface TileStatus {
@@ -11,7 +11,7 @@ export interface TileStatus {
   readonly mark: Mark;
   readonly problem?: Problem;
   /** Who is talking now. */
-  readonly live?: { readonly talker: string; readonly since: number; readonly shared?: boolean };
+  readonly live?: { readonly talkers: readonly string[]; readonly since: number };
 }
 
 export type TileState = keyof typeof looks;
@@ -90,12 +90,11 @@ const looks = {
 
 function liveTalker({ floor, recent }: GroupState): TileStatus["live"] {
   const others = floor.talkers?.map(partyOf) ?? [];
-  if (floor.state === "granted")
-    return { talker: listOf(["You", ...others]), since: floor.at, shared: others.length > 0 };
-  const named = others.length > 0 ? listOf(others) : floor.talker && partyOf(floor.talker);
+  if (floor.state === "granted") return { talkers: ["You", ...others], since: floor.at };
+  const named = others.length > 0 ? others : floor.talker && [partyOf(floor.talker)];
   // Speech can arrive before Floor Taken, and Floor Taken before speech.
   const burst = recent.find((item) => item.duration_ms === undefined && !item.sent);
-  if (burst) return { talker: named ?? talkerOf(burst), since: burst.started_at, shared: others.length > 1 };
+  if (burst) return { talkers: named ?? [talkerOf(burst)], since: burst.started_at };
   if (floor.state !== "taken" && !named) return undefined;
-  return { talker: named ?? UNKNOWN_TALKER, since: floor.at, shared: others.length > 1 };
+  return { talkers: named ?? [UNKNOWN_TALKER], since: floor.at };
 }

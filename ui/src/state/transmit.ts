@@ -128,8 +128,9 @@ function standby(desk: Desk, contact: Contact): TransmitStatus {
     return cannot(tile.mark === "waiting" ? "waiting" : "warning", `${group.name}: ${tile.word}`);
   }
 
-  const doing = group.call.broadcast ? "is broadcasting: no reply" : tile.live?.shared ? "are talking" : "is talking";
-  const talking = tile.live && `${tile.live.talker} ${doing}`;
+  const talkers = tile.live?.talkers ?? [];
+  const doing = group.call.broadcast ? "is broadcasting: no reply" : talkers.length > 1 ? "are talking" : "is talking";
+  const talking = tile.live && `${listOf(talkers)} ${doing}`;
   return ready(desk, `Talk on ${group.name}`, impairment(desk, contact, group), talking);
 }
 

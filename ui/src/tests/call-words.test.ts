@@ -34,6 +34,17 @@ describe("the fold", () => {
     expect(fold(desk, stamp({ event: "notice", message: "Nothing." }))).toBe(desk);
   });
 
+  test("a call rings as an emergency even if its urgency was told first", () => {
+    const desk = after(...well, { event: "group_urgency", group: CALL, urgency: "emergency" }, privateCall("ringing"), {
+      event: "call",
+      group: CALL,
+      state: "ringing",
+    });
+    expect(desk.calls).toMatchObject([{ urgency: "emergency" }]);
+    const calmed = fold(desk, stamp({ event: "group_urgency", group: CALL }));
+    expect(fold(calmed, stamp(privateCall("active"))).calls[0]).toMatchObject({ state: "active", urgency: undefined });
+  });
+
   test("call-backs wait by urgency and then age, ours last, with one each way for a unit", () => {
     const asks = (name: string, since: number, changes: Partial<CallBack> = {}): Event => {
       const plain = { state: "waiting", ours: false, missed: false, urgency: "normal" } as const;
@@ -86,7 +97,7 @@ describe("the activity list", () => {
     expect(entries).toMatchObject([
       { title: "Car 9", detail: "Refused.", amiss: true },
       { title: "You to Engine 4", detail: "Not sent: On scene", amiss: true },
-      { title: "Engine 4 to Fire", detail: "Status: On scene", amiss: false },
+      { title: "Engine 4", detail: "Status on Fire: On scene", amiss: false },
     ]);
   });
 });
@@ -124,8 +135,8 @@ test.each<[string, Event[]]>([
 
 test("a tile names those who share the floor with us", () => {
   const { groups } = after(...well, { event: "floor", group: FIRE, state: "granted", talkers: [CAR] });
-  expect(groups.map((group) => tileStatus(group, undefined).live?.talker)).toEqual([
-    "You and Car 9 (Commander)",
+  expect(groups.map((group) => tileStatus(group, undefined).live?.talkers)).toEqual([
+    ["You", "Car 9 (Commander)"],
     undefined,
   ]);
 });

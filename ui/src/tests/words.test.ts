@@ -140,7 +140,7 @@ describe("a tile", () => {
 
   test("shows speech that comes before Floor Taken", () => {
     const early = status([{ event: "burst_started", ...burst(1, { talker: undefined }) }]);
-    expect(early).toMatchObject({ word: "Receiving", live: { talker: "Unknown unit" } });
+    expect(early).toMatchObject({ word: "Receiving", live: { talkers: ["Unknown unit"] } });
   });
 
   test("shows no talker once updates stop", () => {

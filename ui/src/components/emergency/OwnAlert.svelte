@@ -71,8 +71,8 @@
       </button>
       <button
         class="button small"
-        aria-label="Cue a call or a text"
-        title="Cue a call or a text"
+        aria-label="More cues"
+        title="More cues: calls, texts and others"
         aria-expanded={navigation.panel?.kind === "cues"}
         onclick={() => navigation.toggle("cues")}
         data-testid="drill-more"

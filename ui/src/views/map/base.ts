@@ -99,6 +99,6 @@ export function drawShapes(map: L.Map, shapes: readonly Shape[]): () => void {
 }
 
 function layersOf({ form, parts }: Shape, options: L.PathOptions): L.Path[] {
-  if (form === "point") return parts.flat().map((at) => L.circleMarker(at, { ...options, radius: 3.5 }));
+  if (form === "point") return parts.flat().map((at) => L.circleMarker(at, { ...options, radius: 3 }));
   return [form === "line" ? L.polyline(parts, options) : L.polygon(parts, options)];
 }

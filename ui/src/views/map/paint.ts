@@ -20,7 +20,7 @@ export function paint(shape: Shape, theme: (name: string) => string): Look | und
   const { form, kind, fill } = shape;
   const base = kind === "place" ? undefined : kind;
   const own = shape.stroke ?? (base ? undefined : fill);
-  const ink = own ? `rgb(${legible(own, parse(theme("land"))).join()})` : theme(base ?? "ink");
+  const ink = own ? `rgb(${legible(own, parse(theme("land"))).join()})` : theme(kind ?? "ink");
   if (form === "point") {
     return base ? undefined : { color: theme("land"), weight: 1.5, fillColor: ink, fillOpacity: 1, grows: false };
   }

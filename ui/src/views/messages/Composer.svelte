@@ -138,6 +138,7 @@
 
     button {
       max-width: 14rem;
+      padding-inline: 0.4375rem;
     }
   }
 </style>
