@@ -42,6 +42,7 @@ class DataSystem(System):
             "end SUBSCRIBE presence (data)": Play("answer"),
             "PUBLISH presence (data)": Play("data-affiliate"),
             "end PUBLISH presence (data)": Play("data-unpublish"),
+            "OPTIONS (data)": Play("answer"),
             "MESSAGE (data)": Play("data-take", status="202 Accepted"),
         }
         self._bodies = itertools.count()
@@ -83,10 +84,10 @@ class DataSystem(System):
         parameters = f"<mcdata-Params>{''.join(elements)}</mcdata-Params>"
         info = f'<mcdatainfo xmlns="urn:3gpp:ns:mcdataInfo:1.0">{parameters}</mcdatainfo>'.encode()
         framed = (
-            b"--part\r\nContent-Type: %b\r\n\r\n%b\r\n" % (kind.encode(), data)
+            b"--edge\r\nContent-Type: %b\r\n\r\n%b\r\n" % (kind.encode(), data)
             for kind, data in [(DATA_INFO, info), *parts]
         )
-        body, file = b"".join(framed) + b"--part--", self.host.folder / f"body-{next(self._bodies)}"
+        body, file = b"".join(framed) + b"--edge--", self.host.folder / f"body-{next(self._bodies)}"
         file.write_bytes(body)
         assert body in self.play("data-deliver", file=file).request.data, "SIPp has changed the body"
 

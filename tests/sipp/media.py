@@ -14,18 +14,18 @@ Fields = dict[int, bytes]
 
 # Names and subtypes: tables 8.2.2.1-1 and 8.3.2-1.
 REQUEST, GRANTED, TAKEN, RELEASE, IDLE, QUEUE_POSITION = ((b"MCPT", subtype) for subtype in (0, 1, 2, 4, 5, 9))
-RELEASE_MULTI_TALKER = b"MCPT", 15
+DENY, RELEASE_MULTI_TALKER = (b"MCPT", 3), (b"MCPT", 15)
 CONNECT, DISCONNECT, ACKNOWLEDGE = ((b"MCPC", subtype) for subtype in (0, 1, 2))
 WANTS_ACK = 0b10000
 # Field IDs: tables 8.2.3.1-2 and 8.3.3.1-2.
-PRIORITY, DURATION, QUEUE_INFO, GRANTED_PARTY, SEQUENCE = 0, 1, 3, 4, 8
+PRIORITY, DURATION, REJECT_CAUSE, QUEUE_INFO, GRANTED_PARTY, SEQUENCE = 0, 1, 2, 3, 4, 8
 PERMISSION, USER, INDICATOR, AUDIO_SSRC, USERS, SSRCS = 5, 6, 13, 14, 15, 16
 ALIAS, ALIASES, LOCATION, LOCATIONS = 17, 18, 19, 20
 MEDIA_STREAMS, SESSION, GROUP, INVITER, REASON_CODE = 0, 1, 3, 5, 6
 PRIVATE, PREARRANGED, CHAT = b"\x01", b"\x03", b"\x04"
 # Bits B, D, G and I of table 8.2.3.15-2.
 BROADCAST, EMERGENCY, DUAL_FLOOR, MULTI_TALKER = 0x4000, 0x1000, 0x0200, 0x0080
-ACCEPTED = b"\0\0"
+ACCEPTED, RECEIVE_ONLY = b"\0\0", b"\0\x05"
 
 SSRC = 0x51990001
 # RFC 4867 4.3: no mode request, one good frame of 12.65 kbit/s, its 253 bits, and one of padding.
@@ -78,10 +78,7 @@ class Leg:
         )
         assert packet[0] >> 5 == 0b100 and len(packet) == 4 * (int.from_bytes(packet[2:4]) + 1), packet
         assert self._to_server in (None, int.from_bytes(packet[4:8])), "not the SSRC that mc_floor_ssrc asked for"
-        fields, rest = {}, packet[12:]
-        while rest:
-            fields[rest[0]], rest = rest[2 : 2 + rest[1]], rest[(rest[1] + 5) // 4 * 4 :]
-        return fields
+        return read_fields(packet)
 
     def connect(
         self, session: str, group: str | None, inviter: str | None = None, kind: bytes = PREARRANGED, floor: bool = True
@@ -129,6 +126,13 @@ class Leg:
     def _next_message(self) -> bytes:
         self._messages += 1
         return self._messages.to_bytes(2)
+
+
+def read_fields(packet: bytes) -> Fields:
+    fields, rest = {}, packet[12:]
+    while rest:
+        fields[rest[0]], rest = rest[2 : 2 + rest[1]], rest[(rest[1] + 5) // 4 * 4 :]
+    return fields
 
 
 def _is_speech(data: bytes) -> bool:

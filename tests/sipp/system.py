@@ -66,6 +66,7 @@ USUAL_VALUES = {
     "direction": "",
     "floor": "{{+floor}}",
     "progress": "",
+    "reason": "",
     "indications": "",
     "headers": "",
     "contact_parameters": "",
@@ -157,8 +158,21 @@ class System:
         """The contact that the console has registered."""
         return self.requests("REGISTER")[-1].request.uri("Contact")
 
+    def role(self, request: Message) -> str:
+        """Which procedure a request belongs to."""
+        role = f"{request.method} {request['Event']}".strip()
+        if re.search("functional-alias-status-determination|mcpttPresInfoFA", request.text):
+            role = f"{request.method} roles"
+        if request["Expires"] == "0" or re.search(";expires=0|method=BYE", request["Contact"] + request["Refer-To"]):
+            return f"end {role}"
+        if request.tag("To") and role != "BYE":
+            return f"again {role}"
+        return "INVITE session" if role == "INVITE" and "mcptt-info+xml" not in request.text else role
+
     def requests(self, role: str) -> list[Exchange]:
-        return [each for each in list(self.board.exchanges.values()) if each.incoming and _role(each.request) == role]
+        return [
+            each for each in list(self.board.exchanges.values()) if each.incoming and self.role(each.request) == role
+        ]
 
     def expect(self, role: str) -> Exchange:
         """Waits for the next request of that kind, which must pass its scenario."""
@@ -230,7 +244,7 @@ class System:
         if self._closing:
             return
         request = exchange.request
-        answers = self.script[_role(request)]
+        answers = self.script[self.role(request)]
         answer = (answers.pop(0) if answers[1:] else answers[0]) if isinstance(answers, list) else answers
         if not isinstance(answer, Play):
             self.board.send(answer(request))
@@ -253,7 +267,12 @@ class System:
     def _follow_up(self, exchange: Exchange) -> None:
         """TS 24.379 9.2.2.2.5: subscribers hear of each change of affiliation."""
         request, response = exchange.request, exchange.response
-        if self._closing or not _role(request).endswith("PUBLISH presence") or not response or response.status != 200:
+        if (
+            self._closing
+            or not self.role(request).endswith("PUBLISH presence")
+            or not response
+            or response.status != 200
+        ):
             return
         self._affiliated = [group for group in re.findall(r'group="(.*?)"', request.text) if group in self.members]
         # A console that is logging off does not stay for the NOTIFY.
@@ -298,15 +317,3 @@ class System:
             player = Player(self.host, scenario, {**self.values, **state, **values}, *flags)
             self.board.players[player.address] = player
             return player
-
-
-def _role(request: Message) -> str:
-    """Which procedure a request belongs to."""
-    role = f"{request.method} {request['Event']}".strip()
-    if re.search("functional-alias-status-determination|mcpttPresInfoFA", request.text):
-        role = f"{request.method} roles"
-    if request["Expires"] == "0" or re.search(";expires=0|method=BYE", request["Contact"] + request["Refer-To"]):
-        return f"end {role}"
-    if request.tag("To") and role != "BYE":
-        return f"again {role}"
-    return "INVITE session" if role == "INVITE" and "mcptt-info+xml" not in request.text else role

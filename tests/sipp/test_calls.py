@@ -4,10 +4,14 @@ import pytest
 
 from sipp import media
 from sipp.player import Play, must, must_not
-from sipp.steps import hear_a_burst, say_a_burst
+from sipp.private import DECLINES
+from sipp.steps import hear_a_burst, payload_type_of, say_a_burst
 from sipp.system import CALL, ENGINE, FIRE, ON_DEMAND, PAYLOAD_TYPE
+from support.bodies import parameters
 
 IMPLICIT = "mc_implicit_request"
+BROADCAST = {media.INDICATOR: media.BROADCAST.to_bytes(2)}
+MANUAL = {"answer_mode": "Manual", "progress": "{{+group-rings}}"}
 
 
 def test_it_starts_a_call_by_refer_and_leaves_by_refer(system):
@@ -91,6 +95,70 @@ def test_it_receives_a_call_by_invite_and_answers_on_it(system):
     say_a_burst(console, leg, PAYLOAD_TYPE)
     system.play("hang-up", invite)
     console.expect("call", group=FIRE, state="none")
+
+
+@pytest.mark.parametrize("pre_established", [False, True], ids=["INVITE", "re-INVITE"])
+def test_a_call_that_asks_for_a_manual_answer_rings_until_it_is_answered(judged, pre_established):
+    """6.2.3.2.2, 6.3.2.2.6.3, and TS 24.380 9.3.2.3.5."""
+    console = judged.console(mcptt={} if pre_established else ON_DEMAND)
+    session = judged.expect("INVITE session") if pre_established else None
+    payload_type = payload_type_of(session) if session else PAYLOAD_TYPE
+    with judged.playing("invite", session, payload_type=payload_type, **MANUAL) as invite:
+        assert console.expect("call", group=FIRE, state="ringing")["caller"]["id"] == ENGINE
+        assert not invite.response
+        console.send("answer", call=FIRE)
+    leg = judged.leg(invite)
+    if session:
+        leg.connect(CALL, FIRE, ENGINE)
+    console.expect("call", group=FIRE, state="active", session="pre_established" if session else "on_demand")
+    hear_a_burst(console, leg, payload_type)
+
+
+def test_a_call_that_rings_may_be_declined_or_withdrawn_and_the_next_is_heard(judged):
+    """6.2.3.2.2 2)."""
+    console = judged.console(mcptt=ON_DEMAND)
+    with judged.playing("invite-refused", **MANUAL, **DECLINES):
+        console.expect("call", group=FIRE, state="ringing")
+        console.send("hang_up", call=FIRE)
+    assert console.expect("call", group=FIRE)["state"] == "left"
+    judged.play("invite-refused", answer_mode="Manual", progress="{{+group-rings}}{{+cancel}}", refusal=487)
+    console.expect("call", group=FIRE, state="ringing")
+    assert console.expect("call", group=FIRE)["state"] == "none"
+    hear_a_burst(console, judged.leg(judged.play("invite")), PAYLOAD_TYPE)
+
+
+@pytest.mark.parametrize(("start", "end"), [("INVITE", "BYE"), ("REFER", "end REFER")])
+def test_its_broadcast_call_ends_with_its_burst(judged, start, end):
+    """6.2.8.2, and TS 24.380 6.2.4.3.5 1b and 6.2.4.6.4 6."""
+    console = judged.console(mcptt=ON_DEMAND if start == "INVITE" else {})
+    console.send("ptt", down=True, broadcast=True)
+    request = judged.expect(start)
+    assert parameters(request.request.data)[0]["broadcast-ind"] == "true"
+    leg = judged.leg(request if start == "INVITE" else judged.expect("INVITE session"))
+    if start == "REFER":
+        leg.connect(CALL, FIRE)
+    console.expect("call", group=FIRE, state="active", broadcast=True)
+    assert int.from_bytes(leg.expect(media.REQUEST)[media.INDICATOR]) & media.BROADCAST
+    leg.send(media.GRANTED, {media.DURATION: (30).to_bytes(2)} | BROADCAST)
+    say_a_burst(console, leg)
+    judged.expect(end)
+    console.expect("call", group=FIRE, state="none")
+
+
+def test_it_hears_a_broadcast_call_and_cannot_reply(judged):
+    """TS 24.380 6.3.4.4.2 3d. It is the server that refuses (6.2.4.3.5, 6.3.5.4.4)."""
+    console = judged.console(mcptt=ON_DEMAND)
+    leg = judged.leg(judged.play("invite", indications="<broadcast-ind>true</broadcast-ind>"))
+    console.expect("call", group=FIRE, state="active", broadcast=True)
+    leg.take(ENGINE, {media.PERMISSION: b"\0\0"} | BROADCAST)
+    leg.speak(PAYLOAD_TYPE, frames=10)
+    assert console.expect("burst_started", group=FIRE, sent=False)["talker"]["id"] == ENGINE
+    console.send("ptt", down=True)
+    leg.expect(media.REQUEST)
+    leg.send(media.DENY, {media.REJECT_CAUSE: media.RECEIVE_ONLY} | BROADCAST)
+    assert "listen" in console.expect("floor", state="denied")["problem"]["message"]
+    console.close()
+    assert judged.ports.unread_speech() == []
 
 
 def test_it_joins_a_chat_group_by_refer_without_asking_for_the_floor(system):

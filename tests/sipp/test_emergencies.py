@@ -53,6 +53,7 @@ def test_an_alert_opens_an_emergency_with_its_place_and_a_cancellation_marks_it_
     opened = console.expect("emergency", state="untaken", urgency="emergency", group=EMS, alert=True, call=False)
     assert (opened["unit"]["id"], opened["organisation"]) == (ENGINE, "Fire & Rescue")
     assert place_of(opened["location"]) == NEAR_THE_PLACE
+    assert place_of(console.expect("position", source="alert", unit=opened["unit"])) == NEAR_THE_PLACE
     notify(judged, *sender(CHIEF, EMS), flag("alert-ind", False), uri("originated-by", ENGINE))
     console.expect("emergency", emergency=opened["emergency"], state="untaken", alert=False, cancelled_by="chief")
 

@@ -14,8 +14,8 @@ def ask_in_a_call(system, answer):
     return console
 
 
-def test_those_who_are_connected_are_listed(system):
-    console = ask_in_a_call(system, Play("fetch-conference"))
+def test_those_who_are_connected_are_listed(judged):
+    console = ask_in_a_call(judged, Play("fetch-conference"))
     assert [user["id"] for user in console.expect("participants", group=FIRE)["users"]] == [MCPTT_ID, ENGINE]
 
 

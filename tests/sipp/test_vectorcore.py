@@ -159,11 +159,14 @@ def test_a_conference_notify_that_nobody_asked_for_gets_481(recorded):
     assert not console.seen("call", state="active") + console.seen("link", state="offline")
 
 
-def test_a_private_call_is_declined_with_a_message(recorded):
+def test_a_private_call_that_asks_for_an_automatic_answer_is_heard(system, recorded):
     console = recorded.console(BOB)
-    assert recorded.request("private-invite").response.status in (480, 486, 603)
-    assert re.search("alice.*private|private.*alice", console.expect("error")["message"], re.IGNORECASE)
-    assert not console.seen("call", state="active")
+    invite = recorded.request("private-invite")
+    assert invite.response.status == 200
+    call = console.expect("private_call", state="active", incoming=True, duplex=False)
+    assert call["unit"]["id"] == ALICE
+    hear_a_burst(console, system.leg(invite), group=call["call"], talker=ALICE)
+    assert not console.seen("call", group=FIRE, state="active") + console.seen("error")
 
 
 def test_a_group_call_with_no_rtpmap_is_heard(system, recorded):

@@ -6,7 +6,7 @@ import re
 from support.bodies import INFO, PIDF, RESOURCE_LISTS, bodies, element, floor_options, text, uri_headers
 from support.traffic import complaints, requests
 
-ICSI = "urn:urn-7:3gpp-service.ims.icsi.mcptt"
+ICSI, DATA_ICSI = "urn:urn-7:3gpp-service.ims.icsi.mcptt", "urn:urn-7:3gpp-service.ims.icsi.mcdata"
 # TS 24.229 7.9.2 has the colons escaped in the tag.
 FEATURE_TAGS = {"+g.3gpp.mcptt", '+g.3gpp.icsi-ref="urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt"'}
 ACCEPT_CONTACT = {f"*;{tag};require;explicit" for tag in FEATURE_TAGS}
@@ -54,7 +54,11 @@ def test_registration_has_the_feature_tags_and_a_right_digest(pre_established):
     """7.2.1, and RFC 7616 3.4.1."""
     desk = pre_established.first
     challenged, register = requests(desk.sent, "REGISTER")[:2]
-    assert contact_parameters(register) >= FEATURE_TAGS
+    # Both services share the registration (7.1, TS 24.282 7.2.1), and so the one tag that lists them (RFC 3840 9).
+    assert contact_parameters(register) >= {"+g.3gpp.mcptt", "+g.3gpp.mcdata.sds"}
+    [services] = re.findall(r';\+g\.3gpp\.icsi-ref="(.*?)"', register["sip.Contact"])
+    wanted = ICSI, DATA_ICSI, f"{DATA_ICSI}.sds"
+    assert set(services.split(",")) == {service.replace(":", "%3A") for service in wanted}
     assert pre_established.answer_to(challenged)["sip.Status-Code"] == "401"
     assert pre_established.answer_to(register)["sip.Status-Code"] == "200"
 
@@ -122,8 +126,9 @@ def test_a_register_carries_the_token_if_the_profile_says_so(pre_established):
 def test_affiliation_is_subscribed_to_then_published_then_confirmed(pre_established):
     """9.2.1.2 and 9.2.1.3."""
     desk = pre_established.supervisor
-    subscribe = requests(desk.sent, "SUBSCRIBE", "presence")[0]
-    publish, withdraw = requests(desk.sent, "PUBLISH", "presence")[:2]
+    sent = [packet for packet in desk.sent if packet.all("sip.P-Preferred-Service") != [DATA_ICSI]]
+    subscribe = requests(sent, "SUBSCRIBE", "presence")[0]
+    publish, withdraw = requests(sent, "PUBLISH", "presence")[:2]
     assert subscribe.number("frame.number") < publish.number("frame.number")
     assert subscribe["sip.Accept"] == PIDF
     for request in (subscribe, publish):

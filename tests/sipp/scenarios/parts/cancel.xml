@@ -4,6 +4,7 @@
   {{+transaction}}
   To: {{remote}}
   CSeq: {{cseq}} CANCEL
+  {{reason}}
   Content-Length: 0
 ]]></send>
 <recv response="200"/>
