@@ -4,7 +4,7 @@ use mcptt::{GroupId, RoleId, UserId};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{CallBackUrgency, DeviceChoice, Dial, Outcome, Output, Service, Urgency};
+use crate::{CallBackUrgency, DeviceChoice, Dial, Outcome, Output, Plan, RegroupRequest, Service, UnitAction, Urgency};
 
 /// A command that cannot be done is answered by [`Event::Error`](crate::Event::Error).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
@@ -30,6 +30,10 @@ pub enum Command {
         #[serde(default)]
         #[ts(optional)]
         broadcast: Option<bool>,
+        /// Talks on every group that the desk monitors and may talk on.
+        #[serde(default)]
+        #[ts(optional)]
+        all_points: Option<bool>,
     },
     /// Starts or stops monitoring a group.
     Affiliate {
@@ -219,6 +223,104 @@ pub enum Command {
         service: Service,
         on: bool,
     },
+    /// With the selected group, these come under the talk key. An empty list ends that.
+    MultiSelect {
+        #[ts(type = "Array<string>")]
+        groups: Vec<GroupId>,
+    },
+    /// Names who sits at the desk, for the log. With no name it is the desk's own.
+    SetDispatcher {
+        #[serde(default)]
+        #[ts(optional)]
+        name: Option<String>,
+    },
+    /// Makes a regroup or a patch.
+    Regroup(RegroupRequest),
+    PreviewRegroup(RegroupRequest),
+    TearDown {
+        #[ts(type = "string")]
+        group: GroupId,
+    },
+    EndPatch {
+        #[ts(type = "number")]
+        patch: u64,
+    },
+    /// Moves the end of this desk's regroup `group`, or of a `patch`, later by `seconds`. With none it has no end.
+    Extend {
+        #[serde(default)]
+        #[ts(optional, type = "string")]
+        group: Option<GroupId>,
+        #[serde(default)]
+        #[ts(optional, type = "number")]
+        patch: Option<u64>,
+        #[serde(default)]
+        #[ts(optional)]
+        seconds: Option<u32>,
+    },
+    /// It replaces one of the same name.
+    SavePlan(Plan),
+    ApplyPlan {
+        name: String,
+    },
+    DeletePlan {
+        name: String,
+    },
+    /// Makes a lasting group at the group server. This desk's user is a member too.
+    CreateGroup {
+        name: String,
+        #[ts(type = "Array<string>")]
+        users: Vec<UserId>,
+    },
+    EditGroup {
+        #[ts(type = "string")]
+        group: GroupId,
+        #[serde(default)]
+        #[ts(optional)]
+        name: Option<String>,
+        #[serde(default)]
+        #[ts(optional, type = "Array<string>")]
+        users: Option<Vec<UserId>>,
+    },
+    DeleteGroup {
+        #[ts(type = "string")]
+        group: GroupId,
+    },
+    /// Follows these groups' dynamic data and these users' affiliations, in place of those asked for before.
+    Watch {
+        #[serde(default)]
+        #[ts(type = "Array<string>")]
+        groups: Vec<GroupId>,
+        #[serde(default)]
+        #[ts(type = "Array<string>")]
+        users: Vec<UserId>,
+    },
+    /// Affiliates or de-affiliates other users, or changes their selected group.
+    OrderUnits {
+        #[ts(type = "Array<string>")]
+        users: Vec<UserId>,
+        #[ts(type = "string")]
+        group: GroupId,
+        action: UnitAction,
+        #[serde(default)]
+        #[ts(optional)]
+        negotiated: Option<bool>,
+    },
+    AnswerAffiliationRequest {
+        #[ts(type = "number")]
+        request: u64,
+        accept: bool,
+    },
+    /// Reads a CSV file of addresses and names, from a `path` or as `base64`, and changes nothing.
+    PreviewNames {
+        #[serde(default)]
+        #[ts(optional)]
+        path: Option<String>,
+        #[serde(default)]
+        #[ts(optional)]
+        base64: Option<String>,
+    },
+    /// Takes the names of the last preview.
+    ImportNames,
     /// Starts a sign-in in the browser. The one that holds lasts until the new one is done.
     SignIn {
         /// Instead finishes it, with the address at which a browser on another machine ended up.

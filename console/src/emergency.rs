@@ -132,4 +132,11 @@ pub struct Permissions {
     pub start_remote_private_call: bool,
     pub start_remote_group_call: bool,
     pub take_over_role: bool,
+    pub regroup: bool,
+    pub create_group: bool,
+    /// To see other users' affiliations, to change them, and to ask for that.
+    pub see_affiliations: bool,
+    pub affiliate_others: bool,
+    pub recommend_affiliation: bool,
+    pub select_for_others: bool,
 }

@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::{
-    Alert, CallBack, Emergency, Message, Messaging, OwnAlertState, Permissions, PositionSource, PrivateCall, Receipt,
-    RemoteControl, Role, Urgency,
+    AffiliationRequest, Alert, CallBack, Emergency, GroupActivity, GroupDetails, Message, Messaging, NamesPreview,
+    OwnAlertState, Patch, Permissions, Plan, PositionSource, PrivateCall, Receipt, Regroup, RegroupPreview,
+    RemoteControl, Role, UnitAffiliations, UnitOrder, Urgency,
 };
 
 /// What a subscriber receives.
@@ -111,6 +112,10 @@ pub enum Event {
     /// The other users that the configuration names.
     Contacts {
         units: Vec<Party>,
+        /// Those that the profile lists as desks, with this one.
+        #[serde(default)]
+        #[ts(type = "Array<string>")]
+        desks: Vec<UserId>,
     },
     PrivateCall(Box<PrivateCall>),
     /// It comes again at each start while it is `waiting`.
@@ -136,6 +141,41 @@ pub enum Event {
     /// Whether the dispatcher has logged the voice service off. It starts logged on.
     Voice {
         logged_off: bool,
+    },
+    MultiSelected {
+        #[ts(type = "Array<string>")]
+        groups: Vec<GroupId>,
+    },
+    GroupDetails(Box<GroupDetails>),
+    /// The group has been deleted, or was a regroup that has ended.
+    GroupGone {
+        #[ts(type = "string")]
+        group: GroupId,
+    },
+    RegroupPreview(Box<RegroupPreview>),
+    /// It comes once the desk can talk on it, at each change, and again at each start while it is in force.
+    Regrouped(Box<Regroup>),
+    RegroupEnded {
+        #[ts(type = "string")]
+        group: GroupId,
+        name: String,
+    },
+    Patch(Box<Patch>),
+    Plans {
+        plans: Vec<Plan>,
+    },
+    GroupActivity(GroupActivity),
+    UnitAffiliations(UnitAffiliations),
+    UnitOrder(Box<UnitOrder>),
+    AffiliationRequest(Box<AffiliationRequest>),
+    NamesPreview(Box<NamesPreview>),
+    /// Something that a supervisor did at this desk.
+    Action {
+        /// The dispatcher's name.
+        by: String,
+        #[ts(type = "string")]
+        user: UserId,
+        message: String,
     },
     /// Something that the dispatcher should know, and that needs nothing done.
     Notice {
@@ -184,6 +224,7 @@ pub enum Event {
         problem: Option<Problem>,
     },
     /// The dispatcher began or stopped asking to talk. Only `floor` says whether anything is sent.
+    /// A press on several groups has one for each.
     Keyed {
         #[ts(type = "string")]
         group: GroupId,
@@ -340,6 +381,10 @@ pub struct Burst {
     /// In a private call: who is at the other end.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub private_with: Option<String>,
+    /// The other groups that it went out on: the parts of a regroup, or those of a patch or a multi-select.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional, type = "Array<string>")]
+    pub also_on: Option<Vec<GroupId>>,
     /// This desk spoke it.
     pub sent: bool,
     /// It was part of an emergency or imminent peril.

@@ -3,6 +3,7 @@
 //! A [`Console`] is one thread that joins the MCPTT client, the sound engine and the journal. It owns all its state,
 //! and nothing that it calls waits for a disk, a device or a subscriber, so key and speech are never held up.
 
+mod affiliations;
 mod bulletin;
 mod calls;
 mod check;
@@ -16,11 +17,13 @@ mod messages;
 mod preferences;
 pub mod profiles;
 mod radio;
+mod regroups;
 mod snapshot;
 #[cfg(test)]
 mod typescript;
 mod words;
 
+pub use affiliations::*;
 pub use calls::*;
 pub use check::{CheckOptions, Finding, Verdict, check};
 pub use command::*;
@@ -28,3 +31,4 @@ pub use console::{Audio, Console, Handle, Options};
 pub use emergency::*;
 pub use event::*;
 pub use messages::*;
+pub use regroups::*;

@@ -27,6 +27,10 @@ enum Subject {
     PrivateCall(GroupId),
     CallBack(UserId, bool),
     Position(UserId),
+    Patch(u64),
+    Affiliations(UserId),
+    Order(UserId, GroupId),
+    Request(u64),
     /// With a user: their report on it.
     Message(String, Option<UserId>),
 }
@@ -68,7 +72,7 @@ impl Snapshot {
             Event::Ready { .. } => Subject::Desk("ready"),
             Event::Link { .. } => Subject::Desk("link"),
             Event::Selected { .. } => Subject::Desk("selected"),
-            Event::Keyed { .. } => Subject::Desk("keyed"),
+            Event::Keyed { group, .. } => Subject::Group("keyed", group.clone()),
             Event::Playback { .. } => Subject::Desk("playback"),
             Event::Devices { .. } => Subject::Desk("devices"),
             Event::TalkKey { .. } => Subject::Desk("talk_key"),
@@ -86,7 +90,7 @@ impl Snapshot {
             Event::BurstStarted(burst) => Subject::Burst(burst.burst),
             Event::BurstEnded { burst, .. } => return self.finish(&Subject::Burst(burst.burst), stamped),
             Event::PrivateCall(call) if call.state == PrivateCallState::Ended => {
-                self.state.retain(|subject, _| !matches!(subject, Subject::Group(_, group) if *group == call.call));
+                self.forget_group(&call.call);
                 return self.finish(&Subject::PrivateCall(call.call.clone()), stamped);
             }
             Event::PrivateCall(call) => Subject::PrivateCall(call.call.clone()),
@@ -95,7 +99,23 @@ impl Snapshot {
                 self.state.remove(&Subject::CallBack(entry.unit.id.clone(), entry.ours));
                 return;
             }
-            Event::RemoteControl(_) => return self.archive(stamped),
+            Event::MultiSelected { .. } => Subject::Desk("multi_selected"),
+            Event::Plans { .. } => Subject::Desk("plans"),
+            Event::GroupDetails(details) => Subject::Group("details", details.group.clone()),
+            Event::GroupActivity(activity) => Subject::Group("activity", activity.group.clone()),
+            Event::GroupGone { group } => return self.forget_group(group),
+            Event::Regrouped(regroup) => Subject::Group("regroup", regroup.group.clone()),
+            Event::RegroupEnded { group, .. } => {
+                return self.finish(&Subject::Group("regroup", group.clone()), stamped);
+            }
+            Event::Patch(patch) if patch.active => Subject::Patch(patch.patch),
+            Event::Patch(patch) => return self.finish(&Subject::Patch(patch.patch), stamped),
+            Event::UnitAffiliations(unit) => Subject::Affiliations(unit.user.clone()),
+            Event::UnitOrder(order) => Subject::Order(order.unit.id.clone(), order.group.clone()),
+            Event::AffiliationRequest(asked) if asked.accepted.is_none() => Subject::Request(asked.request),
+            Event::AffiliationRequest(asked) => return self.finish(&Subject::Request(asked.request), stamped),
+            Event::RegroupPreview(_) | Event::NamesPreview(_) => return,
+            Event::RemoteControl(_) | Event::Action { .. } => return self.archive(stamped),
             Event::Position { unit, .. } => Subject::Position(unit.id.clone()),
             Event::Message(message) => Subject::Message(message.message.clone(), None),
             Event::MessageReport { message, unit, .. } => Subject::Message(message.clone(), Some(unit.id.clone())),
@@ -107,6 +127,10 @@ impl Snapshot {
         let stays = matches!(subject, Subject::PrivateCall(_) | Subject::Message(..));
         let place = self.state.get(&subject).filter(|_| stays).map_or(self.told, |(place, _)| *place);
         self.state.insert(subject, (place, stamped.clone()));
+    }
+
+    fn forget_group(&mut self, id: &GroupId) {
+        self.state.retain(|subject, _| !matches!(subject, Subject::Group(_, group) if group == id));
     }
 
     fn finish(&mut self, subject: &Subject, stamped: &Stamped) {

@@ -41,7 +41,13 @@ pub fn send(position: State<Position>, command: Command) -> Result<(), Problem> 
     let mut held = lock(&position.page.held);
     if let Command::Ptt { down, group, control, .. } = &command {
         if *down {
-            let release = Command::Ptt { down: false, group: group.clone(), control: control.clone(), broadcast: None };
+            let release = Command::Ptt {
+                down: false,
+                group: group.clone(),
+                control: control.clone(),
+                broadcast: None,
+                all_points: None,
+            };
             held.insert(control.clone(), release);
         } else {
             held.remove(control);

@@ -20,10 +20,15 @@ impl Desk {
     fn obey(&mut self, command: Command) -> Result<(), Problem> {
         match command {
             Command::Select { group } => self.select(group)?,
-            Command::Ptt { down: true, group, control, broadcast } => {
+            Command::Ptt { down: true, group, control, broadcast, .. } => {
                 self.key_down(control.unwrap_or_default(), group, broadcast == Some(true))?
             }
             Command::Ptt { down: false, control, .. } => self.key_up(&control.unwrap_or_default()),
+            // LEAD
+            Command::MultiSelect { .. }
+            | Command::EndPatch { .. }
+            | Command::PreviewNames { .. }
+            | Command::ImportNames => todo!(),
             Command::Affiliate { group, on } => self.affiliate(&group, on)?,
             Command::Join { group } => {
                 self.group(&group)?;
@@ -87,8 +92,17 @@ impl Desk {
             Command::SendMessage { user, group, text, status } => self.send_message((user, group), text, status)?,
             Command::ReadMessage { message } => self.read_message(&message)?,
             Command::SetService { service, on } => self.set_service(service, on)?,
+            Command::SetDispatcher { name } => self.set_dispatcher(name)?,
+            // REGROUP
+            Command::Regroup(_) | Command::PreviewRegroup(_) | Command::TearDown { .. } | Command::Extend { .. } => {
+                todo!()
+            }
+            Command::SavePlan(_) | Command::ApplyPlan { .. } | Command::DeletePlan { .. } => todo!(),
+            Command::CreateGroup { .. } | Command::EditGroup { .. } | Command::DeleteGroup { .. } => todo!(),
             Command::SignOut => self.provisioner.send(Order::SignOut),
             Command::ChooseUserProfile { index } => self.provisioner.send(Order::ChooseProfile(index)),
+            // AFFILIATION
+            Command::Watch { .. } | Command::OrderUnits { .. } | Command::AnswerAffiliationRequest { .. } => todo!(),
             Command::SetAlias { alias } => self.provisioner.send(Order::SetAlias(alias)),
         }
         Ok(())

@@ -8,6 +8,7 @@ use mcptt::{GroupId, UserId};
 use sip_agent::client::{self, Alarm, AlarmKind};
 
 use super::Desk;
+use super::actions::checked_name;
 use crate::{Alert, Emergency, EmergencyState, Event, Location, Outcome, PositionSource, Problem, Stamped, Urgency};
 
 const ALARM_EVERY: Duration = Duration::from_secs(2);
@@ -159,7 +160,8 @@ impl Desk {
         let mut emergency = self
             .find_emergency(number.or(oldest).ok_or_else(|| Problem::new("No emergency is waiting to be taken."))?)?;
         let (group, call) = (emergency.group.clone(), emergency.private_call.clone());
-        (emergency.state, emergency.owner) = (EmergencyState::Taken, Some(self.dispatcher(by)?));
+        (emergency.state, emergency.owner) =
+            (EmergencyState::Taken, Some(checked_name(by)?.unwrap_or_else(|| self.dispatcher())));
         self.keep(emergency, None);
         let turned = group.map_or(Ok(()), |group| self.turn_to(group));
         call.map_or(Ok(()), |call| self.attend(&call)).and(turned)
@@ -236,15 +238,6 @@ impl Desk {
             .get(&number)
             .cloned()
             .ok_or_else(|| Problem::new(format!("Emergency {number} is not open.")))
-    }
-
-    fn dispatcher(&self, named: Option<String>) -> Result<String, Problem> {
-        match named.as_deref().map(str::trim).filter(|name| !name.is_empty()) {
-            Some(name) if name.chars().count() > 100 => {
-                Err(Problem::new("A dispatcher's name can have up to 100 characters."))
-            }
-            name => Ok(name.map_or_else(|| self.own_party().name, String::from)),
-        }
     }
 
     fn alert_of(&self, group: Option<GroupId>, user: Option<UserId>) -> Alert {

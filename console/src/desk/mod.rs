@@ -1,5 +1,6 @@
 //! The state of one dispatch position, and what each input does to it.
 
+mod actions;
 mod call_backs;
 mod commands;
 mod dialling;
@@ -13,6 +14,7 @@ mod messaging;
 mod permissions;
 mod private;
 mod recording;
+mod regroups;
 mod remote;
 mod roles;
 mod sound;
@@ -60,6 +62,7 @@ pub struct Desk {
     saver: Saver,
     sound: Sound,
     link: Link,
+    dispatcher: Option<String>,
     /// `None` until there is a group.
     selected: Option<GroupId>,
     shown_priority: Option<u8>,
@@ -115,6 +118,7 @@ impl Desk {
             saver,
             sound: Sound::new(engine, devices),
             link: Link::default(),
+            dispatcher: None,
             selected: None,
             shown_priority: None,
             shown_permissions: None,

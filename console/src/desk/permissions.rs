@@ -27,6 +27,14 @@ impl Desk {
             start_remote_private_call: may("allow-request-remote-init-private-call"),
             start_remote_group_call: may("allow-request-remote-init-group-call"),
             take_over_role: may("allow-takeover-functional-alias-other-user"),
+            regroup: may("allow-regroup"),
+
+            create_group: false, // REGROUP
+
+            see_affiliations: may("allow-request-affiliated-groups"),
+            affiliate_others: may("allow-request-to-affiliate-other-users"),
+            recommend_affiliation: may("allow-recommend-to-affiliate-other-users"),
+            select_for_others: false, // AFFILIATION
         }
     }
 }

@@ -31,6 +31,7 @@ impl Desk {
             burst: self.next_burst,
             group: group.clone(),
             talker,
+            also_on: None,
             private_with: self.calls.lines.get(group).map(|line| line.name.clone()),
             sent,
             urgency,
@@ -89,7 +90,8 @@ impl Desk {
             let group = GroupId::new(group);
             let other = talker.as_ref().filter(|_| !sent).map(|talker| &talker.id);
             let private_with = group.is_private_call().then(|| self.name_of(other));
-            let burst = Burst { burst: id, group, talker, private_with, sent, urgency: None, muted, started_at };
+            let burst =
+                Burst { burst: id, group, talker, private_with, also_on: None, sent, urgency: None, muted, started_at };
             self.bulletin.tell(Event::BurstEnded { burst, duration_ms: (ended_at - started_at).max(0) as u32 });
         }
     }

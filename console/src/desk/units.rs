@@ -28,12 +28,17 @@ impl Desk {
         user.map_or_else(|| "an unknown user".into(), |user| self.provision().name_of(user))
     }
 
+    /// AFFILIATION: from the profile's list.
+    pub(super) fn is_desk(&self, user: &UserId) -> bool {
+        *user == self.provision().user
+    }
+
     pub(super) fn show_contacts(&mut self) {
         let others = self.provision().names.keys().filter(|user| **user != self.provision().user);
         let units: Vec<_> = others.map(|user| self.party(user)).collect();
         if units != self.shown_contacts {
             self.shown_contacts = units.clone();
-            self.bulletin.tell(Event::Contacts { units });
+            self.bulletin.tell(Event::Contacts { units, desks: Vec::new() });
         }
     }
 

@@ -110,7 +110,13 @@ fn follow(inbox: &Receiver<Message>) {
         };
         let Some(console) = &console else { continue };
         if let Some(down) = hold.handle(input) {
-            console.send(Command::Ptt { down, group: None, control: Some("key".to_owned()), broadcast: None });
+            console.send(Command::Ptt {
+                down,
+                group: None,
+                control: Some("key".to_owned()),
+                broadcast: None,
+                all_points: None,
+            });
         }
         if let Some(problem) = health {
             console.report_health(Part::TalkKey, problem);
