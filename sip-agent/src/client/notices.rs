@@ -31,7 +31,7 @@ impl Client {
 
     fn take_message(&mut self, request: &Request) -> bool {
         let (agent, body) = (&mut self.agent, request.content());
-        if let Some(regroup) = body.part(Regroup::MEDIA_TYPE).and_then(|bytes| Regroup::read(bytes).ok()) {
+        if let Some(regroup) = body.xml::<Regroup>() {
             agent.tell(Event::Regroup(regroup));
             return true;
         }

@@ -1,6 +1,7 @@
 //! The group document (TS 24.481 7.2).
 
 use std::collections::BTreeMap;
+use std::str::FromStr;
 
 use roxmltree::Node;
 
@@ -22,8 +23,36 @@ pub struct GroupDocument {
     pub allows_short_data: Option<bool>,
     /// The words for each enhanced status.
     pub statuses: BTreeMap<u16, String>,
+    /// A higher number is a higher priority, and none the lowest.
+    pub priority: Option<u8>,
+    pub protection: Protection,
+    /// The most that may be in its call.
+    pub max_members: Option<u32>,
+    /// The organisation that owns it.
+    pub owner: Option<String>,
+    /// The parts of a temporary group. `None` for any other.
+    pub temporary: Option<Vec<GroupId>>,
+    /// The temporary groups that it is a part of.
+    pub regrouped: Vec<Regrouped>,
     /// The rules that say whether a call may be started.
     initiation: Vec<Rule>,
+}
+
+/// `<protect-media>` and `<protect-floor-control-signalling>`. Each is true where it is left out (7.2.8).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Protection {
+    pub media: bool,
+    pub floor: bool,
+}
+
+/// `<on-network-regrouped>`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Regrouped {
+    pub group: GroupId,
+    pub requestor: Option<UserId>,
+    pub parts: Vec<GroupId>,
+    pub priority: Option<u8>,
+    pub protection: Protection,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -60,7 +89,10 @@ impl GroupDocument {
         let service = first(root, "list-service").ok_or(Error::Missing("list-service"))?;
         let list = child(service, "list");
         let entries = list.into_iter().flat_map(|list| element::find(list, "entry"));
-        let members: Vec<_> = entries.filter_map(Member::of).collect();
+        let temporary = child(service, "on-network-temporary").map(constituents);
+        // The entries of a temporary group are its parts.
+        let members: Vec<_> = entries.filter(|_| temporary.is_none()).filter_map(Member::of).collect();
+        let regrouped = service.children().filter(|node| node.tag_name().name() == "on-network-regrouped");
         let refers = list.is_some_and(|list| first(list, "external").or(first(list, "entry-ref")).is_some());
         let invites = element::flag(service, "on-network-invite-members").unwrap_or(false);
         Ok(Self {
@@ -75,7 +107,34 @@ impl GroupDocument {
             statuses: first(service, "mcdata-enhanced-status-operational-values")
                 .map(|values| element::find(values, "status").filter_map(status).collect())
                 .unwrap_or_default(),
+            priority: own_number(service, "on-network-group-priority"),
+            protection: Protection::of(service),
+            max_members: own_number(service, "on-network-max-participant-count")
+                .or_else(|| own_number(service, "max-participant-count"))
+                .filter(|&count| count > 0),
+            owner: child(service, "owner").and_then(|owner| string(owner, "owner")),
+            temporary,
+            regrouped: regrouped.filter_map(Regrouped::of).collect(),
             initiation: element::find(service, "rule").filter_map(Rule::of).collect(),
+        })
+    }
+}
+
+impl Protection {
+    fn of(parent: Node) -> Self {
+        let is_on = |name| child(parent, name).and_then(|node| element::flag(node, name)).unwrap_or(true);
+        Self { media: is_on("protect-media"), floor: is_on("protect-floor-control-signalling") }
+    }
+}
+
+impl Regrouped {
+    fn of(node: Node) -> Option<Self> {
+        Some(Self {
+            group: GroupId::new(with_scheme(node.attribute("temporary-MCPTT-group-ID")?)),
+            requestor: node.attribute("temporary-MCPTT-group-requestor").map(with_scheme).map(UserId::new),
+            parts: constituents(node),
+            priority: own_number(node, "on-network-group-priority"),
+            protection: Protection::of(node),
         })
     }
 }
@@ -123,6 +182,16 @@ impl Who {
             }
         }
     }
+}
+
+fn constituents(parent: Node) -> Vec<GroupId> {
+    const NAME: &str = "constituent-MCPTT-group-ID";
+    element::find(parent, NAME).filter_map(|id| element::text(id, NAME)).map(with_scheme).map(GroupId::new).collect()
+}
+
+/// Only a child will do: `<on-network-regrouped>` has elements of the same names as the group's own.
+fn own_number<T: FromStr>(parent: Node, name: &'static str) -> Option<T> {
+    element::text(child(parent, name)?, name)?.parse().ok()
 }
 
 /// The prose makes the number an attribute, and the schema an element.

@@ -16,7 +16,7 @@ use roxmltree::Node;
 use super::{Error, element};
 
 pub use data::{DataProfile, DataServiceConfig};
-pub use group::{GroupDocument, Member};
+pub use group::{GroupDocument, Member, Protection, Regrouped};
 pub use initial::{FloorTimers, InitialConfig};
 pub use service::{ServiceConfig, UeConfig};
 pub use user::{Role, UserProfile};
