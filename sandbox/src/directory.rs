@@ -10,7 +10,10 @@ use serde::{Deserialize, Serialize};
 use sip_agent::Secret;
 use sip_agent::profile::{self, Profile};
 
-use crate::town::Town;
+use crate::town::{RegroupMethod, Town};
+
+/// That of a group for which none is given.
+pub const GROUP_PRIORITY: u8 = 5;
 
 #[derive(Clone)]
 pub struct Directory {
@@ -23,6 +26,8 @@ pub struct Directory {
     /// A user's MCPTT ID is also their SIP address.
     pub accounts: BTreeMap<UserId, Account>,
     pub groups: BTreeMap<GroupId, Group>,
+    /// The kinds of regroup that the system offers.
+    pub methods: Vec<RegroupMethod>,
     pub roles: BTreeMap<RoleId, Role>,
     /// Numbered from 1.
     pub statuses: Vec<String>,
@@ -38,6 +43,8 @@ pub struct Account {
     pub may_cancel: bool,
     /// It may listen to a radio, and make it call.
     pub may_control: bool,
+    /// It may regroup, create groups and change others' affiliations.
+    pub supervises: bool,
     pub groups: Vec<GroupId>,
     /// Those of its groups on which it may not talk.
     pub listen_only: Vec<GroupId>,
@@ -50,11 +57,19 @@ pub struct Account {
     pub secrets: Secrets,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Group {
     pub name: String,
     pub kind: GroupKind,
     pub sharing: Option<Sharing>,
+    pub members: Vec<UserId>,
+    pub disabled: bool,
+    pub priority: u8,
+    pub protect_media: bool,
+    pub protect_floor: bool,
+    pub max_members: Option<u32>,
+    /// It only lends its settings to regroups, so it is in no account's `groups`.
+    pub preconfigured: bool,
 }
 
 #[derive(Clone)]
@@ -90,6 +105,7 @@ impl Directory {
             is_desk: false,
             may_cancel: false,
             may_control: false,
+            supervises: false,
             groups: usable(groups),
             listen_only: Vec::new(),
             implicit: Vec::new(),
@@ -104,6 +120,7 @@ impl Directory {
             is_desk: true,
             may_cancel: !desk.no_cancelling,
             may_control: desk.remote_control,
+            supervises: desk.supervises,
             listen_only: usable(&desk.listen_only),
             implicit: usable(&desk.implicit),
             max_affiliations: desk.max_affiliations,
@@ -111,10 +128,27 @@ impl Directory {
             ..plain(&desk.id, &desk.name, desk.priority, &all)
         }));
         let accounts = accounts.into_iter().map(|account| (UserId::new(town.uri(&account.id)), account));
-        let groups = town.groups.iter().map(|group| {
+        let mut crews = BTreeMap::<_, Vec<_>>::new();
+        for unit in &town.units {
+            unit.groups.iter().for_each(|group| crews.entry(group).or_default().push(&unit.id));
+        }
+        let groups = town.all_groups().enumerate().map(|(place, group)| {
             let talkers = group.talkers.map(|most| Sharing::MultiTalker(most.into()));
             let sharing = talkers.or(group.dual_floor.then_some(Sharing::DualFloor));
-            (group_id(&group.id), Group { name: group.name.clone(), kind: group.kind, sharing })
+            let members = town.desks.iter().map(|desk| &desk.id).chain(crews.remove(&group.id).unwrap_or_default());
+            let settings = Group {
+                name: group.name.clone(),
+                kind: group.kind,
+                sharing,
+                members: members.map(|id| UserId::new(town.uri(id))).collect(),
+                disabled: group.disabled,
+                priority: group.priority.unwrap_or(GROUP_PRIORITY),
+                protect_media: group.protect_media,
+                protect_floor: group.protect_floor,
+                max_members: group.max_members,
+                preconfigured: place >= town.groups.len(),
+            };
+            (group_id(&group.id), settings)
         });
         let roles = town.roles.iter().map(|role| {
             let unit = role.unit.as_ref().map(|id| UserId::new(town.uri(id)));
@@ -127,9 +161,16 @@ impl Directory {
             data_service: town.uri("mcdata+participating"),
             accounts: accounts.collect(),
             groups: groups.collect(),
+            methods: town.regroup.clone(),
             roles: roles.collect(),
             statuses: town.statuses.clone(),
         }
+    }
+
+    /// The preconfigured groups from which this account may make regroups.
+    pub fn preconfigured_for(&self, account: &Account) -> impl Iterator<Item = (&GroupId, &Group)> {
+        let may = account.supervises && self.methods.contains(&RegroupMethod::Preconfigured);
+        self.groups.iter().take_while(move |_| may).filter(|(_, group)| group.preconfigured && !group.disabled)
     }
 
     pub fn may_take(&self, user: &UserId, role: &RoleId) -> bool {
@@ -141,8 +182,8 @@ impl Directory {
     pub fn profile(&self, user: &UserId, server: SocketAddr) -> Option<Profile> {
         let account = self.accounts.get(user)?;
         let groups = account.groups.iter().filter_map(|id| {
-            let Group { name, kind, .. } = self.groups.get(id)?.clone();
-            Some(profile::Group { id: id.clone(), name: Some(name), kind: Some(kind), monitor: None })
+            let Group { name, kind, .. } = self.groups.get(id)?;
+            Some(profile::Group { id: id.clone(), name: Some(name.clone()), kind: Some(*kind), monitor: None })
         });
         let others = self.accounts.iter().take_while(|_| account.is_desk).filter(|(id, _)| *id != user);
         let roles = self.roles.iter().map(|(id, role)| profile::Role {
@@ -165,6 +206,7 @@ impl Directory {
                 service: Some(self.service.clone()),
                 access_token: Some(account.secrets.access_token.clone()),
                 priority: Some(account.priority).filter(|&priority| priority > 0),
+                preconfigured_groups: self.preconfigured_for(account).map(|(id, _)| id.clone()).collect(),
                 ..Default::default()
             },
             groups: groups.collect(),

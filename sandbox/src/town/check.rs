@@ -28,7 +28,10 @@ pub(super) fn town(town: &Town, dir: &Path) -> Result<(), String> {
     {
         return Err(format!("group {:?} has no unit; add it to the groups of one", empty.id));
     }
-    for Group { id, talkers, dual_floor, .. } in &town.groups {
+    for Group { id, talkers, dual_floor, max_members, .. } in town.all_groups() {
+        if max_members.is_some_and(|most| most < 2) {
+            return Err(format!("group {id:?}: max_members must be at least 2"));
+        }
         if talkers.is_some_and(|most| *dual_floor || !(2..=MAX_TALKERS).contains(&most)) {
             return Err(format!(
                 "group {id:?}: talkers must be from 2 to {MAX_TALKERS}, and cannot go with dual_floor"
@@ -143,6 +146,9 @@ fn groups(town: &Town, ids: &[String]) -> Result<(), String> {
 }
 
 fn group(town: &Town, id: &str) -> Result<(), String> {
+    if town.preconfigured.iter().any(|group| group.id == id) {
+        return Err(format!("group {id:?} is preconfigured, so it only lends its settings to regroups"));
+    }
     if town.groups.iter().any(|group| group.id == id) { Ok(()) } else { Err(unknown(town, "group", id)) }
 }
 

@@ -30,6 +30,12 @@ pub struct Town {
     pub domain: String,
     pub desks: Vec<Desk>,
     pub groups: Vec<Group>,
+    /// Those of the file's groups that only lend their settings. They are not in `groups`.
+    #[serde(skip)]
+    pub preconfigured: Vec<Group>,
+    /// The kinds of regroup that the system offers.
+    #[serde(default = "both_methods")]
+    pub regroup: Vec<RegroupMethod>,
     #[serde(default)]
     pub roles: Vec<Role>,
     /// Numbered from 1.
@@ -37,6 +43,15 @@ pub struct Town {
     pub statuses: Vec<String>,
     pub units: Vec<Unit>,
     pub scenario: Scenario,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum RegroupMethod {
+    /// At the group server (TS 24.481 6.3.14).
+    Temporary,
+    /// TS 24.379 clause 16.
+    Preconfigured,
 }
 
 /// A console's account. It is a member of every group.
@@ -61,9 +76,12 @@ pub struct Desk {
     #[serde(default)]
     pub remote_control: bool,
     pub position: Option<Position>,
+    /// It may regroup, create groups and change others' affiliations.
+    #[serde(default)]
+    pub supervises: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Group {
     pub id: String,
@@ -76,6 +94,16 @@ pub struct Group {
     pub talkers: Option<u8>,
     #[serde(default)]
     pub dual_floor: bool,
+    pub priority: Option<u8>,
+    /// These two only set the elements of its document.
+    #[serde(default)]
+    pub protect_media: bool,
+    #[serde(default)]
+    pub protect_floor: bool,
+    /// The most that its call, or a regroup made from it, may have.
+    pub max_members: Option<u32>,
+    #[serde(default)]
+    preconfigured: bool,
 }
 
 /// A functional alias.
@@ -178,8 +206,7 @@ impl Town {
                 position: None,
                 answers: vec![PLAIN_ANSWERS[number % PLAIN_ANSWERS.len()].into()],
             });
-            let (name, kind) = (format!("Group {number}"), GroupKind::Prearranged);
-            self.groups.push(Group { id: group, name, kind, disabled: false, talkers: None, dual_floor: false });
+            self.groups.push(Group { id: group, name: format!("Group {number}"), ..Group::default() });
         }
         self
     }
@@ -189,19 +216,29 @@ impl Town {
         format!("sip:{id}@{}", self.domain)
     }
 
+    /// With the preconfigured ones, which come last.
+    pub fn all_groups(&self) -> impl Iterator<Item = &Group> {
+        self.groups.iter().chain(&self.preconfigured)
+    }
+
     fn parse(text: &str, name: &str) -> Result<Self, files::Error> {
         let mut town: Self = files::parse_toml(text, name)?;
         town.scenario.lines.sort_by_key(|line| line.at);
+        town.preconfigured = town.groups.extract_if(.., |group| group.preconfigured).collect();
         Ok(town)
     }
 
     /// All that has an address in the town's domain: what it is, its id and its name.
     fn members(&self) -> impl Iterator<Item = (&'static str, &str, &str)> {
         let desks = self.desks.iter().map(|desk| ("desk", &*desk.id, &*desk.name));
-        let groups = self.groups.iter().map(|group| ("group", &*group.id, &*group.name));
+        let groups = self.all_groups().map(|group| ("group", &*group.id, &*group.name));
         let roles = self.roles.iter().map(|role| ("role", &*role.id, &*role.name));
         desks.chain(groups).chain(roles).chain(self.units.iter().map(|unit| ("unit", &*unit.id, &*unit.name)))
     }
+}
+
+fn both_methods() -> Vec<RegroupMethod> {
+    vec![RegroupMethod::Temporary, RegroupMethod::Preconfigured]
 }
 
 /// The bound keeps sums of times far from overflow.

@@ -129,6 +129,9 @@ fn each_mistake_is_named() {
         ("units =", "roles = [{ id = 'car', name = 'IC' }]\nunits =", r#""car" is used twice"#),
         ("units =", "statuses = ['']\nunits =", "each status needs its words"),
         ("at = 9", "status = 1, at = 9", "there is no status 1; the town has 0"),
+        (r#""chat""#, r#""chat", max_members = 1"#, r#"group "fire": max_members must be at least 2"#),
+        (r#""chat""#, r#""chat", preconfigured = true"#, r#"unit "engine": group "fire" is preconfigured"#),
+        ("units =", "regroup = ['patch']\nunits =", "must be `temporary` or `preconfigured`"),
         ("chat", "open", "must be `prearranged` or `chat`"),
     ] {
         let error = read(&SMALL.replacen(right, wrong, 1)).unwrap_err().to_string();

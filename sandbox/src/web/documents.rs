@@ -3,16 +3,14 @@
 use std::fmt::Display;
 use std::time::Duration;
 
-use mcptt::xml::GroupKind;
 use mcptt::xml::element::Element;
 use mcptt::{UserId, floor, mcpc};
-use sip_agent::service::{ICSI, SHORT_DATA_ICSI};
 
 use super::identity::{AUTHORISE, TOKEN};
-use super::{Library, XCAP_ROOT, data_documents};
+use super::{Library, XCAP_ROOT};
 use crate::directory::Account;
 use crate::system::{EMERGENCY_PRIORITY, NORMAL_PRIORITY, PERIL_PRIORITY};
-use crate::town::Group;
+use crate::town::RegroupMethod;
 
 pub const USER_PROFILE_NAMESPACE: &str = "urn:3gpp:mcptt:user-profile:1.0";
 pub const USER_PROFILES: usize = PROFILES.len();
@@ -42,12 +40,15 @@ pub fn initial(Library { origin, directory, .. }: &Library, ue: &str) -> Element
         node("tls-tunnel-auth-method", [leaf("mutual-authentication", false)]),
     ];
     let details = |name, uri| node(name, [leaf("IPv6-Required", origin.0.is_ipv6()), leaf("Server-URI", uri)]);
+    // The schema wants the element even where no group can be created.
+    let creates = directory.methods.contains(&RegroupMethod::Temporary);
+    let creation = leaf("group-creation-XUI", if creates { service.as_str() } else { "" });
     let on_network = [
         node("Timers", timers.map(|(name, time)| leaf(name, time.as_secs()))),
         node("HPLMN", [node("service", networks.map(|name| leaf(name, &directory.domain)))]).attribute("PLMN", PLMN),
         node("App-Server-Info", servers),
         leaf("GMS-URI", service),
-        leaf("group-creation-XUI", service),
+        creation,
         leaf("GMS-XCAP-root-URI", &root),
         leaf("CMS-XCAP-root-URI", &root),
         leaf("integrity-protection-enabled", false),
@@ -108,7 +109,8 @@ pub fn user_profile(library: &Library, (user, desk): (&UserId, &Account), index:
     ];
     let implicit: Vec<_> =
         entries("entry", groups().filter(|(uri, _)| desk.implicit.iter().any(|id| id.as_str() == uri))).collect();
-    let on_network = node("OnNetwork", [node("MCPTTGroupInfo", entries("entry", groups()))])
+    let lenders = directory.preconfigured_for(desk).map(|(id, group)| (id.to_string(), &*group.name));
+    let on_network = node("OnNetwork", [node("MCPTTGroupInfo", entries("entry", groups().chain(lenders)))])
         .child(leaf("MaxAffiliationsN2", desk.max_affiliations.unwrap_or(NO_LIMIT)))
         .children((!implicit.is_empty()).then(|| node("ImplicitAffiliations", implicit)))
         .children([leaf("MaxSimultaneousTransmissionsN7", 1), node("PrivateEmergencyAlert", anybody())])
@@ -142,7 +144,10 @@ pub fn user_profile(library: &Library, (user, desk): (&UserId, &Account), index:
         leaf("allow-activate-emergency-alert", true),
         leaf("allow-cancel-emergency-alert", desk.may_cancel),
         leaf("allow-offnetwork", false),
-        leaf("allow-regroup", false),
+        leaf("allow-request-affiliated-groups", desk.supervises),
+        leaf("allow-request-to-affiliate-other-users", desk.supervises),
+        leaf("allow-recommend-to-affiliate-other-users", desk.supervises),
+        leaf("allow-regroup", desk.supervises && !directory.methods.is_empty()),
         node("anyExt", private_actions),
     ];
     node("mcptt-user-profile", [leaf("Name", name), leaf("Status", true)])
@@ -210,56 +215,6 @@ pub fn service(library: &Library) -> Element {
     Element::new("service-configuration-info")
         .attribute("xmlns", "urn:3gpp:ns:mcpttServiceConfig:1.0")
         .child(node("service-configuration-params", parameters).attribute("domain", &library.town.domain))
-}
-
-/// TS 24.481 7.2.2.
-pub fn group(Library { town, crews, codec, .. }: &Library, group: &Group, with_members: bool) -> Element {
-    let member = |id: &str, name: &str, priority: u8| {
-        node("entry", [leaf("rl:display-name", name), leaf("mcpttgi:user-priority", priority)])
-            .attribute("uri", &town.uri(id))
-            .children(group.talkers.map(|_| Element::new("mcpttgi:multi-talker-allowed")))
-            .child(Element::new("mcpttgi:mcdata-mcdata-id").attribute("uri", &town.uri(id)))
-    };
-    let desks = town.desks.iter().map(|desk| {
-        let listens = desk.listen_only.contains(&group.id).then(|| Element::new("mcpttgi:on-network-recvonly"));
-        member(&desk.id, &desk.name, desk.priority).children(listens)
-    });
-    let units = crews.get(&group.id).into_iter().flatten().map(|&place| &town.units[place]);
-    let members = desks.chain(units.map(|unit| member(&unit.id, &unit.name, unit.priority)));
-    let actions = [
-        leaf("allow-initiate-conference", true),
-        leaf("join-handling", true),
-        leaf("mcpttgi:on-network-allow-getting-member-list", true),
-        leaf("mcpttgi:allow-MCPTT-emergency-call", true),
-        leaf("mcpttgi:allow-imminent-peril-call", true),
-        leaf("mcpttgi:allow-MCPTT-emergency-alert", true),
-    ];
-    let speech = node("oxe:service", [node("oxe:group-media", [Element::new("mcpttgi:mcptt-speech")])]);
-    let short_data = Element::new("oxe:service").attribute("enabler", SHORT_DATA_ICSI);
-    let talkers = group.talkers.into_iter().flat_map(|most| {
-        [leaf("mcpttgi:multi-talker-control", true), leaf("mcpttgi:max-number-simultaneous-talkers", most)]
-    });
-    let encoding = Element::new("mcpttgi:encoding").attribute("name", codec.name());
-    // A chat call lasts as long as it has a member.
-    let is_prearranged = group.kind == GroupKind::Prearranged;
-    let service = node("list-service", [leaf("display-name", &group.name)])
-        .attribute("uri", &town.uri(&group.id))
-        .children(with_members.then(|| node("list", members)))
-        .child(ruleset([node("cp:conditions", [Element::new("is-list-member")]), node("cp:actions", actions)]))
-        .child(node("oxe:supported-services", [speech.attribute("enabler", ICSI), short_data]))
-        .children(group.disabled.then(|| Element::new("mcpttgi:on-network-disabled")))
-        .child(leaf("mcpttgi:on-network-invite-members", is_prearranged))
-        .child(node("mcpttgi:preferred-voice-encodings", [encoding]))
-        .children(is_prearranged.then(|| time("mcpttgi:on-network-hang-timer", floor::ServerConfig::default().t4)))
-        .children([leaf("mcpttgi:protect-media", false), leaf("mcpttgi:protect-floor-control-signalling", false)])
-        .children(talkers)
-        .children(data_documents::of_a_group(town));
-    node("group", [service])
-        .attribute("xmlns", "urn:oma:xml:poc:list-service")
-        .attribute("xmlns:rl", "urn:ietf:params:xml:ns:resource-lists")
-        .attribute("xmlns:cp", COMMON_POLICY)
-        .attribute("xmlns:oxe", "urn:oma:xml:xdm:extensions")
-        .attribute("xmlns:mcpttgi", "urn:3gpp:ns:mcpttGroupInfo:1.0")
 }
 
 fn ue_id(ue: &str) -> Element {

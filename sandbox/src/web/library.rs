@@ -1,13 +1,13 @@
 //! Which documents there are, and what they say now. Each is written from the town when it is asked for.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
 
 use mcptt::{GroupId, UserId};
 
 use super::documents::{self, USER_PROFILES};
-use super::{Origin, XCAP_ROOT, data_documents, sha256};
+use super::{Origin, XCAP_ROOT, data_documents, group_document, sha256};
 use crate::Codec;
 use crate::directory::{Account, Directory};
 use crate::system::Documents;
@@ -32,10 +32,6 @@ pub struct Library {
     pub(super) codec: Codec,
     pub(super) town: Town,
     pub(super) directory: Directory,
-    /// The units of each group, by their place in the town.
-    pub(super) crews: HashMap<String, Vec<usize>>,
-    /// Where each group is in the town.
-    places: HashMap<GroupId, usize>,
     /// What users have chosen, by the path of the user profile.
     aliases: BTreeMap<String, String>,
     alias_file: PathBuf,
@@ -78,8 +74,6 @@ impl Library {
             codec,
             town,
             directory,
-            crews: HashMap::new(),
-            places: HashMap::new(),
             aliases,
             alias_file,
             ues: Vec::new(),
@@ -125,7 +119,7 @@ impl Library {
     }
 
     pub(super) fn group(&self, id: &GroupId, with_members: bool) -> Option<mcptt::xml::element::Element> {
-        Some(documents::group(self, &self.town.groups[*self.places.get(id)?], with_members))
+        group_document::write(self, id, with_members)
     }
 
     /// The alias in a user profile. Until its user changes it, it is the desk's name.
@@ -155,18 +149,12 @@ impl Library {
     }
 
     fn take_stock(&mut self) {
-        let groups = self.town.groups.iter().map(|group| GroupId::new(self.town.uri(&group.id)));
-        self.places = groups.zip(0..).collect();
-        self.crews.clear();
-        for (place, unit) in self.town.units.iter().enumerate() {
-            unit.groups.iter().for_each(|group| self.crews.entry(group.clone()).or_default().push(place));
-        }
         let users = self.town.desks.iter().map(|desk| UserId::new(self.town.uri(&desk.id)));
         let names = (users.clone())
             .flat_map(|user| (0..USER_PROFILES).map(move |index| Name::UserProfile { user: user.clone(), index }))
             .chain(users.map(Name::DataProfile))
             .chain([Name::Initial { ue: ANY_UE.into() }, Name::Service, Name::DataService])
-            .chain(self.places.keys().cloned().map(Name::Group))
+            .chain(self.directory.groups.keys().cloned().map(Name::Group))
             .chain(self.ues.iter().cloned());
         self.held.tags = names.filter_map(|name| self.tagged(&name)).collect();
         (self.tell)(self.held.clone());

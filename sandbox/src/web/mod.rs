@@ -3,6 +3,7 @@
 mod alias;
 mod data_documents;
 mod documents;
+mod group_document;
 mod identity;
 mod keys;
 mod library;

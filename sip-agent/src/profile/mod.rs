@@ -130,6 +130,9 @@ pub struct Mcptt {
     pub codecs: Vec<Codec>,
     pub max_sessions: u16,
     pub max_calls: Option<u16>,
+    /// Those from which this user may make regroups (TS 24.379 16).
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub preconfigured_groups: Vec<GroupId>,
 }
 
 /// Short messages. What is given here wins over the configuration documents.
@@ -277,6 +280,7 @@ impl Default for Mcptt {
             codecs: Codec::ALL.into(),
             max_sessions: 32,
             max_calls: None,
+            preconfigured_groups: Vec::new(),
         }
     }
 }
