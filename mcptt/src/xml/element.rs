@@ -48,7 +48,15 @@ impl Element {
     }
 
     pub fn into_document(self) -> String {
-        let mut events = vec![Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None))];
+        self.write_after(vec![Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None))])
+    }
+
+    /// For a place inside another document.
+    pub fn into_fragment(self) -> String {
+        self.write_after(Vec::new())
+    }
+
+    fn write_after(self, mut events: Vec<Event<'static>>) -> String {
         self.flatten(&mut events);
         let mut writer = Writer::new(Vec::new());
         for event in events {

@@ -79,6 +79,11 @@ enum Who {
 }
 
 impl GroupDocument {
+    /// Also finds the document inside a request to form a temporary group.
+    pub fn read(bytes: &[u8]) -> Result<Self, Error> {
+        element::read_any(bytes, Self::of)
+    }
+
     /// One rule that allows it is enough (RFC 4745 10.2). Where no rule speaks of it, the server decides.
     pub fn may_start_calls(&self, user: &UserId) -> bool {
         let applies = |rule: &Rule| rule.identity.as_ref().is_none_or(|all| all.iter().any(|who| who.includes(user)));

@@ -13,6 +13,8 @@ pub struct InitialConfig {
     pub http_proxy: Option<String>,
     pub cms_root: Option<String>,
     pub gms_root: Option<String>,
+    /// Whose tree at the group server takes new groups.
+    pub group_creation: Option<String>,
     /// The SIP URIs that take subscriptions to the documents.
     pub cms: Option<String>,
     pub gms: Option<String>,
@@ -46,6 +48,7 @@ impl InitialConfig {
             http_proxy: string(network, "http-proxy"),
             cms_root: string(network, "CMS-XCAP-root-URI"),
             gms_root: string(network, "GMS-XCAP-root-URI"),
+            group_creation: string(network, "group-creation-XUI"),
             cms: sip(network, "cms"),
             gms: sip(network, "GMS-URI").or_else(|| sip(network, "gms")),
             // <MCPTT-to-con-ref> should name an APN, but VectorCore gives its server there and nowhere else.

@@ -5,6 +5,7 @@
 mod data;
 mod group;
 mod initial;
+mod new_group;
 mod service;
 mod user;
 
@@ -18,6 +19,7 @@ use super::{Error, element};
 pub use data::{DataProfile, DataServiceConfig};
 pub use group::{GroupDocument, Member, Protection, Regrouped};
 pub use initial::{FloorTimers, InitialConfig};
+pub use new_group::{Formation, GroupEdit, NewGroup};
 pub use service::{ServiceConfig, UeConfig};
 pub use user::{Role, UserProfile};
 
@@ -58,6 +60,12 @@ pub fn conflict(bytes: &[u8]) -> Result<(String, Option<String>), Error> {
         let condition = root.first_element_child().ok_or(Error::Missing("constraint-failure"))?;
         Ok((condition.tag_name().name().into(), condition.attribute("phrase").map(Into::into)))
     })
+}
+
+/// The IDs that an XCAP server would take in place of the one that it has refused (RFC 4825 11).
+pub fn alternatives(bytes: &[u8]) -> Vec<String> {
+    let values = |root: Node| Ok(element::find(root, "alt-value").filter_map(|it| string(it, "alt-value")).collect());
+    element::read(bytes, "xcap-error", values).unwrap_or_default()
 }
 
 /// An MCPTT ID or group ID as a URI. Some servers leave the scheme out.
