@@ -26,7 +26,7 @@ mod tones;
 mod types;
 
 pub use clip::read_clip;
-pub use codec::{Encoder, Format};
+pub use codec::{Encoder, Format, Transcoder};
 pub use engine::Engine;
 pub use priority::raise_priority;
 pub use types::{Choice, Device, Error, Fault, Output, Packet, Report, Role, StreamId, Tone};

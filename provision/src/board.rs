@@ -117,7 +117,9 @@ impl Board {
         (self.report)(Report::Failed(trouble));
     }
 
-    pub fn settle(&self) {
+    pub fn report(&self, report: Report) { (self.report)(report); }
+
+pub fn settle(&self) {
         if !self.settled.replace(true) {
             (self.report)(Report::Settled);
         }

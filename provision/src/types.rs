@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use mcptt::ClientId;
+use mcptt::{ClientId, GroupId}; use mcptt::xml::config::{GroupEdit, NewGroup};
 use mcptt::xml::Change;
 use sip_agent::profile::Profile;
 use sip_agent::provision::Provision;
@@ -30,6 +30,15 @@ pub enum Order {
     ChooseProfile(u32),
     /// Changes the user's alias in the user profile, at the server.
     SetAlias(String),
+/// [`Report::GroupChanged`] follows, with the same ticket.
+ChangeGroup { ticket: u64, change: GroupChange },
+}
+
+pub enum GroupChange {
+    /// With parts, it is a temporary group.
+    Create(NewGroup),
+    Edit(GroupId, GroupEdit),
+    Delete(GroupId),
 }
 
 #[derive(Debug)]
@@ -43,7 +52,7 @@ pub enum Report {
     },
     UserProfiles(UserProfiles),
     /// An order could not be carried out.
-    Failed(Trouble),
+    Failed(Trouble), GroupChanged { ticket: u64, result: Result<GroupId, Trouble> },
     /// Comes once, when the first attempt at everything has its outcome. A sign-in that waits for a person has none.
     Settled,
 }

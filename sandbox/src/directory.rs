@@ -10,10 +10,16 @@ use serde::{Deserialize, Serialize};
 use sip_agent::Secret;
 use sip_agent::profile::{self, Profile};
 
+use crate::made::MadeGroups;
 use crate::town::{RegroupMethod, Town};
 
 /// That of a group for which none is given.
 pub const GROUP_PRIORITY: u8 = 5;
+/// The user as whom speech passes to and from partner systems.
+pub const GATEWAY: &str = "partner+gateway";
+
+/// Above a crew's and below a desk's.
+const GATEWAY_PRIORITY: u8 = 40;
 
 #[derive(Clone)]
 pub struct Directory {
@@ -26,7 +32,9 @@ pub struct Directory {
     /// A user's MCPTT ID is also their SIP address.
     pub accounts: BTreeMap<UserId, Account>,
     pub groups: BTreeMap<GroupId, Group>,
-    /// The kinds of regroup that the system offers.
+    /// Those of `groups` that are not the town's.
+pub made: MadeGroups,
+/// The kinds of regroup that the system offers.
     pub methods: Vec<RegroupMethod>,
     pub roles: BTreeMap<RoleId, Role>,
     /// Numbered from 1.
@@ -57,8 +65,7 @@ pub struct Account {
     pub secrets: Secrets,
 }
 
-#[derive(Clone, Default)]
-pub struct Group {
+#[derive(Clone, Default, PartialEq)] pub struct Group {
     pub name: String,
     pub kind: GroupKind,
     pub sharing: Option<Sharing>,
@@ -116,6 +123,7 @@ impl Directory {
         let all: Vec<_> = town.groups.iter().map(|group| group.id.clone()).collect();
         let units = town.units.iter().map(|unit| plain(&unit.id, &unit.name, unit.priority, &unit.groups));
         let mut accounts: Vec<_> = units.collect();
+accounts.extend(town.has_partners.then(|| plain(&GATEWAY.into(), &"Partner system".into(), GATEWAY_PRIORITY, &[])));
         accounts.extend(town.desks.iter().map(|desk| Account {
             is_desk: true,
             may_cancel: !desk.no_cancelling,
@@ -161,17 +169,19 @@ impl Directory {
             data_service: town.uri("mcdata+participating"),
             accounts: accounts.collect(),
             groups: groups.collect(),
-            methods: town.regroup.clone(),
+            methods: town.regroup.clone(), made: MadeGroups::new(),
             roles: roles.collect(),
             statuses: town.statuses.clone(),
         }
     }
 
-    /// The preconfigured groups from which this account may make regroups.
-    pub fn preconfigured_for(&self, account: &Account) -> impl Iterator<Item = (&GroupId, &Group)> {
-        let may = account.supervises && self.methods.contains(&RegroupMethod::Preconfigured);
-        self.groups.iter().take_while(move |_| may).filter(|(_, group)| group.preconfigured && !group.disabled)
-    }
+    pub fn gateway(&self) -> UserId { UserId::new(format!("sip:{GATEWAY}@{}", self.domain)) }
+
+/// The preconfigured groups from which regroups can be made.
+pub fn lenders(&self) -> impl Iterator<Item = (&GroupId, &Group)> {
+    let is_offered = self.methods.contains(&RegroupMethod::Preconfigured);
+    self.groups.iter().filter(move |(_, group)| is_offered && group.preconfigured && !group.disabled)
+}
 
     pub fn may_take(&self, user: &UserId, role: &RoleId) -> bool {
         let is_desk = self.accounts.get(user).is_some_and(|account| account.is_desk);
@@ -186,7 +196,8 @@ impl Directory {
             Some(profile::Group { id: id.clone(), name: Some(name.clone()), kind: Some(*kind), monitor: None })
         });
         let others = self.accounts.iter().take_while(|_| account.is_desk).filter(|(id, _)| *id != user);
-        let roles = self.roles.iter().map(|(id, role)| profile::Role {
+        let desks = others.clone().filter(|(_, other)| other.is_desk);
+let roles = self.roles.iter().map(|(id, role)| profile::Role {
             id: id.clone(),
             name: Some(role.name.clone()),
             own: self.may_take(user, id),
@@ -194,7 +205,7 @@ impl Directory {
         let statuses = (1..).zip(self.statuses.clone()).map(|(id, text)| profile::Status { id, text });
         Some(Profile {
             name: Some(account.name.clone()),
-            training: true,
+            training: true, desks: desks.map(|(id, _)| id.clone()).collect(),
             sip: profile::Sip {
                 server: Some(server.to_string()),
                 user: user.to_string(),
@@ -206,7 +217,7 @@ impl Directory {
                 service: Some(self.service.clone()),
                 access_token: Some(account.secrets.access_token.clone()),
                 priority: Some(account.priority).filter(|&priority| priority > 0),
-                preconfigured_groups: self.preconfigured_for(account).map(|(id, _)| id.clone()).collect(),
+                preconfigured_groups: self.lenders().map(|(id, _)| id.clone()).collect(),
                 ..Default::default()
             },
             groups: groups.collect(),

@@ -2,10 +2,12 @@
 //! It can change while the client runs.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 use std::time::Duration;
 
 use mcptt::floor::ParticipantConfig;
 use mcptt::xml::GroupKind;
+use mcptt::xml::config::{AffiliationRules, GroupDocument, Protection};
 use mcptt::{GroupId, RoleId, UserId};
 
 use crate::Secret;
@@ -46,6 +48,46 @@ pub struct Provision {
     pub roles: Vec<Role>,
     /// `None` on a system without MCData.
     pub data: Option<Data>,
+    /// Of the user's groups, and of those that can go into a regroup or have come of one.
+    pub documents: BTreeMap<GroupId, Arc<GroupDocument>>,
+    /// The temporary groups that the documents name.
+    pub regroups: Vec<Regroup>,
+    pub rules: BTreeMap<GroupId, AffiliationRules>,
+    pub supervision: Supervision,
+}
+
+/// What a supervisor has to work with.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Supervision {
+    /// The group server takes new groups, lasting and temporary.
+    pub makes_groups: bool,
+    /// Those that this desk has made there.
+    pub made: BTreeSet<GroupId>,
+    /// The preconfigured groups.
+    pub lenders: Vec<GroupId>,
+    /// Those whose selected group the user may change. With no user profile, the server alone decides.
+    pub selectable: Option<BTreeSet<UserId>>,
+}
+
+/// A group that stands for other groups, or for some users, for a while.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Regroup {
+    pub id: GroupId,
+    pub name: Option<String>,
+    pub kind: GroupKind,
+    pub parts: Vec<GroupId>,
+    pub users: Vec<UserId>,
+    /// The preconfigured group, if it is made from one (TS 24.379 16).
+    pub lender: Option<GroupId>,
+    pub requestor: Option<UserId>,
+    pub protection: Option<Protection>,
+}
+
+impl Regroup {
+    pub fn of_parts(id: GroupId, parts: Vec<GroupId>) -> Self {
+        let (name, kind, users, lender, requestor, protection) = Default::default();
+        Self { id, name, kind, parts, users, lender, requestor, protection }
+    }
 }
 
 /// The actions that the user profile's rules allow (TS 24.484 8.3.2). With no rules, the server alone decides.
@@ -154,7 +196,8 @@ impl Provision {
             alert_group: None,
             watches: Vec::new(),
             roles: roles.collect(),
-            data: None,
+            data: None, documents: BTreeMap::new(), regroups: Vec::new(), rules: BTreeMap::new(),
+supervision: Supervision { lenders: profile.mcptt.preconfigured_groups.clone(), ..Supervision::default() },
         };
         provision.data = profile.mcdata.service.clone().map(|service| Data::of(profile, &provision, service));
         provision

@@ -27,6 +27,7 @@ impl Refusal {
     pub const NO_PRE_ESTABLISHED: Self =
         Self::new(403, 100, "function not allowed due to pre-established session not supported");
     pub const NOT_AUTHORISED: Self = Self::new(403, 101, "service authorisation failed");
+    pub const TOO_MANY_AFFILIATIONS: Self = Self::new(486, 102, "too many simultaneous affiliations");
     pub const TOO_MANY_CALLS: Self = Self::new(486, 103, "maximum simultaneous MCPTT group calls reached");
     pub const DECLINED: Self = Self::new(480, 110, "user declined the call invitation");
     pub const NO_SUCH_GROUP: Self = Self::new(404, 113, "group document does not exist");
@@ -35,14 +36,24 @@ impl Refusal {
         Self::new(404, 117, "the group identity indicated in the request is a prearranged group");
     pub const IS_CHAT: Self = Self::new(404, 118, "the group identity indicated in the request is a chat group");
     pub const NOT_AFFILIATED: Self = Self::new(403, 120, "user is not affiliated to this group");
+    pub const TOO_MANY_MEMBERS: Self = Self::new(486, 122, "too many participants");
     pub const NO_SUCH_CALL: Self = Self::new(404, 137, "the indicated group call does not exist");
     pub const UNKNOWN_USER: Self = Self::new(404, 141, "user unknown to the participating function");
     pub const NO_CALLED_PARTY: Self = Self::new(403, 145, "unable to determine called party");
+    pub const REGROUPED: Self = Self::new(403, 148, "group is regrouped");
     pub const MAY_NOT_LISTEN: Self = Self::new(403, 154, "user not authorised to make ambient listening call");
+    pub const MAY_NOT_SELECT: Self = Self::new(403, 155, "user not authorised to change user's selected group");
     pub const MAY_NOT_START_GROUP_CALL: Self =
         Self::new(403, 157, "user not authorised to request a remotely initiated group call");
     pub const MAY_NOT_START_PRIVATE_CALL: Self =
         Self::new(403, 158, "user not authorised to request a remotely initiated private call");
+    pub const MAY_NOT_REGROUP: Self = Self::new(403, 160, "user not authorised to request creation of a regroup");
+pub const MAY_NOT_TEAR_DOWN: Self = Self::new(403, 161, "user not authorised to request removal of a regroup");
+pub const NO_SUCH_REGROUP: Self = Self::new(404, 163, "the group identity indicated in the request does not exist");
+pub const ID_IN_USE: Self = Self::new(403, 165, "group ID for regroup already in use");
+pub const PART_IN_EMERGENCY: Self = Self::new(403, 166, "constituent group is in an emergency call state");
+pub const ONLY_LENDS: Self = Self::new(403, 167, "call is not allowed on the preconfigured group");
+pub const REGROUP_IN_EMERGENCY: Self = Self::new(403, 169, "user is not authorised to remove regroup in an emergency state");
     pub const FORWARDED: Self = Self::new(480, 175, "call is forwarded");
     /// These two are MCData's (TS 24.282 4.9).
     pub const TOO_LONG: Self = Self::new(403, 203, "message too large to send over signalling control plane");

@@ -2,7 +2,9 @@
 
 mod amr_payload;
 mod amr_wb;
-mod thirds;
+mod thirds; mod transcode;
+
+pub use transcode::Transcoder;
 
 use std::str::FromStr;
 use std::time::Duration;

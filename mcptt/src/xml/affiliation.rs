@@ -6,7 +6,7 @@ use super::{Document, Error, Readable};
 use crate::{ClientId, GroupId, Service, UserId};
 
 pub(super) const PIDF: &str = "urn:ietf:params:xml:ns:pidf";
-const PRESENCE_INFO: &str = "urn:3gpp:ns:mcpttPresInfo:1.0";
+pub(super) const PRESENCE_INFO: &str = "urn:3gpp:ns:mcpttPresInfo:1.0";
 const DATA_PRESENCE_INFO: &str = "urn:3gpp:ns:mcdataPresInfo:1.0";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -124,15 +124,20 @@ impl Document for ClientFilter {
     const MEDIA_TYPE: &'static str = "application/simple-filter+xml";
 
     fn write(&self) -> String {
-        let (prefix, urn) = namespace(self.1);
-        let binding = |prefix, urn| Element::new("ns-binding").attribute("prefix", prefix).attribute("urn", urn);
-        let include = Element::new("include").text(&format!("//pidf:presence/pidf:tuple[@id=\"{}\"]", self.0));
-        Element::new("filter-set")
-            .attribute("xmlns", "urn:ietf:params:xml:ns:simple-filter")
-            .child(Element::new("ns-bindings").children([binding("pidf", PIDF), binding(prefix, urn)]))
-            .child(Element::new("filter").attribute("id", "client").child(Element::new("what").child(include)))
-            .into_document()
+        filter(self.1, "client", &[&format!("//pidf:presence/pidf:tuple[@id=\"{}\"]", self.0)])
     }
+}
+
+/// RFC 4661.
+pub(super) fn filter(service: Service, id: &str, paths: &[&str]) -> String {
+    let (prefix, urn) = namespace(service);
+    let binding = |prefix, urn| Element::new("ns-binding").attribute("prefix", prefix).attribute("urn", urn);
+    let what = Element::new("what").children(paths.iter().map(|path| Element::new("include").text(path)));
+    Element::new("filter-set")
+        .attribute("xmlns", "urn:ietf:params:xml:ns:simple-filter")
+        .child(Element::new("ns-bindings").children([binding("pidf", PIDF), binding(prefix, urn)]))
+        .child(Element::new("filter").attribute("id", id).child(what))
+        .into_document()
 }
 
 fn namespace(service: Service) -> (&'static str, &'static str) {

@@ -38,6 +38,8 @@ elements! {
     ReleaseReason = "release-reason",
     Urgency = "urgency-ind",
     RequestedAt = "time-of-request",
+    SelectionOutcome = "selected-group-change-outcome",
+    AffiliationRequired = "affiliation-required",
     NotifyRemoteUser = "notify-remote-user",
     RemoteOutcome = "remotely-initiated-call-outcome",
     RemotelyStarted = "remotely-initiated-call-request-ind" in "mcpttBoolean",
@@ -58,16 +60,14 @@ elements! {
     ForwardingOutcome = "forwarding-call-outcome",
 }
 
-/// What one user asks of another by MESSAGE (10.1.5, 11.1.5, 11.1.7 to 11.1.9).
+/// What one user asks of another by MESSAGE (10.1.4, 10.1.5, 11.1.5, 11.1.7 to 11.1.9).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Errand {
     CallBack,
     CancelCallBack,
     StartGroupCall,
     StartPrivateCall,
-    Transfer,
-    Forward,
-}
+    Transfer, Forward, SelectGroup }
 
 const LISTS: [(bool, &str); 2] = [(true, "forwarding-immediate-list"), (false, "forwarding-other-list")];
 
@@ -128,7 +128,7 @@ impl Extensions {
 }
 
 impl Errand {
-    const ALL: [Self; 6] = [
+    const ALL: [Self; 7] = [Self::SelectGroup,
         Self::CallBack,
         Self::CancelCallBack,
         Self::StartGroupCall,
@@ -168,7 +168,7 @@ impl Errand {
             Self::StartGroupCall => "remotely-initiated-group-call",
             Self::StartPrivateCall => "remotely-initiated-private-call",
             Self::Transfer => "transfer-private-call",
-            Self::Forward => "forward-private-call",
+            Self::Forward => "forward-private-call", Self::SelectGroup => "group-selection-change",
         }
     }
 
@@ -177,7 +177,7 @@ impl Errand {
             Self::CallBack | Self::CancelCallBack => None,
             Self::StartGroupCall | Self::StartPrivateCall => Some(Ext::RemoteOutcome),
             Self::Transfer => Some(Ext::TransferOutcome),
-            Self::Forward => Some(Ext::ForwardingOutcome),
+            Self::Forward => Some(Ext::ForwardingOutcome), Self::SelectGroup => Some(Ext::SelectionOutcome),
         }
     }
 }

@@ -4,7 +4,9 @@
 //! order, because real servers keep to neither.
 
 mod affiliation;
+mod affiliation_command;
 mod bindings;
+mod group_state;
 mod changes;
 mod conference;
 pub mod config;
@@ -21,6 +23,8 @@ mod settings;
 
 pub use affiliation::{AffiliationStatus, Affiliations, ClientFilter, DataPresence, Presence, UnprefixedPresence};
 pub use bindings::{Binding, Bindings};
+pub use affiliation_command::AffiliationCommand;
+pub use group_state::{GroupFilter, GroupState};
 pub use changes::{Change, Changes};
 pub use conference::Conference;
 pub use data_info::DataInfo;

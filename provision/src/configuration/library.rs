@@ -1,7 +1,6 @@
 //! The documents that we have: from the servers, by way of the cache, and from the imported folder.
 
-use std::collections::BTreeMap;
-use std::path::Path;
+use std::collections::{BTreeMap, BTreeSet}; use std::path::Path; use std::sync::Arc;
 
 use mcptt::xml::config::{
     Configuration, DataProfile, DataServiceConfig, GroupDocument, InitialConfig, ServiceConfig, UeConfig, UserProfile,
@@ -23,7 +22,8 @@ pub struct Library {
     pub data_user: Option<UserId>,
     /// The first file of the folder that could not be used.
     pub import_trouble: Option<Trouble>,
-    store: Store,
+    /// The groups that the user has made at this desk.
+pub made: BTreeSet<GroupId>, store: Store,
     fetched: BTreeMap<Key, (Copy, Configuration)>,
     imported: Vec<Configuration>,
     /// The index of each user's chosen profile.
@@ -54,7 +54,7 @@ pub struct Copy {
 #[derive(Default, Serialize, Deserialize)]
 struct Cache {
     user: Option<UserId>,
-    documents: Vec<(Key, Copy)>,
+    documents: Vec<(Key, Copy)>, #[serde(default)] made: BTreeSet<GroupId>,
     chosen: BTreeMap<UserId, u32>,
 }
 
@@ -85,7 +85,7 @@ impl Library {
             store,
             fetched: cache.documents.into_iter().filter_map(read).collect(),
             imported,
-            chosen: cache.chosen,
+            chosen: cache.chosen, made: cache.made,
             is_saved: true,
         };
         library.turn_to(profile, signed_in.or(cache.user));
@@ -100,7 +100,7 @@ impl Library {
         let user = profile.mcptt.id.clone().or(signed_in).or(imported).unwrap_or(own);
         let is_new = user != self.user;
         if is_new {
-            self.user = user;
+            self.user = user; self.made.clear();
             self.retain(|key| *key == Key::Initial);
         }
         is_new
@@ -130,7 +130,7 @@ impl Library {
         profiles.filter(|profile| profile.enabled).min_by_key(|profile| !profile.pre_selected)
     }
 
-    pub fn groups(&self) -> BTreeMap<&GroupId, &GroupDocument> {
+    pub fn groups(&self) -> BTreeMap<&GroupId, &Arc<GroupDocument>> {
         let fetched = self.fetched.iter().map(|(key, (_, document))| (Some(key), document));
         let all = self.imported.iter().map(|document| (None, document)).chain(fetched);
         all.filter_map(|found| match found {
@@ -185,7 +185,11 @@ impl Library {
         self.is_saved = false;
     }
 
-    pub fn imported_profiles(&self) -> impl Iterator<Item = &UserProfile> {
+    pub fn note_made(&mut self, id: &GroupId, exists: bool) {
+    self.is_saved &= !if exists { self.made.insert(id.clone()) } else { self.made.remove(id) };
+}
+
+pub fn imported_profiles(&self) -> impl Iterator<Item = &UserProfile> {
         self.imported.iter().filter_map(|document| match document {
             Configuration::User(profile) => Some(profile),
             _ => None,
@@ -227,7 +231,7 @@ impl Library {
             return Ok(());
         }
         let documents = self.fetched.iter().map(|(key, (copy, _))| (key.clone(), copy.clone())).collect();
-        let cache = Cache { user: Some(self.user.clone()), documents, chosen: self.chosen.clone() };
+        let cache = Cache { user: Some(self.user.clone()), documents, chosen: self.chosen.clone(), made: self.made.clone() };
         self.store.save(FILE, &cache).map_err(|error| {
             Trouble::new(
                 format!("The configuration cannot be kept for the next start: {error}."),

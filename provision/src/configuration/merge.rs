@@ -1,6 +1,6 @@
 //! From the profile and the documents to a provision. What the profile gives wins.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet}; use std::sync::Arc;
 
 use mcptt::xml::config::{GroupDocument, Member};
 use mcptt::{GroupId, UserId};
@@ -17,9 +17,8 @@ impl Library {
         let (documents, chosen) = (self.groups(), self.profile());
         let user = chosen.map(|(.., user)| user);
         provision.groups = self.merge_groups(profile, &documents);
-        let documents: Vec<_> = provision.groups.iter().filter_map(|group| documents.get(&group.id).copied()).collect();
-
-        let members = documents.iter().flat_map(|document| &document.members);
+        let partners: Vec<_> = profile.mcptt.partner_groups.iter().filter_map(|id| documents.get(id).copied()).collect();
+let documents: Vec<_> = provision.groups.iter().filter_map(|group| documents.get(&group.id).copied()).collect(); let members = partners.iter().chain(&documents).flat_map(|document| &document.members);
         let own_name = profile.name.clone().or(profile.names.get(&self.user).cloned());
         let own_name = own_name.or_else(|| user.and_then(|user| user.alias.clone().or(user.display_name.clone())));
         provision.names = (members.filter_map(|member| Some((member.id.clone(), member.name.clone()?))))
@@ -58,7 +57,7 @@ impl Library {
             provision.imminent_peril_priority = service.imminent_peril_priority.clone();
             provision.normal_priority = service.normal_priority.clone();
         }
-        provision.data = self.data(profile, &provision);
+        self.add_supervision(profile, &mut provision); provision.data = self.data(profile, &provision);
         provision
     }
 
@@ -69,7 +68,10 @@ impl Library {
             None if self.profiles().is_empty() => self.imported_groups().collect(),
             None => Vec::new(),
         };
-        let implicit = self.implicit();
+        // The user profile need not follow what is made at the group server.
+let is_lasting = |id: &&GroupId| self.groups().get(id).is_some_and(|it| it.temporary.is_none());
+given.extend(self.made.iter().filter(is_lasting));
+let implicit = self.implicit();
         given.sort_by_cached_key(|id| !implicit.contains(&folded(id)));
         let all =
             profile.groups.iter().map(|group| &group.id).chain(given.into_iter().filter(|id| is_uri(id.as_str())));
@@ -77,7 +79,7 @@ impl Library {
         all.filter(|id| seen.insert(*id)).cloned().collect()
     }
 
-    fn merge_groups(&self, profile: &Profile, documents: &BTreeMap<&GroupId, &GroupDocument>) -> Vec<Group> {
+    fn merge_groups(&self, profile: &Profile, documents: &BTreeMap<&GroupId, &Arc<GroupDocument>>) -> Vec<Group> {
         let (mut ids, implicit) = (self.group_ids(profile), self.implicit());
         ids.truncate(MAX_GROUPS.max(profile.groups.len()));
         let monitors_all = !ids.iter().any(|id| implicit.contains(&folded(id)));

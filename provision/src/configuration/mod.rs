@@ -1,7 +1,7 @@
 //! Fetches the configuration and group documents, and keeps them current.
 
 mod data;
-mod library;
+mod groups; mod library; mod regroups;
 mod merge;
 mod round;
 mod xcap;
@@ -17,7 +17,7 @@ use tokio::time::{Instant, sleep, sleep_until};
 use crate::board::{Board, Endpoints, Token};
 use crate::http::Client;
 use crate::trouble::{ASK_OPERATOR, Failure, Retry};
-use crate::{Options, Order, Service, Trouble, identity};
+use crate::{Options, Order, Report, Service, Trouble, identity};
 pub use library::Library;
 use round::{Fetcher, Stop};
 use xcap::Xcap;
@@ -99,6 +99,15 @@ impl Configuration<'_> {
             Order::Changed(_) => Ok(()),
             Order::ChooseProfile(index) => self.choose(index),
             Order::SetAlias(alias) => self.set_alias(&alias).await,
+Order::ChangeGroup { ticket, change } => {
+    let result = match self.token() {
+        Some(token) => self.fetcher.change_group(change, &token.access).await,
+        None => Err(Trouble::new("Nobody is signed in.", "Sign in first.")),
+    };
+    // The owner then has the documents that explain the answer.
+    self.round().await;
+    return self.board.report(Report::GroupChanged { ticket, result });
+}
             _ => {
                 self.next_poll = Instant::now();
                 Ok(())

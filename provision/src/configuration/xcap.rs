@@ -1,7 +1,8 @@
 //! Where each document lives, and getting and putting one (RFC 4825).
 
 use hyper::{Method, StatusCode, header};
-use mcptt::xml::config::{self, Configuration, UserProfile};
+use mcptt::xml::config::{self, Configuration, Formation, UserProfile};
+use mcptt::xml::{Document, element::Element};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use sip_agent::Secret;
 use sip_agent::profile::Profile;
@@ -72,7 +73,7 @@ impl Xcap<'_> {
         Ok(Some(request.header(header::AUTHORIZATION, bearer).header(header::IF_NONE_MATCH, etag)))
     }
 
-    pub async fn get(&self, key: &Key, request: Request) -> Result<Answer, Failure> {
+    pub async fn get(&self, key: &Key, mut request: Request) -> Result<Answer, Failure> {
         let (url, place) = (request.url.to_string(), request.place());
         let unreadable = |fault: String| {
             Answer::Unreadable(Trouble::new(
@@ -80,7 +81,14 @@ impl Xcap<'_> {
                 ASK_OPERATOR,
             ))
         };
-        let response = self.http.fetch(request).await?;
+        let mut response = self.http.fetch(request.clone()).await?;
+// A server may withhold only the members (TS 24.481 6.3.16.2).
+if matches!(key, Key::Group(_)) && response.status == StatusCode::FORBIDDEN {
+    request.headers.retain(|(name, _)| name != header::IF_NONE_MATCH);
+    let body = config::operation("gmop:request", Element::new("gmop:get-excluding-memberlist"));
+    let again = self.http.send(&request.with_body(Method::POST, Formation::MEDIA_TYPE, body)).await;
+    response = again.ok().filter(|again| again.status == StatusCode::OK).unwrap_or(response);
+}
         Ok(match response.status.as_u16() {
             200 => match Configuration::read(&response.body) {
                 Ok(Some(document)) if is_kind(key, &document) => {
@@ -170,6 +178,6 @@ fn is_kind(key: &Key, document: &Configuration) -> bool {
     )
 }
 
-fn segment(text: &str) -> String {
+pub fn segment(text: &str) -> String {
     utf8_percent_encode(text, ESCAPED).to_string()
 }

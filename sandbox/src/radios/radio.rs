@@ -7,8 +7,9 @@ use mcptt::{ClientId, GroupId, UserId, floor};
 use sip_agent::client::{Client, Config, DataEvent, DataState, Event, PrivateState, Step, Urgency};
 use sip_agent::net::{Driver, sleep_until};
 use sip_agent::profile::Profile;
-use sip_agent::provision::Provision;
-use tokio::sync::mpsc;
+use sip_agent::provision::{Group, Provision, Regroup}; use std::sync::Arc; use tokio::sync::{mpsc, watch};
+
+use crate::directory::Directory;
 
 use super::crew::{Crew, Deed};
 use super::voices::Packets;
@@ -25,7 +26,8 @@ pub struct Radio {
     reports: mpsc::UnboundedSender<Report>,
     orders: VecDeque<Order>,
     state: State,
-    talkers: BTreeMap<GroupId, UserId>,
+/// Where the key last went down: the first order's group, or the regroup that had its calls.
+pressed: Option<GroupId>, talkers: BTreeMap<GroupId, UserId>,
     crew: Crew,
     /// MCData has had its answer, so the radio is ready once voice is.
     has_data: bool,
@@ -95,10 +97,11 @@ impl Radio {
         }
         let (driver, crew) = (Driver::client(client, &profile), Crew::new(profile.location));
         let (orders, talkers) = Default::default();
-        Self { driver, user, reports, orders, state: State::Offline, talkers, crew, has_data: false }
+        Self { driver, user, reports, orders, state: State::Offline, pressed: None, talkers, crew, has_data: false }
     }
 
-    pub async fn run(mut self, mut tasks: mpsc::UnboundedReceiver<Task>) {
+    pub async fn run(mut self, mut tasks: mpsc::UnboundedReceiver<Task>, mut directory: watch::Receiver<Arc<Directory>>) {
+self.follow(&directory.borrow_and_update());
         loop {
             let due = match self.state {
                 State::Resting { until } if !self.orders.is_empty() => Some(until),
@@ -114,6 +117,7 @@ impl Radio {
                     }
                 }
                 Some(task) = tasks.recv() => self.take(task),
+                Ok(()) = directory.changed() => self.follow(&directory.borrow()),
             }
             while let Some(event) = self.driver.machine.poll_event() {
                 self.crew.notice(&event);
@@ -122,7 +126,22 @@ impl Radio {
         }
     }
 
-    fn take(&mut self, task: Task) {
+    /// This stands for the group documents, which a radio here does not fetch.
+fn follow(&mut self, directory: &Directory) {
+    let (Some(account), old) = (directory.accounts.get(&self.user), self.driver.machine.provision()) else { return };
+    let groups = account.groups.iter().filter_map(|id| {
+        let (group, monitor) = (directory.groups.get(id)?, old.group(id).is_none_or(|group| group.monitor));
+        Some(Group { id: id.clone(), name: group.name.clone(), kind: group.kind, monitor, ban: None })
+    });
+    let regroups = directory.made.iter().filter(|(_, it)| it.is_temporary() && it.parts.iter().any(|it| account.groups.contains(it)));
+    let regroups = regroups.map(|(id, it)| Regroup { kind: it.kind, ..Regroup::of_parts(id.clone(), it.parts.clone()) });
+    let provision = Provision { groups: groups.collect(), regroups: regroups.collect(), ..old.clone() };
+    if provision != *old {
+        self.driver.machine.configure(Instant::now(), provision);
+    }
+}
+
+fn take(&mut self, task: Task) {
         let (now, client) = (Instant::now(), &mut self.driver.machine);
         let order = match task {
             Task::Say(order) if order.group.is_private_call() && !self.crew.is_in(&order.group) => return,
@@ -151,7 +170,7 @@ impl Radio {
         let Some(order) = self.orders.front() else { return };
         match self.state {
             State::Talking { sent, next } if sent < order.packets.len() => {
-                client.send_speech(now, &order.group, order.packets[sent].clone(), PACKET_TIME);
+                client.send_speech(now, self.pressed.as_ref().unwrap_or(&order.group), order.packets[sent].clone(), PACKET_TIME);
                 self.state = State::Talking { sent: sent + 1, next: next + PACKET_TIME };
             }
             State::Talking { .. } => {
@@ -159,7 +178,8 @@ impl Radio {
             }
             _ if order.repeat == Repeat::WithoutKey => self.state = State::Talking { sent: 0, next: now },
             _ => {
-                client.press(now, &order.group, true);
+                let group = self.pressed.insert(client.regroups().carrier(&order.group).clone());
+client.press(now, group, true);
                 self.state = State::Asking;
             }
         }
@@ -167,7 +187,7 @@ impl Radio {
 
     fn on_event(&mut self, event: Event) {
         let is_keyed = matches!(self.state, State::Asking | State::Talking { .. });
-        let keyed = self.orders.front().filter(|_| is_keyed).map(|order| order.group.clone());
+        let keyed = self.orders.front().filter(|_| is_keyed).map(|order| self.pressed.as_ref().unwrap_or(&order.group).clone());
         match event {
             Event::Online => {
                 self.state = State::Resting { until: Instant::now() };
@@ -222,9 +242,7 @@ impl Radio {
 
     fn let_go(&mut self, rest: Duration) {
         let Some(order) = self.orders.pop_front() else { return };
-        if order.repeat != Repeat::WithoutKey {
-            self.driver.machine.press(Instant::now(), &order.group, false);
-        }
+        if let Some(group) = self.pressed.take() { self.driver.machine.press(Instant::now(), &group, false); }
         self.state = State::Resting { until: Instant::now() + rest };
         self.orders.extend(Some(order).filter(|order| order.repeat != Repeat::Never));
     }

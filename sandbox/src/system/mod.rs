@@ -9,12 +9,12 @@ mod errands;
 mod legs;
 mod media;
 mod originating;
-mod private;
+mod oversight; mod private; mod regroups;
 mod registrar;
 mod roles;
 mod subscriptions;
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Instant;
@@ -32,7 +32,7 @@ pub use data::LONGEST_PAYLOAD;
 use emergencies::Trouble;
 pub use emergencies::{EMERGENCY_PRIORITY, NORMAL_PRIORITY, PERIL_PRIORITY};
 use legs::Leg;
-use registrar::Device;
+use registrar::Device; pub use regroups::{Denial, Edit};
 pub use subscriptions::Documents;
 use subscriptions::News;
 
@@ -41,8 +41,10 @@ const ALLOW: &str = "REGISTER, PUBLISH, SUBSCRIBE, INVITE, ACK, CANCEL, BYE, UPD
 pub struct System {
     /// The time of the input in hand.
     now: Instant,
-    directory: Directory,
-    documents: Documents,
+/// The town's own, and that with what has been made since.
+town: Directory, directory: Directory, is_directory_new: bool,
+/// Those whose dynamic data is to be notified.
+changed_groups: BTreeSet<GroupId>, documents: Documents,
     config: Config,
     queueing: bool,
     ssrc: Ssrc,
@@ -119,9 +121,7 @@ impl System {
     pub fn new(now: Instant, directory: Directory, config: Config) -> Self {
         let mut endpoint = Endpoint::new(config.sip, None, config.seed);
         Self {
-            now,
-            directory,
-            documents: Documents::default(),
+            now, town: directory.clone(), directory, is_directory_new: false, changed_groups: BTreeSet::new(), documents: Documents::default(),
             config,
             queueing: true,
             ssrc: Ssrc(endpoint.random()),
@@ -165,25 +165,12 @@ impl System {
         });
     }
 
-    /// Whoever is no longer a user or a member is taken out at once.
     pub fn set_directory(&mut self, now: Instant, directory: Directory) {
-        self.act(now, |system| {
-            let gone = system.find_devices(|device| !directory.accounts.contains_key(&device.user));
-            gone.into_iter().for_each(|id| system.forget(id));
-            system.directory = directory;
-            system.review_roles();
-            for id in system.find_devices(|_| true) {
-                let (device, mut kept) = (&system.devices[&id], system.devices[&id].affiliations.clone());
-                kept.retain(|group| system.directory.accounts[&device.user].groups.contains(group));
-                if kept != device.affiliations {
-                    system.affiliate(id, kept, None);
-                }
-                system.affiliate_for_data(id, system.devices[&id].data.affiliations.clone(), None);
-            }
-        });
-    }
+    self.town = directory;
+    self.restore(now, &self.directory.made.clone());
+}
 
-    /// Notifies those who subscribe to a document that has changed.
+/// Notifies those who subscribe to a document that has changed.
     pub fn set_documents(&mut self, now: Instant, documents: Documents) {
         let before = std::mem::replace(&mut self.documents, documents);
         self.act(now, |system| {
@@ -191,13 +178,32 @@ impl System {
         });
     }
 
-    fn act(&mut self, now: Instant, action: impl FnOnce(&mut Self)) {
+    /// Whoever is no longer a user or a member is taken out at once.
+fn adopt(&mut self, directory: Directory) {
+    let gone = self.find_devices(|device| !directory.accounts.contains_key(&device.user));
+    gone.into_iter().for_each(|id| self.forget(id));
+    (self.directory, self.is_directory_new) = (directory, true);
+    self.review_roles();
+    for id in self.find_devices(|_| true) {
+        let (device, mut kept) = (&self.devices[&id], self.devices[&id].affiliations.clone());
+        let allowed: BTreeSet<_> = self.directory.accounts[&device.user].groups.iter().collect();
+        kept.retain(|group| allowed.contains(group));
+        if kept != device.affiliations {
+            self.affiliate(id, kept, None);
+        }
+        if !self.devices[&id].data.affiliations.iter().all(|it| self.directory.accounts[&self.devices[&id].user].groups.contains(it)) {
+            self.affiliate_for_data(id, self.devices[&id].data.affiliations.clone(), None);
+        }
+    }
+}
+
+fn act(&mut self, now: Instant, action: impl FnOnce(&mut Self)) {
         self.now = now;
         action(self);
         while let Some(event) = self.endpoint.poll_event() {
             self.on_sip(event);
         }
-        self.tend_calls();
+        self.tend_calls(); self.tend_group_states();
         let (legs, calls) = (self.legs.values().map(Leg::poll_timeout), self.calls.values().map(Call::poll_timeout));
         self.deadline = legs.chain(calls).flatten().chain(self.devices.values().map(|device| device.expires)).min();
     }
@@ -255,7 +261,11 @@ impl System {
             (Some(Method::Invite), Some(device)) => self.on_invite(device, incoming),
             (Some(Method::Refer), Some(device)) => self.on_refer(device, incoming),
             (Some(Method::Message), Some(device)) if errands::is_errand(request) => self.on_errand(device, request),
-            (Some(Method::Message), Some(device)) => self.on_message(device, incoming),
+            (Some(Method::Message), Some(device)) => match (request.content().xml(), request.content().xml()) {
+    (Some(regroup), _) => self.on_regroup(device, incoming, regroup),
+    (_, Some(command)) => self.on_affiliation_command(device, request, &command),
+    (None, None) => self.on_message(device, incoming),
+},
             (Some(Method::Options), _) => Err(request.response(200).with("Allow", ALLOW)),
             _ => Err(request.response(405).with("Allow", ALLOW)),
         };

@@ -123,7 +123,7 @@ impl System {
     /// The call may have ended, and another begun, while the REFER was on its way.
     fn leave(&mut self, id: LegId, identity: &str) {
         let call = self.legs[&id].group.as_ref().and_then(|group| self.calls.get(group));
-        if call.is_some_and(|call| call.identity == identity) {
+        if call.is_some_and(|call| call.is_named(identity)) {
             self.excuse(id, None);
             self.detach(id);
             self.legs
@@ -137,7 +137,7 @@ impl System {
         let running = self
             .calls
             .iter()
-            .find(|(_, call)| call.identity == target && call.private.is_none())
+            .find(|(_, call)| call.is_named(target) && call.private.is_none())
             .map(|(group, _)| group.clone());
         let group = running.unwrap_or_else(|| GroupId::new(target));
         // A late copy of a request that an invitation overtook must not take the floor from under its own sender.
@@ -149,7 +149,12 @@ impl System {
         let refusal = match self.directory.groups.get(&group).map(|group| group.kind) {
             None if target.starts_with("sip:call-") => Refusal::NO_SUCH_CALL,
             None => Refusal::NO_SUCH_GROUP,
-            Some(_) if !self.directory.accounts[&device.user].groups.contains(&group) => Refusal::NOT_A_MEMBER,
+            Some(_) if self.directory.groups[&group].preconfigured => Refusal::ONLY_LENDS,
+Some(_) if self.directory.regroup_over(&group).is_some() => Refusal::REGROUPED,
+Some(_) if !self.hears(id, &group) && !self.directory.accounts[&device.user].groups.contains(&group) => Refusal::NOT_A_MEMBER,
+Some(_) if self.room_in(&group) == 0 && !self.calls[&group].members.contains_key(&id) => Refusal::TOO_MANY_MEMBERS,
+// The members of a regroup need not all know its kind.
+Some(_) if self.directory.regroup(&group).is_some() && self.hears(id, &group) => return Ok(group),
             Some(kind) if info.session_type.as_deref() != Some(kind.name()) => match kind {
                 GroupKind::Prearranged => Refusal::IS_PREARRANGED,
                 GroupKind::Chat => Refusal::IS_CHAT,

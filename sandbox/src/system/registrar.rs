@@ -13,7 +13,7 @@ use sip_agent::sip::field::Via;
 use sip_agent::sip::{Incoming, Message, Method, Request, Response, Uri, parse};
 
 use super::data::DataUser;
-use super::subscriptions::Subscription;
+use super::subscriptions::{News, Subscription};
 use super::{Answered, DeviceId, System};
 
 /// The longest registration, in seconds.
@@ -181,7 +181,10 @@ impl System {
 
     /// Drops a device and all that it had, without a word to it.
     pub(super) fn forget(&mut self, id: DeviceId) {
-        self.devices.remove(&id);
+        if let Some(device) = self.devices.remove(&id) {
+    self.changed_groups.extend(device.affiliations);
+    self.notify_overseers(News::User(&device.user, None));
+}
         self.review_roles();
         self.find_legs(|leg| leg.device == id).into_iter().for_each(|leg| self.close_leg(leg, false));
         self.calls.values_mut().for_each(|call| _ = call.absent.remove(&id));

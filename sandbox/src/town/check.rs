@@ -38,7 +38,8 @@ pub(super) fn town(town: &Town, dir: &Path) -> Result<(), String> {
             ));
         }
     }
-    for Role { id, unit, .. } in &town.roles {
+    for Role { id, unit, groups: ids, .. } in &town.roles {
+groups(town, ids).map_err(|cause| format!("role {id:?}: {cause}"))?;
         if let Some(typed) = unit.as_ref().filter(|typed| town.units.iter().all(|unit| unit.id != **typed)) {
             return Err(format!("role {id:?}: {}", unknown(town, "unit", typed)));
         }
@@ -54,7 +55,7 @@ pub(super) fn town(town: &Town, dir: &Path) -> Result<(), String> {
     })
 }
 
-fn is_reserved_domain(domain: &str) -> bool {
+pub fn is_reserved_domain(domain: &str) -> bool {
     let is_label = |label: &str| is_word(label, "-") && !label.ends_with('-');
     domain.strip_suffix(".invalid").is_some_and(|rest| rest.split('.').all(is_label))
 }

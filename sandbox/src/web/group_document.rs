@@ -8,11 +8,14 @@ use sip_agent::service::{ICSI, SHORT_DATA_ICSI};
 
 use super::documents::{COMMON_POLICY, leaf, node, ruleset, time};
 use super::{Library, data_documents};
-use crate::directory::Group;
+use crate::made::Made;
+
+const NAMESPACE: &str = "urn:3gpp:ns:mcpttGroupInfo:1.0";
 
 /// 7.2.2.
 pub fn write(Library { town, directory, codec, .. }: &Library, id: &GroupId, with_members: bool) -> Option<Element> {
-    let group = directory.groups.get(id)?;
+    let (group, regroup) = (directory.groups.get(id)?, directory.regroup(id));
+if regroup.is_some_and(|it| !it.is_temporary()) { return None; }
     let talkers = if let Some(Sharing::MultiTalker(most)) = group.sharing { Some(most) } else { None };
     let member = |user: &UserId| {
         let account = directory.accounts.get(user)?;
@@ -23,7 +26,10 @@ pub fn write(Library { town, directory, codec, .. }: &Library, id: &GroupId, wit
                 .child(Element::new("mcpttgi:mcdata-mcdata-id").attribute("uri", user.as_str()));
         Some(entry.children(account.listen_only.contains(id).then(|| Element::new("mcpttgi:on-network-recvonly"))))
     };
-    let members = group.members.iter().filter_map(member);
+    // The entries of a temporary group are its parts.
+let parts = regroup.into_iter().flat_map(|it| &it.parts).map(|id| Element::new("entry").attribute("uri", id.as_str()));
+let members = group.members.iter().filter(|_| regroup.is_none()).filter_map(member).chain(parts);
+let over = directory.regroup_over(id).filter(|(_, it)| it.is_temporary());
     let actions = [
         leaf("allow-initiate-conference", true),
         leaf("join-handling", true),
@@ -52,7 +58,9 @@ pub fn write(Library { town, directory, codec, .. }: &Library, id: &GroupId, wit
         .children(group.max_members.map(|most| leaf("mcpttgi:on-network-max-participant-count", most)))
         .child(node("mcpttgi:preferred-voice-encodings", [encoding]))
         .children(is_prearranged.then(|| time("mcpttgi:on-network-hang-timer", floor::ServerConfig::default().t4)))
-        .children(levels(group))
+        .children(levels(group.priority, group.protect_media, group.protect_floor))
+.children(regroup.map(|it| node("mcpttgi:on-network-temporary", [constituents(it)])))
+.children(over.map(|(id, made)| regrouped(id, made)))
         .children(talkers)
         .children(data_documents::of_a_group(town));
     let root = node("group", [service])
@@ -60,14 +68,23 @@ pub fn write(Library { town, directory, codec, .. }: &Library, id: &GroupId, wit
         .attribute("xmlns:rl", "urn:ietf:params:xml:ns:resource-lists")
         .attribute("xmlns:cp", COMMON_POLICY)
         .attribute("xmlns:oxe", "urn:oma:xml:xdm:extensions")
-        .attribute("xmlns:mcpttgi", "urn:3gpp:ns:mcpttGroupInfo:1.0");
+        .attribute("xmlns:mcpttgi", NAMESPACE);
     Some(root)
 }
 
-fn levels(group: &Group) -> [Element; 3] {
-    [
-        leaf("mcpttgi:on-network-group-priority", group.priority),
-        leaf("mcpttgi:protect-media", group.protect_media),
-        leaf("mcpttgi:protect-floor-control-signalling", group.protect_floor),
-    ]
+/// What a part's document says of its temporary group.
+pub fn regrouped(id: &GroupId, made: &Made) -> Element {
+    node("mcpttgi:on-network-regrouped", [constituents(made)])
+        .attribute("xmlns:mcpttgi", NAMESPACE)
+        .attribute("temporary-MCPTT-group-ID", id.as_str())
+        .attribute("temporary-MCPTT-group-requestor", made.by.as_str())
+        .children(levels(made.priority, made.protect_media, made.protect_floor))
+}
+
+fn constituents(made: &Made) -> Element {
+    node("mcpttgi:constituent-MCPTT-group-IDs", made.parts.iter().map(|id| leaf("mcpttgi:constituent-MCPTT-group-ID", id)))
+}
+
+fn levels(priority: u8, media: bool, floor: bool) -> [Element; 3] {
+    [leaf("mcpttgi:on-network-group-priority", priority), leaf("mcpttgi:protect-media", media), leaf("mcpttgi:protect-floor-control-signalling", floor)]
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::path::PathBuf;
+use std::path::PathBuf; use std::sync::Arc;
 
 use mcptt::{GroupId, UserId};
 
@@ -22,7 +22,7 @@ const INITIAL: &str = "org.3gpp.mcptt.ue-init-config";
 const UE: &str = "org.3gpp.mcptt.ue-config";
 const USER_PROFILE: &str = "org.3gpp.mcptt.user-profile";
 const SERVICE: &str = "org.3gpp.mcptt.service-config";
-const GROUPS: &str = "org.openmobilealliance.groups";
+pub const GROUPS: &str = "org.openmobilealliance.groups";
 /// TS 24.484 10.3.2.2, 10.4.2.2.
 const DATA_PROFILE: &str = "org.3gpp.mcdata.user-profile";
 const DATA_SERVICE: &str = "org.3gpp.mcdata.service-config";
@@ -31,7 +31,9 @@ pub struct Library {
     pub(super) origin: Origin,
     pub(super) codec: Codec,
     pub(super) town: Town,
-    pub(super) directory: Directory,
+    pub(super) directory: Arc<Directory>,
+/// Every document may have changed.
+is_town_new: bool,
     /// What users have chosen, by the path of the user profile.
     aliases: BTreeMap<String, String>,
     alias_file: PathBuf,
@@ -64,7 +66,7 @@ impl Library {
     /// `tell` gets the entity tags now and after each change.
     pub fn open(
         (origin, codec): (Origin, Codec),
-        (town, directory): (Town, Directory),
+        (town, directory): (Town, Arc<Directory>),
         alias_file: PathBuf,
         tell: impl Fn(Documents) + Send + 'static,
     ) -> Result<Self, files::Error> {
@@ -72,22 +74,21 @@ impl Library {
         let mut library = Self {
             origin,
             codec,
-            town,
-            directory,
-            aliases,
+            town, directory, is_town_new: true, aliases,
             alias_file,
             ues: Vec::new(),
             held: Documents { root: origin.url(XCAP_ROOT), tags: BTreeMap::new() },
             tell: Box::new(tell),
         };
-        library.take_stock();
-        Ok(library)
-    }
+        library.take_stock(&library.directory.clone()); Ok(library) }
 
-    pub fn set_town(&mut self, town: Town, directory: Directory) {
-        (self.town, self.directory) = (town, directory);
-        self.take_stock();
-    }
+/// The directory that goes with it is to follow.
+pub fn set_town(&mut self, town: Town) { (self.town, self.is_town_new) = (town, true); }
+
+pub(super) fn set_directory(&mut self, directory: Arc<Directory>) {
+    let before = std::mem::replace(&mut self.directory, directory);
+    if !Arc::ptr_eq(&before, &self.directory) { self.take_stock(&before); }
+}
 
     pub(super) fn town_name(&self) -> &str {
         &self.town.name
@@ -148,7 +149,15 @@ impl Library {
         self.directory.accounts.get(user).filter(|account| account.is_desk)
     }
 
-    fn take_stock(&mut self) {
+    /// Writing every group's document takes long in a large town, so those that are as `before` keep their tags.
+fn take_stock(&mut self, before: &Directory) {
+let is_town_new = std::mem::take(&mut self.is_town_new);
+let kept = |name: &Name| {
+    let Name::Group(id) = name else { return None };
+    let [old, new] = [before, &self.directory].map(|it| (it.groups.get(id), it.regroup_over(id)));
+    let (path, tag) = self.held.tags.get_key_value(&name.to_string()).filter(|_| !is_town_new && old == new)?;
+    Some((path.clone(), tag.clone()))
+};
         let users = self.town.desks.iter().map(|desk| UserId::new(self.town.uri(&desk.id)));
         let names = (users.clone())
             .flat_map(|user| (0..USER_PROFILES).map(move |index| Name::UserProfile { user: user.clone(), index }))
@@ -156,7 +165,7 @@ impl Library {
             .chain([Name::Initial { ue: ANY_UE.into() }, Name::Service, Name::DataService])
             .chain(self.directory.groups.keys().cloned().map(Name::Group))
             .chain(self.ues.iter().cloned());
-        self.held.tags = names.filter_map(|name| self.tagged(&name)).collect();
+        self.held.tags = names.filter_map(|name| kept(&name).or_else(|| self.tagged(&name))).collect();
         (self.tell)(self.held.clone());
     }
 

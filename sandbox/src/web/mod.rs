@@ -4,7 +4,7 @@ mod alias;
 mod data_documents;
 mod documents;
 mod group_document;
-mod identity;
+mod groups; mod identity;
 mod keys;
 mod library;
 mod tokens;
@@ -27,7 +27,9 @@ use tokio::task::JoinSet;
 use tokio::time::timeout;
 use tokio_rustls::TlsAcceptor;
 
-use identity::Codes;
+use tokio::sync::{mpsc, watch};
+
+use crate::directory::Directory; use crate::partners::Partner; use crate::running::Change; use identity::Codes;
 pub use keys::Keys;
 pub use library::Library;
 pub use tokens::{DATA_SCOPE, SERVICE_SCOPE, Tokens};
@@ -43,8 +45,9 @@ pub struct Site {
     pub tokens: Tokens,
     origin: Origin,
     library: Mutex<Library>,
-    codes: Codes,
-}
+    codes: Codes, system: mpsc::UnboundedSender<Change>,
+/// The system's, which the library follows.
+directory: watch::Receiver<Arc<Directory>>, partners: Vec<Partner>, }
 
 /// Where the site is. This is also its name as an OpenID issuer.
 #[derive(Clone, Copy)]
@@ -57,18 +60,23 @@ type Response = hyper::Response<Full<Bytes>>;
 struct Reply(Box<Response>);
 
 impl Site {
-    pub fn new(origin: Origin, tokens: Tokens, library: Library) -> Self {
-        Self { tokens, origin, library: Mutex::new(library), codes: Codes::default() }
-    }
+    pub fn new(origin: Origin, tokens: Tokens, library: Library, (system, directory): (mpsc::UnboundedSender<Change>, watch::Receiver<Arc<Directory>>), partners: Vec<Partner>) -> Self {
+Self { tokens, origin, library: Mutex::new(library), codes: Codes::default(), system, directory, partners } }
+
+fn follow_directory(&self) {
+    let directory = self.directory.borrow().clone();
+    self.library().set_directory(directory);
+}
 
     pub fn library(&self) -> MutexGuard<'_, Library> {
         self.library.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub async fn serve(self: Arc<Self>, listener: TcpListener, tls: TlsAcceptor) {
-        let mut connections = JoinSet::new();
+        let (mut connections, mut directory) = (JoinSet::new(), self.directory.clone());
         loop {
             tokio::select! {
+                Ok(()) = directory.changed() => self.follow_directory(),
                 Some(_) = connections.join_next() => {}
                 accepted = listener.accept(), if connections.len() < MAX_CONNECTIONS => match accepted {
                     Ok((stream, peer)) => {
@@ -92,20 +100,20 @@ impl Site {
         let stream = TokioIo::new(timeout(PATIENCE, tls.accept(stream)).await??);
         let site = &self;
         let service = hyper::service::service_fn(|request| async move {
-            let reply = read(request).await.and_then(|request| site.route(&request));
+            let reply = async { site.route(&read(request).await?).await }.await;
             Ok::<_, Infallible>(*reply.unwrap_or_else(|refusal| refusal).0)
         });
         http1::Builder::new().timer(TokioTimer::new()).serve_connection(stream, service).await.map_err(io::Error::other)
     }
 
-    fn route(&self, request: &Request) -> Result<Reply, Reply> {
+    async fn route(&self, request: &Request) -> Result<Reply, Reply> {
         match (request.method(), request.uri().path()) {
             (&Method::GET, identity::DISCOVERY) => Ok(self.discovery()),
             (&Method::GET, identity::KEYS) => Ok(Reply::json(StatusCode::OK, &self.tokens.key_set())),
             (&Method::GET | &Method::POST, identity::AUTHORISE) => self.authorise(request),
             (&Method::POST, identity::TOKEN) => self.issue(request),
             (_, path) => match path.strip_prefix(XCAP_ROOT) {
-                Some(path) => self.xcap(request, path),
+                Some(path) => self.xcap(request, path).await,
                 None => Err(Reply::text(StatusCode::NOT_FOUND, "There is nothing here.")),
             },
         }

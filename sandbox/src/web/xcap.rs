@@ -1,7 +1,7 @@
 //! XCAP (RFC 4825): who may fetch and change which document.
 
 use hyper::{Method, StatusCode, header};
-use mcptt::xml::element::{self, Element};
+use mcptt::UserId; use mcptt::xml::element::{self, Element};
 use percent_encoding::percent_decode_str;
 
 use super::library::{Library, Name, tag};
@@ -12,11 +12,11 @@ const ELEMENT: &str = "application/xcap-el+xml";
 const GROUP_OPERATION: &str = "application/vnd.3gpp.GMOP+xml";
 
 impl Site {
-    pub(super) fn xcap(&self, request: &Request, path: &str) -> Result<Reply, Reply> {
-        let missing = || Reply::text(StatusCode::NOT_FOUND, "There is no such document.");
+    pub(super) async fn xcap(&self, request: &Request, path: &str) -> Result<Reply, Reply> {
         let path = percent_decode_str(path).decode_utf8_lossy();
         let (path, node) = path.split_once("/~~/").map_or((&*path, None), |(path, node)| (path, Some(node)));
-        let name = Name::parse(path).ok_or_else(missing)?;
+        if let Some(reply) = self.groups(request, path, node.is_some()).await? { return Ok(reply); }
+let name = Name::parse(path).ok_or_else(missing)?;
         let library = &mut self.library();
         self.admit(request, library, &name)?;
         let document = library.document(&name).ok_or_else(missing)?;
@@ -62,21 +62,19 @@ impl Site {
         Ok(with_tag(reply, &current))
     }
 
-    /// TS 24.482 A.2.3, RFC 6750 3.1. A desk is a member of every group.
-    fn admit(&self, request: &Request, library: &Library, name: &Name) -> Result<(), Reply> {
+    /// TS 24.482 A.2.3, RFC 6750 3.1. A desk may read every group. Returns the user, if the document needs one.
+pub(super) fn admit(&self, request: &Request, library: &Library, name: &Name) -> Result<Option<UserId>, Reply> {
         let (scope, owner) = match name {
-            Name::Initial { .. } => return Ok(()),
+            Name::Initial { .. } => return Ok(None),
             Name::Ue { user, .. } | Name::UserProfile { user, .. } => (CONFIGURATION_SCOPE, Some(user)),
             Name::Service => (CONFIGURATION_SCOPE, None),
             Name::Group(_) => (GROUP_SCOPE, None),
             Name::DataProfile(user) => (DATA_CONFIGURATION_SCOPE, Some(user)),
             Name::DataService => (DATA_CONFIGURATION_SCOPE, None),
         };
-        let credentials = header_of(request, header::AUTHORIZATION).and_then(|value| value.split_once(' '));
-        let (_, token) = credentials
-            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("Bearer"))
+        let token = bearer(request)
             .ok_or_else(|| Reply::text(StatusCode::FORBIDDEN, "This document needs a bearer token."))?;
-        match self.tokens.access(token.trim()).filter(|grant| library.has_desk(&grant.mcptt_id)) {
+        match self.tokens.access(token).filter(|grant| library.has_desk(&grant.mcptt_id)) {
             None => Err(Reply::text(StatusCode::UNAUTHORIZED, "The token is not ours, or has expired.")
                 .with(header::WWW_AUTHENTICATE, r#"Bearer error="invalid_token""#)),
             Some(grant) if !grant.allows(scope) => {
@@ -86,13 +84,17 @@ impl Site {
             Some(grant) if owner.is_some_and(|owner| *owner != grant.mcptt_id) => {
                 Err(Reply::text(StatusCode::FORBIDDEN, "This document is another user's."))
             }
-            Some(_) => Ok(()),
-        }
-    }
+            Some(grant) => Ok(Some(grant.mcptt_id)), } } }
+
+pub fn missing() -> Reply { Reply::text(StatusCode::NOT_FOUND, "There is no such document.") }
+
+pub fn bearer(request: &Request) -> Option<&str> {
+    let (scheme, token) = header_of(request, header::AUTHORIZATION)?.split_once(' ')?;
+    scheme.eq_ignore_ascii_case("Bearer").then_some(token.trim())
 }
 
 /// RFC 4825 7.11 and 8.2.6.
-fn check_conditions(request: &Request, current: &str) -> Result<(), Reply> {
+pub fn check_conditions(request: &Request, current: &str) -> Result<(), Reply> {
     let quoted = format!("\"{current}\"");
     let matches =
         |name| header_of(request, name).map(|tags| tags.split(',').any(|tag| ["*", &quoted].contains(&tag.trim())));
@@ -104,7 +106,7 @@ fn check_conditions(request: &Request, current: &str) -> Result<(), Reply> {
     Err(with_tag(Reply::empty(status), current))
 }
 
-fn check_type(request: &Request, wanted: &str) -> Result<(), Reply> {
+pub fn check_type(request: &Request, wanted: &str) -> Result<(), Reply> {
     match header_of(request, header::CONTENT_TYPE).and_then(|value| value.split(';').next()) {
         Some(given) if given.trim().eq_ignore_ascii_case(wanted) => Ok(()),
         _ => Err(Reply::text(StatusCode::UNSUPPORTED_MEDIA_TYPE, &format!("The Content-Type must be {wanted}."))),
@@ -112,7 +114,7 @@ fn check_type(request: &Request, wanted: &str) -> Result<(), Reply> {
 }
 
 /// RFC 4825 9: a cache must ask again each time.
-fn with_tag(reply: Reply, tag: &str) -> Reply {
+pub fn with_tag(reply: Reply, tag: &str) -> Reply {
     reply.with(header::ETAG, &format!("\"{tag}\"")).with(header::CACHE_CONTROL, "no-cache")
 }
 

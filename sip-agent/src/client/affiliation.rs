@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 use mcptt::xml::{
-    AffiliationStatus, Affiliations, ClientFilter, DataInfo, DataPresence, Document, Info, Presence, UnprefixedPresence,
+    AffiliationCommand, AffiliationStatus, Affiliations, ClientFilter, DataInfo, DataPresence, Document, Info, Presence, UnprefixedPresence,
 };
 use mcptt::{GroupId, Service};
 
@@ -161,11 +161,13 @@ impl Affiliation {
         }
     }
 
-    pub fn handle_notify(&mut self, agent: &mut Agent, incoming: &Incoming) {
+    /// Returns what another user has changed for us (9.2.1.2).
+pub fn handle_notify(&mut self, agent: &mut Agent, incoming: &Incoming) -> Option<AffiliationCommand> {
         let request = &incoming.request;
         let fresh = self.subscription.as_mut().and_then(|subscription| subscription.handle_notify(agent, request));
         agent.respond(incoming, request.response(if fresh.is_some() { 200 } else { 481 }));
-        let Some(presence) = request.content().xml::<Presence>().filter(|_| fresh == Some(true)) else { return };
+        let presence = request.content().xml::<Presence>().filter(|_| fresh == Some(true))?;
+let before = self.held();
         // Some servers name the tuple after the user.
         let names = [agent.client_id.as_str(), agent.user_of(self.service).as_str()];
         let ours = names.iter().find_map(|name| presence.clients.iter().find(|tuple| tuple.client.as_str() == *name));
@@ -176,11 +178,22 @@ impl Affiliation {
         let is_final = self.known.values().all(|status| *status == AffiliationStatus::Affiliated);
         if let Stage::Confirming { asked, .. } = &mut self.stage {
             *asked |= answers_us;
-            if *asked && is_final {
-                self.settle(agent, Cause::Omitted);
-            }
-        }
-    }
+            if *asked && is_final { self.settle(agent, Cause::Omitted); } }
+presence.publication.filter(|id| !id.starts_with(agent.client_id.as_str()))?;
+let after = self.held();
+let (affiliate, deaffiliate) = (after.difference(&before), before.difference(&after));
+Some(AffiliationCommand { affiliate: affiliate.cloned().collect(), deaffiliate: deaffiliate.cloned().collect() })
+}
+
+/// The server has all that we want, so another's change needs no PUBLISH of ours, which might undo their next.
+pub fn accept_as_published(&mut self) {
+    self.stale &= !matches!(self.stage, Stage::Settled { .. }) || self.held() != self.wanted;
+}
+
+fn held(&self) -> BTreeSet<GroupId> {
+    let held = self.known.iter().filter(|(_, status)| **status != AffiliationStatus::Deaffiliating);
+    held.map(|(id, _)| id.clone()).collect()
+}
 
     /// Does what is due. `may_publish` holds the PUBLISH back until the calls that it brings have somewhere to go.
     pub fn reconcile(&mut self, agent: &mut Agent, may_publish: bool) {
@@ -230,19 +243,14 @@ impl Affiliation {
     }
 
     fn publish(&mut self, agent: &mut Agent) -> Request {
-        self.id = agent.endpoint.token();
+        self.id = agent.publication_id();
         let groups = self.wanted.iter().map(|group| (group.clone(), None)).collect();
         let presence = Presence {
             user: agent.user_of(self.service).clone(),
             clients: vec![Affiliations { client: agent.client_id.clone(), groups }],
             publication: Some(self.id.clone()),
         };
-        let presence = match self.service {
-            Service::Data => Part::xml(&DataPresence(presence)),
-            _ if agent.profile.compatibility.unprefixed_affiliation => Part::xml(&UnprefixedPresence(presence)),
-            Service::Voice => Part::xml(&presence),
-        };
-        let body = Body(vec![target(agent, self.service), presence]);
+        let body = Body(vec![target(agent, self.service), presence_part(agent, self.service, presence)]);
         self.publication.request(agent, !self.wanted.is_empty()).with_body(body)
     }
 
@@ -279,6 +287,14 @@ impl Affiliation {
                 agent.tell(Event::Affiliation { group: group.clone(), state });
             }
         }
+    }
+}
+
+pub fn presence_part(agent: &Agent, service: Service, presence: Presence) -> Part {
+    match service {
+        Service::Data => Part::xml(&DataPresence(presence)),
+        _ if agent.profile.compatibility.unprefixed_affiliation => Part::xml(&UnprefixedPresence(presence)),
+        Service::Voice => Part::xml(&presence),
     }
 }
 

@@ -4,8 +4,9 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use mcptt::xml::{DataInfo, Errand, Ext, Extensions, Info, LocationReport};
-use mcptt::{ClientId, Position, RoleId, Service, UserId, sds};
+use mcptt::{ClientId, GroupId, Position, RoleId, Service, UserId, sds};
 
+use super::regroups::Regroups;
 use super::{Event, Fault};
 use crate::io::{Flow, Output, Ports, Transport};
 use crate::profile::Profile;
@@ -27,7 +28,9 @@ pub struct Agent {
     pub logged_off: Vec<Service>,
     /// The role that we call in.
     pub role: Option<RoleId>,
-    pub obeys: bool,
+    pub obeys: bool, pub regroups: Regroups,
+/// Those that we have asked to make or remove, until the server has answered.
+pub regrouping: Vec<GroupId>,
     pub outputs: VecDeque<Output>,
     pub events: VecDeque<Event>,
 }
@@ -64,7 +67,11 @@ pub enum Purpose {
     /// The subscription to our registration, or to some documents.
     Watch,
     Alert,
-    RollCall,
+    RollCall, Regroup,
+/// A subscription to a group's dynamic data, or to another user's affiliations.
+Oversee,
+/// A request that belongs to the order with this serial number.
+Order(u64),
     /// The re-INVITE that makes a call urgent, or normal again.
     Upgrade(Ports),
     /// The INVITE that sets up the session on these ports.
@@ -180,6 +187,11 @@ impl Agent {
     /// An empty body, in the form that the server reads.
     pub fn info(&self) -> Info {
         Info { bare_booleans: self.profile.compatibility.bare_booleans, ..Info::default() }
+    }
+
+    /// A `p-id`. Its start tells our own publications from those that others make for us.
+    pub fn publication_id(&mut self) -> String {
+        format!("{}-{}", self.client_id, self.endpoint.token())
     }
 
     /// The Expires of what is to last.

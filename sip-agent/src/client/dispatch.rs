@@ -7,7 +7,7 @@ use mcptt::Service;
 use super::agent::Purpose;
 use super::link::Change;
 use super::watches::Notified;
-use super::{Cause, Client, Fault, Step};
+use super::{Cause, Client, Fault, Step, regroups};
 use crate::service::Refusal;
 use crate::session::ALLOW;
 use crate::sip::{self, Failure, Incoming, Method, Request, Response};
@@ -48,7 +48,7 @@ impl Client {
             }
             Some(Change::Down(fault)) => {
                 self.data.reset(agent, fault.clone());
-                self.roles.reset(agent);
+                self.roles.reset(agent); self.oversight.reset(agent, &fault); self.orders.reset(agent, &fault); regroups::reset(agent);
                 if agent.has(Service::Voice) {
                     self.show(Err(fault));
                 }
@@ -78,7 +78,10 @@ impl Client {
             | Purpose::ShortData(_)
             | Purpose::Subscribe(Service::Data)
             | Purpose::Affiliate(Service::Data) => return self.data.handle_outcome(agent, purpose, request, result),
-            Purpose::WatchRoles => return self.roles.handle_subscribed(agent, request, result),
+            Purpose::Regroup => return regroups::handle_outcome(agent, request, result),
+Purpose::Oversee => return self.oversight.handle_outcome(agent, request, result),
+Purpose::Order(serial) => return self.orders.handle_outcome(agent, serial, request, result),
+Purpose::WatchRoles => return self.roles.handle_subscribed(agent, request, result),
             Purpose::TakeRoles => return self.roles.handle_published(agent, request, result),
             Purpose::Errand(errand) => return self.errands.handle_outcome(agent, errand, request, result),
             Purpose::Alert => self.alerts.handle_outcome(agent, result),
@@ -124,14 +127,20 @@ impl Client {
 
     fn on_notify(&mut self, incoming: &Incoming) {
         let (agent, request) = (&mut self.agent, &incoming.request);
-        if self.roll_calls.handle_notify(agent, request) || self.roles.handle_notify(agent, request) {
+        if self.roll_calls.handle_notify(agent, request) || self.roles.handle_notify(agent, request) || self.oversight.handle_notify(agent, request) || self.orders.handle_notify(agent, request) {
             return agent.respond(incoming, request.response(200));
         }
         if self.data.affiliation.owns(request) {
-            return self.data.affiliation.handle_notify(agent, incoming);
+            return drop(self.data.affiliation.handle_notify(agent, incoming));
         }
         let binding = match self.watches.handle_notify(&mut self.agent, &incoming.request) {
-            Notified::NotOurs => return self.affiliation.handle_notify(&mut self.agent, incoming),
+            Notified::NotOurs => {
+    if let Some(change) = self.affiliation.handle_notify(&mut self.agent, incoming) {
+        self.impose(change);
+        self.affiliation.accept_as_published();
+    }
+    return;
+}
             Notified::Taken => None,
             Notified::Binding(binding) => Some(binding),
         };

@@ -17,7 +17,7 @@ mod link;
 mod location;
 mod machine;
 mod notices;
-mod private;
+mod orders; mod oversight; mod private; mod regroups; mod supervision;
 mod publication;
 mod registration;
 mod requests;
@@ -40,7 +40,7 @@ pub use event::{
 };
 pub use private::{Callee, Dial, Ending, PassedOn, PrivateCall, PrivateState};
 pub use registration::instance_id;
-pub use roles::RoleState;
+pub use roles::RoleState; pub use orders::{Order, OrderState}; pub use oversight::Subject; pub use regroups::Regroups;
 
 use crate::profile::{Profile, short_name};
 use crate::provision::Provision;
@@ -54,7 +54,7 @@ use data::Data;
 use errands::Errands;
 use link::Link;
 use location::Reports;
-use roles::Roles;
+use roles::Roles; use orders::Orders; use oversight::Oversight; use supervision::Selection;
 use roll::RollCalls;
 use watches::Watches;
 
@@ -69,7 +69,7 @@ pub struct Client {
     roll_calls: RollCalls,
     errands: Errands,
     roles: Roles,
-    data: Data,
+    data: Data, oversight: Oversight, orders: Orders, selections: Vec<Selection>,
     /// Until then, slow sessions may hold up affiliation and [`Event::Online`].
     patient_until: Option<Instant>,
     /// What the owner was last told of the link, and of AKA's sequence number.
@@ -109,7 +109,7 @@ impl Client {
             granted: Granted::default(),
             logged_off: Vec::new(),
             role: None,
-            obeys,
+            obeys, regroups: Regroups::default(), regrouping: Vec::new(),
             outputs: VecDeque::new(),
             events: VecDeque::new(),
         };
@@ -126,13 +126,13 @@ impl Client {
             roll_calls: RollCalls::default(),
             errands: Errands::default(),
             roles: Roles::new(),
-            data: Data::new(),
+            data: Data::new(), oversight: Oversight::default(), orders: Orders::default(), selections: Vec::new(),
             patient_until: None,
             shown: None,
             sequence,
             deadline: None,
         };
-        client.act(now, Self::follow_provision);
+        client.agent.follow_regroups(); client.act(now, Self::follow_provision);
         client
     }
 
@@ -154,17 +154,21 @@ impl Client {
                 client.calls.log_off(&mut client.agent);
                 client.roles.log_off(&mut client.agent, true);
                 client.lose_link(Cause::Reconfigured);
+if old.user != client.agent.provision.user {
+    let told = client.agent.regroups.known_from(regroups::Source::Message);
+    told.iter().for_each(|id| client.agent.drop_regroup(id));
+}
             }
             if is_another || is_renewed {
                 client.link.reauthorise(&mut client.agent);
                 client.watches.reauthorise(now);
                 client.data.reauthorise(now);
             }
-            client.follow_provision();
-        });
-    }
+            // The server may have told us that one is gone, which the same documents do not undo.
+if old.regroups != client.agent.provision.regroups { client.agent.follow_regroups(); }
+client.follow_provision(); }); }
 
-    /// Affiliates to one of the provision's groups, or de-affiliates. Asking again for one that we lack tries at once.
+/// Affiliates to one of the provision's groups, or de-affiliates. Asking again for one that we lack tries at once.
     pub fn monitor(&mut self, now: Instant, id: &GroupId, on: bool) {
         let Some(group) = self.agent.provision.groups.iter_mut().find(|group| group.id == *id) else { return };
         group.monitor = on;
@@ -201,7 +205,7 @@ impl Client {
         self.act(now, |client| client.link.reauthorise(&mut client.agent));
     }
 
-    pub fn raise_alert(&mut self, now: Instant, group: &GroupId) {
+    pub fn raise_alert(&mut self, now: Instant, group: &GroupId) { let group = self.agent.regroups.carrier(group);
         let ask =
             Ask { group: group.clone(), alert: Some((true, self.agent.provision.user.clone())), end_emergency: false };
         self.act(now, |client| client.alerts.ask(&mut client.agent, ask));
@@ -218,7 +222,8 @@ impl Client {
 
     /// Starts an urgent call, or makes the running one urgent.
     pub fn declare(&mut self, now: Instant, group: &GroupId, urgency: Urgency) {
-        if !group.is_private_call() || self.calls.has_line(group) {
+        let group = &self.agent.regroups.carrier(group).clone();
+if !group.is_private_call() || self.calls.has_line(group) {
             self.act(now, |client| client.calls.declare(now, group, Some(urgency)));
         }
     }
@@ -262,7 +267,10 @@ impl Client {
         self.calls.send_speech(&mut self.agent, group, payload, length)
     }
 
-    /// Ends every session and the registration. [`Event::LoggedOff`] follows, even if the server is gone.
+    /// Leaves a pause of this length in the burst that we are sending.
+pub fn skip_speech(&mut self, group: &GroupId, length: Duration) { self.calls.skip_speech(group, length); }
+
+/// Ends every session and the registration. [`Event::LoggedOff`] follows, even if the server is gone.
     pub fn log_off(&mut self, now: Instant) {
         self.act(now, |client| {
             client.end_voice(true);
@@ -297,7 +305,8 @@ impl Client {
     fn end_voice(&mut self, for_good: bool) {
         self.calls.log_off(&mut self.agent);
         self.roles.log_off(&mut self.agent, for_good);
-        self.affiliation.log_off(&mut self.agent);
+        self.affiliation.log_off(&mut self.agent); let fault = Step::Link.fault(Cause::LoggedOff);
+self.oversight.reset(&mut self.agent, &fault); self.orders.reset(&mut self.agent, &fault);
         self.watches.reset(&mut self.agent);
     }
 

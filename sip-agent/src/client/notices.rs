@@ -2,9 +2,9 @@
 //! location (13.3), and regroups (16.2.1.3). Other users' errands and short data come the same way.
 
 use mcptt::Service;
-use mcptt::xml::{Document, Info, LocationOrder, LocationReport, Regroup};
+use mcptt::xml::{Document, Errand, Info, LocationOrder, LocationReport};
 
-use super::{Client, Event, errands, signals};
+use super::{Client, Event, errands, regroups, signals};
 use crate::sip::{Incoming, Request};
 
 impl Client {
@@ -18,7 +18,8 @@ impl Client {
         }
         if let Some(info) = request.content().xml::<Info>().filter(errands::is_errand) {
             self.agent.respond(incoming, request.response(200));
-            return self.errands.handle_message(&mut self.agent, &mut self.calls, info);
+            if Errand::asked_by(&info.extensions) == Some(Errand::SelectGroup) { return self.on_selection(info); }
+return self.errands.handle_message(&mut self.agent, &mut self.calls, info);
         }
         // A 200 would tell the sender that somebody has seen it.
         let response = if self.take_message(request) {
@@ -31,10 +32,9 @@ impl Client {
 
     fn take_message(&mut self, request: &Request) -> bool {
         let (agent, body) = (&mut self.agent, request.content());
-        if let Some(regroup) = body.xml::<Regroup>() {
-            agent.tell(Event::Regroup(regroup));
-            return true;
-        }
+        let sender = || body.xml::<Info>()?.calling_user;
+if let Some(regroup) = body.xml() { regroups::take_notice(agent, regroup, sender()); return true; }
+if let Some(command) = body.xml() { agent.tell(Event::AffiliationAsked { from: sender(), command }); return true; }
         if let Some(order) = body.part(LocationReport::MEDIA_TYPE).and_then(|bytes| LocationOrder::read(bytes).ok()) {
             self.reports.handle_order(agent, request, order);
             return true;

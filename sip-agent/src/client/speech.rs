@@ -39,7 +39,7 @@ impl Sender {
         speech
     }
 
-    fn advance(&mut self, codec: Codec, by: Duration) {
+    pub fn advance(&mut self, codec: Codec, by: Duration) {
         self.clock += by;
         self.timestamp =
             self.timestamp.wrapping_add((by.as_micros() * u128::from(codec.clock_rate()) / 1_000_000) as u32);

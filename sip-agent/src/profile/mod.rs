@@ -22,6 +22,9 @@ pub struct Profile {
     pub training: bool,
     /// Where the desk is, for its own alerts and location reports.
     pub location: Option<Position>,
+    /// The users who are dispatchers. A group with units and none of these is unattended.
+    #[serde(default, skip_serializing_if = "is_usual")]
+    pub desks: Vec<UserId>,
     pub sip: Sip,
     #[serde(default, skip_serializing_if = "is_usual")]
     pub tls: Tls,
@@ -133,6 +136,9 @@ pub struct Mcptt {
     /// Those from which this user may make regroups (TS 24.379 16).
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub preconfigured_groups: Vec<GroupId>,
+    /// Groups of other systems that may be parts of a regroup.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub partner_groups: Vec<GroupId>,
 }
 
 /// Short messages. What is given here wins over the configuration documents.
@@ -280,7 +286,7 @@ impl Default for Mcptt {
             codecs: Codec::ALL.into(),
             max_sessions: 32,
             max_calls: None,
-            preconfigured_groups: Vec::new(),
+            preconfigured_groups: Vec::new(), partner_groups: Vec::new(),
         }
     }
 }

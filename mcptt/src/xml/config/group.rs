@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use roxmltree::Node;
 
-use super::{Error, child, element, first, positive, string, with_scheme};
+use super::{Area, Error, child, element, first, positive, string, with_scheme};
 use crate::xml::GroupKind;
 use crate::{GroupId, UserId};
 
@@ -28,8 +28,9 @@ pub struct GroupDocument {
     pub protection: Protection,
     /// The most that may be in its call.
     pub max_members: Option<u32>,
-    /// The organisation that owns it.
-    pub owner: Option<String>,
+    /// Where a client may affiliate, and outside which it must de-affiliate.
+    pub permitted_area: Option<Area>,
+    pub mandatory_area: Option<Area>,
     /// The parts of a temporary group. `None` for any other.
     pub temporary: Option<Vec<GroupId>>,
     /// The temporary groups that it is a part of.
@@ -117,7 +118,8 @@ impl GroupDocument {
             max_members: own_number(service, "on-network-max-participant-count")
                 .or_else(|| own_number(service, "max-participant-count"))
                 .filter(|&count| count > 0),
-            owner: child(service, "owner").and_then(|owner| string(owner, "owner")),
+            permitted_area: first(service, "permitted-geographic-area").map(Area::of),
+mandatory_area: first(service, "mandatory-geographic-area").map(Area::of),
             temporary,
             regrouped: regrouped.filter_map(Regrouped::of).collect(),
             initiation: element::find(service, "rule").filter_map(Rule::of).collect(),
@@ -133,6 +135,12 @@ impl Protection {
 }
 
 impl Regrouped {
+    /// From a group server's check or notification (7.3.4.4, 7.3.4.5).
+    pub fn read(bytes: &[u8]) -> Result<Self, Error> {
+        const NAME: &str = "on-network-regrouped";
+        element::read(bytes, "document", |root| first(root, NAME).and_then(Self::of).ok_or(Error::Missing(NAME)))
+    }
+
     fn of(node: Node) -> Option<Self> {
         Some(Self {
             group: GroupId::new(with_scheme(node.attribute("temporary-MCPTT-group-ID")?)),

@@ -6,11 +6,13 @@ mod data;
 mod group;
 mod initial;
 mod new_group;
+mod rules;
 mod service;
 mod user;
 
 use std::collections::BTreeSet;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use roxmltree::Node;
 
@@ -19,7 +21,8 @@ use super::{Error, element};
 pub use data::{DataProfile, DataServiceConfig};
 pub use group::{GroupDocument, Member, Protection, Regrouped};
 pub use initial::{FloorTimers, InitialConfig};
-pub use new_group::{Formation, GroupEdit, NewGroup};
+pub use new_group::{Formation, GroupEdit, NewGroup, operation};
+pub use rules::{AffiliationRules, Area};
 pub use service::{ServiceConfig, UeConfig};
 pub use user::{Role, UserProfile};
 
@@ -29,7 +32,7 @@ pub enum Configuration {
     Ue(UeConfig),
     User(UserProfile),
     Service(ServiceConfig),
-    Group(GroupDocument),
+    Group(Arc<GroupDocument>),
     DataUser(DataProfile),
     DataService(DataServiceConfig),
 }
@@ -47,7 +50,7 @@ impl Configuration {
                     Self::DataService(DataServiceConfig::of(root))
                 }
                 "service-configuration-info" => Self::Service(ServiceConfig::of(root)),
-                "group" => Self::Group(GroupDocument::of(root)?),
+                "group" => Self::Group(GroupDocument::of(root)?.into()),
                 _ => return Ok(None),
             }))
         })

@@ -92,12 +92,14 @@ impl Document for Formation<'_> {
     const MEDIA_TYPE: &'static str = "application/vnd.3gpp.GMOP+xml";
 
     fn write(&self) -> String {
-        let creation = Element::new("gmop:group-regroup-creation").child(self.0.element());
-        Element::new("gmop:document")
-            .attribute("xmlns:gmop", "urn:3gpp:ns:mcpttGMOP:1.0")
-            .child(Element::new("gmop:request").child(creation))
-            .into_document()
+        operation("gmop:request", Element::new("gmop:group-regroup-creation").child(self.0.element()))
     }
+}
+
+/// A GMOP document (7.3.2). `kind` is `gmop:request` or `gmop:response`.
+pub fn operation(kind: &'static str, content: Element) -> String {
+    let root = Element::new("gmop:document").attribute("xmlns:gmop", "urn:3gpp:ns:mcpttGMOP:1.0");
+    root.child(Element::new(kind).child(content)).into_document()
 }
 
 impl GroupEdit {

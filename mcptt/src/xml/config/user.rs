@@ -1,11 +1,11 @@
 //! The user profile (TS 24.484 8.3).
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use quick_xml::escape::escape;
 use roxmltree::Node;
 
-use super::{Error, allowed, child, element, entry, first, positive, string};
+use super::{AffiliationRules, Error, allowed, child, element, entry, first, positive, string};
 use crate::{GroupId, RoleId, UserId};
 
 pub(super) const ROOT: &str = "mcptt-user-profile";
@@ -35,6 +35,9 @@ pub struct UserProfile {
     pub alert_group: Option<GroupId>,
     /// The user's own first. One may be there twice.
     pub roles: Vec<Role>,
+    pub rules: BTreeMap<GroupId, AffiliationRules>,
+    /// Those whose selected group the user may change.
+    pub selectable: BTreeSet<UserId>,
 }
 
 /// A functional alias that the user may take, or only call.
@@ -95,8 +98,12 @@ impl UserProfile {
         };
         let alert_entry = call.and_then(|call| child(child(call, "EmergencyAlert")?, "entry"));
         let dedicated = alert_entry.filter(|entry| entry.attribute("entry-info") == Some("DedicatedGroup"));
-        Self {
+        let listed = |list| element::find(root, list).flat_map(|list| list.children());
+let rules = |node| Some((GroupId::new(entry(node)?.0), AffiliationRules::of(node)?));
+Self {
             allowed: allowed(root),
+rules: listed("MCPTTGroupInfo").filter_map(rules).collect(),
+selectable: listed("RemoteGroupSelectionURIList").filter_map(entry).map(|(id, _)| UserId::new(id)).collect(),
             roles: roles("FunctionalAliasList", true).chain(roles("ListOfAllowedFAsToCall", false)).collect(),
             alert_group: dedicated.and_then(entry).map(|(id, _)| GroupId::new(id)),
             index: root.attribute("user-profile-index").and_then(|index| index.trim().parse().ok()),

@@ -14,6 +14,8 @@ pub struct Group {
     pub kind: GroupKind,
     pub monitored: bool,
     pub affiliated: bool,
+    /// While it is a part of a regroup: whether we are in the regroup's call.
+    pub carried: Option<bool>,
     /// The talk key is down, and has had no final answer yet.
     pub pressed: bool,
     /// That press is to start a broadcast call.
@@ -48,7 +50,7 @@ impl Group {
         Self {
             kind,
             monitored: false,
-            affiliated: false,
+            affiliated: false, carried: None,
             pressed: false,
             broadcast: false,
             prompted_by: None,
@@ -71,8 +73,8 @@ impl Group {
     }
 
     /// Nobody invites us to a chat call, or again to one that we missed (TS 24.379 10.1.2, 10.1.1.2.4).
-    pub fn should_join(&self) -> bool {
-        self.monitored && self.affiliated && !self.left && (self.kind == GroupKind::Chat || self.missed.is_some())
+    /// A part is still tried now and then, in case we have missed the end of its regroup.
+    pub fn should_join(&self) -> bool { self.monitored && self.carried != Some(true) && self.affiliated && !self.left && (self.kind == GroupKind::Chat || self.missed.is_some())
     }
 
     pub fn next_try(&self) -> Option<Instant> {
@@ -93,6 +95,11 @@ impl Group {
         (self.failures, self.fault, self.on_demand) = (self.failures.saturating_add(1), Some(fault), false);
     }
 
+    /// Its regroup has ended, and with it the reason for any refusal.
+    pub fn start_afresh(&mut self, now: Instant) {
+        (self.failures, self.fault, self.next_try, self.missed) = (0, None, now, None);
+    }
+
     pub fn note_entry(&mut self) {
         (self.missed, self.asked, self.on_demand) = (None, false, false);
     }
@@ -105,7 +112,7 @@ impl Group {
     /// What to show while we have no call. With `no_path`, we would not hear one that began.
     pub fn absence(&self, no_path: Option<&Fault>) -> CallState {
         match self.fault.as_ref().filter(|_| self.should_join()).or(no_path) {
-            _ if !self.monitored => CallState::None,
+            _ if !self.monitored || self.carried.is_some() => CallState::None,
             _ if self.left => CallState::Left,
             Some(fault) => CallState::Unheard(fault.clone()),
             _ if self.should_join() || self.is_asked_for() => CallState::Connecting,

@@ -10,6 +10,8 @@ use crate::sip::Request;
 #[derive(Default)]
 pub struct Invitation {
     pub group: Option<GroupId>,
+    /// With a regroup's call: the part through which we are in it.
+    pub part: Option<GroupId>,
     pub private: Option<PrivateKind>,
     pub caller: Option<UserId>,
     pub identity: Option<String>,
@@ -40,7 +42,7 @@ impl Invitation {
         };
         Self {
             group: info.calling_group.filter(|group| is_group_call && !group.is_private_call()),
-            private,
+            part: info.associated_group, private,
             caller: info.calling_user.filter(is_named),
             // A re-INVITE's Contact is the session's, not the call's.
             identity: headers.address("Contact").filter(|_| headers.tag("To").is_none()).map(|it| it.uri.into()),

@@ -7,6 +7,7 @@ mod dial;
 mod group;
 mod invitation;
 mod lines;
+mod merge;
 mod originate;
 mod paths;
 mod pool;
@@ -147,7 +148,14 @@ impl Calls {
         self.legs.get_mut(&ports)?.send_speech(agent, payload, length)
     }
 
-    /// Returns the next deadline of the session on that port.
+    pub fn skip_speech(&mut self, id: &GroupId, length: Duration) {
+    let Some(leg) = self.active_leg(id).map(|leg| leg.ports).and_then(|ports| self.legs.get_mut(&ports)) else { return };
+    if let (Some(call), Some(session)) = (&mut leg.call, &leg.session) {
+        call.sender.advance(session.payload().codec, length);
+    }
+}
+
+/// Returns the next deadline of the session on that port.
     pub fn handle_datagram(&mut self, agent: &mut Agent, datagram: Datagram) -> Option<Instant> {
         let ports = datagram.ports;
         let leg = self.legs.get_mut(&ports)?;
@@ -161,9 +169,13 @@ impl Calls {
     pub fn reconcile(&mut self, agent: &mut Agent, affiliation: &Affiliation, authorised: bool) {
         for (id, group) in self.groups.iter_mut().filter(|(id, _)| !id.is_private_call()) {
             (group.monitored, group.affiliated) = (affiliation.wanted().contains(id), affiliation.is_affiliated(id));
-            if !group.monitored {
-                (group.left, group.pressed, group.asked, group.missed) = (false, false, false, None);
-            }
+            if group.carried.take_if(|_| agent.regroups.carrier(id) == id).is_some() {
+    group.start_afresh(agent.now);
+}
+        }
+        self.follow_regroups(agent, affiliation);
+        for (_, group) in self.groups.iter_mut().filter(|(id, group)| !id.is_private_call() && !group.monitored) {
+            (group.left, group.pressed, group.asked, group.missed) = (false, false, false, None);
         }
         self.next_try = None;
         self.tend_paths(agent);
@@ -177,7 +189,8 @@ impl Calls {
             for ports in self.find(|leg| leg.active_call().is_some_and(|call| is_unwanted(&call.group))) {
                 self.leave(agent, ports);
             }
-            self.start_calls(agent);
+            self.leave_merged_calls(agent);
+self.start_calls(agent);
             self.change_calls(agent);
             self.renew_sessions(agent);
             self.resize_pool(agent);

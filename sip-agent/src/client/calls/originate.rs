@@ -10,7 +10,7 @@ use mcptt::{GroupId, UserId};
 use super::{Calls, End, sessions, urgency};
 use crate::client::agent::{Agent, Purpose};
 use crate::client::leg::{Leg, Origin, Phase};
-use crate::client::{Cause, Event, Fault, Step, errands};
+use crate::client::{Cause, Event, Fault, Step, errands, regroups};
 use crate::io::Ports;
 use crate::sdp::Description;
 use crate::service::{ACCEPT_CONTACT, Refusal};
@@ -47,7 +47,8 @@ impl Calls {
 
     /// Another user has told us to start the group's call (10.1.5.2.2).
     pub fn prompt(&mut self, agent: &mut Agent, id: &GroupId, by: UserId) {
-        let Some(group) = self.groups.get_mut(id).filter(|group| group.monitored) else {
+        let id = &agent.regroups.carrier(id).clone();
+let Some(group) = self.groups.get_mut(id).filter(|group| group.monitored) else {
             return errands::answer(agent, Errand::StartGroupCall, &by, id.as_str(), false);
         };
         group.prompted_by = Some(by);
@@ -136,6 +137,7 @@ impl Calls {
             return line.note_refusal(agent.now, fault.cause, by_refer, result.as_ref().ok());
         }
         let crossed = self.active_leg(id).is_some();
+if regroups::is_gone(&fault) { agent.drop_regroup(id); }
         let Some(group) = self.groups.get_mut(id).filter(|_| !crossed) else { return };
         let code = fault.refused().and_then(|refused| refused.code);
         let is_over = code == Some(Refusal::NO_SUCH_CALL.warning) || fault.has_status(&[404, 410, 481]);
@@ -214,8 +216,8 @@ impl Calls {
         let wanted = group.change.flatten();
         call.asked = wanted.map(Some);
         let marks = wanted.map_or_else(|| agent.info(), |wanted| urgency::indications(agent, Some(wanted), None));
-        let (info, urgency) =
-            (Info { session_type, client, broadcast, extensions, ..marks }, wanted.max(group.urgency));
+        let (associated_group, urgency) = (agent.associated_group(id), wanted.max(group.urgency));
+let info = Info { session_type, client, broadcast, associated_group, extensions, ..marks };
         let location = agent.talking_location().filter(|_| implicit);
         if let Some(session) = &mut leg.session {
             leg.path.doubt(agent.now);

@@ -121,7 +121,7 @@ impl Calls {
                 }
                 None => {
                     let (session_type, request_uri) = (Some(group.kind.name().into()), Some(call.group.to_string()));
-                    Info { session_type, request_uri, ..marks }
+                    Info { session_type, request_uri, associated_group: agent.associated_group(&call.group), ..marks }
                 }
             };
             call.asked = Some(change);
