@@ -113,6 +113,9 @@ pub enum Log {
         /// Which log to read [default: the live one if there is one]
         #[arg(long)]
         log: Option<Kind>,
+/// Only what is about this group, with the bursts that reached it by a regroup or a patch
+#[arg(long, value_name = "ID")]
+group: Option<String>,
     },
     /// Checks that nothing in the journal was changed or lost
     Verify {

@@ -14,7 +14,7 @@ mod desk;
 mod emergency;
 mod event;
 mod messages;
-mod preferences;
+mod names; mod preferences;
 pub mod profiles;
 mod radio;
 mod regroups;

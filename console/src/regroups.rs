@@ -1,12 +1,12 @@
 //! What a console is asked and tells of regroups, patches and the groups themselves.
 
-use mcptt::{GroupId, UserId};
+use mcptt::xml::config::Protection; use mcptt::{GroupId, UserId};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::{Party, Problem};
 
-/// What a group's document says. One comes for each group in `groups`, for those of partners, and at each change.
+/// What a group's document says. One comes for each group that has one, partners' too, and at each change.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
 #[ts(optional_fields)]
 pub struct GroupDetails {
@@ -38,6 +38,14 @@ pub struct Security {
     pub media: bool,
     pub floor: bool,
 }
+
+impl Security {
+    pub(crate) fn lowest(self, other: Self) -> Self { Self { media: self.media && other.media, floor: self.floor && other.floor } }
+}
+
+impl From<Protection> for Security { fn from(Protection { media, floor }: Protection) -> Self { Self { media, floor } } }
+
+impl From<Security> for Protection { fn from(Security { media, floor }: Security) -> Self { Self { media, floor } } }
 
 /// Give two or more `groups`, or `users`. What is left out follows from the parts.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, TS)]

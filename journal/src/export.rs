@@ -20,12 +20,16 @@ pub enum Format {
 /// Writes every event, oldest first, and returns their number. It works while a console runs.
 /// With no `kind` it takes the live log if there is one, else the training log.
 pub fn export(data_dir: &Path, kind: Option<Kind>, format: Format, out: impl Write) -> Result<u64, Error> {
+export_group(data_dir, kind, None, format, out) }
+
+/// With a `group`, only the events about it. A burst is about every group that it went out on.
+pub fn export_group(data_dir: &Path, kind: Option<Kind>, group: Option<&str>, format: Format, out: impl Write) -> Result<u64, Error> {
     let path = file::find(data_dir, kind)?[0].path(data_dir);
     let failed = |error| Error::sqlite(&path, error);
     let db = file::open_to_read(&path)?;
-    let mut query = db.prepare("SELECT at, kind, json FROM events ORDER BY id").map_err(failed)?;
+    let mut query = db.prepare(EVENTS).map_err(failed)?;
     let mut count = 0;
-    let events = query.query_map([], |row| row.try_into()).map_err(failed)?;
+    let events = query.query_map([group], |row| row.try_into()).map_err(failed)?;
     let events = events.map(|event| event.map_err(failed)).inspect(|_| count += 1);
     match format {
         Format::Jsonl => write_lines(events, out)?,
@@ -36,6 +40,12 @@ pub fn export(data_dir: &Path, kind: Option<Kind>, format: Format, out: impl Wri
 
 /// An event's time, kind and JSON.
 type Stored = Result<(i64, String, String), Error>;
+
+/// The lists of groups stay in, since the names come from them.
+const EVENTS: &str = "SELECT at, kind, json FROM events
+    WHERE ?1 IS NULL OR kind IN ('started', 'groups') OR json ->> 'group' = ?1
+        OR ?1 IN (SELECT value FROM json_each(events.json, '$.also_on') UNION SELECT value FROM json_each(events.json, '$.groups'))
+    ORDER BY id";
 
 const COLUMNS: [&str; 11] = [
     "time",

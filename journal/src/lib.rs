@@ -20,7 +20,7 @@ mod verify;
 mod writer;
 
 pub use error::Error;
-pub use export::{Format, export};
+pub use export::{Format, export, export_group};
 pub use file::Kind;
 pub use journal::{Journal, Report};
 pub use record::{Burst, Packet, Recording, Talker};

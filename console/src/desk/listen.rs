@@ -8,10 +8,10 @@ use std::time::{Duration, Instant};
 use audio::{Packet, StreamId};
 use mcptt::floor::Talker;
 use mcptt::{GroupId, Ssrc};
-use sip_agent::client::Speech;
+use patch::format_of; use sip_agent::client::Speech;
 
 use super::Desk;
-use super::recording::{Recording, format_of};
+use super::recording::Recording;
 use crate::{Burst, Party};
 
 /// How long a burst's last packets may trail the floor message that ends it.

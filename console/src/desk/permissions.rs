@@ -29,12 +29,13 @@ impl Desk {
             take_over_role: may("allow-takeover-functional-alias-other-user"),
             regroup: may("allow-regroup"),
 
-            create_group: false, // REGROUP
+            // The user profile has no action for this, and whoever may regroup may write to the group server.
+create_group: may("allow-regroup") && self.provision().supervision.makes_groups,
 
             see_affiliations: may("allow-request-affiliated-groups"),
             affiliate_others: may("allow-request-to-affiliate-other-users"),
             recommend_affiliation: may("allow-recommend-to-affiliate-other-users"),
-            select_for_others: false, // AFFILIATION
+            select_for_others: self.provision().supervision.selectable.as_ref().is_none_or(|users| !users.is_empty()),
         }
     }
 }

@@ -30,7 +30,7 @@ impl Desk {
 
     /// Takes the roles that the user had last time.
     pub(super) fn resume_roles(&mut self) {
-        let saved = self.preferences.users.get(&self.provision().user).map(|user| user.roles.clone());
+        let saved = self.saved().map(|user| user.roles.clone());
         for id in saved.unwrap_or_default() {
             let is_lacking = self.roles.states.get(&id).is_none_or(|it| matches!(it, client::RoleState::NotHeld(_)));
             if is_lacking && self.is_own_role(&id) && self.check_online().is_ok() {
@@ -50,7 +50,7 @@ impl Desk {
         }
         let was_held = self.roles.states.insert(id.clone(), state.clone()) == Some(client::RoleState::Held);
         self.show_roles();
-        if was_held && matches!(state, client::RoleState::NotHeld(Some(_)) | client::RoleState::HeldElsewhere) {
+        self.follow_rules(); if was_held && matches!(state, client::RoleState::NotHeld(Some(_)) | client::RoleState::HeldElsewhere) {
             let name = self.provision().name_of_role(&id);
             self.bulletin.tell(Event::Notice { message: format!("This desk is no longer {name}.") });
         }
@@ -76,7 +76,11 @@ impl Desk {
         }
     }
 
-    fn is_own_role(&self, id: &RoleId) -> bool {
+    pub(super) fn held_roles(&self) -> Vec<RoleId> {
+    self.roles.states.iter().filter(|(_, state)| **state == client::RoleState::Held).map(|(id, _)| id.clone()).collect()
+}
+
+fn is_own_role(&self, id: &RoleId) -> bool {
         self.provision().roles.iter().any(|role| role.id == *id && role.own)
     }
 

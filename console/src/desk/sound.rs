@@ -115,8 +115,7 @@ impl Desk {
     }
 
     pub(super) fn is_muted(&self, group: &GroupId) -> bool {
-        self.preferences.group(group).muted
-    }
+        self.preferences.group(group).muted && !self.is_selected(group) }
 
     /// Where a burst is heard, and how loud. An emergency is never muted or quiet.
     pub(super) fn route(&self, burst: &Burst) -> (Option<audio::Output>, f32) {
@@ -145,11 +144,11 @@ impl Desk {
     }
 
     fn output_of(&self, group: &GroupId) -> Output {
-        if self.selected.as_ref() == Some(group) || group.is_private_call() { Output::Headset } else { Output::Speaker }
+        if self.is_selected(group) || group.is_private_call() { Output::Headset } else { Output::Speaker }
     }
 
     pub(super) fn show_volume(&mut self, group: &GroupId) {
-        let (volume, muted) = (self.preferences.group(group).volume.min(100), self.is_muted(group));
+        let (volume, muted) = (self.preferences.group(group).volume.min(100), self.preferences.group(group).muted);
         self.bulletin.tell(Event::Volume { group: group.clone(), volume, muted });
     }
 

@@ -28,9 +28,7 @@ impl Desk {
         user.map_or_else(|| "an unknown user".into(), |user| self.provision().name_of(user))
     }
 
-    /// AFFILIATION: from the profile's list.
-    pub(super) fn is_desk(&self, user: &UserId) -> bool {
-        *user == self.provision().user
+    pub(super) fn is_desk(&self, user: &UserId) -> bool { *user == self.provision().user || self.profile.desks.contains(user)
     }
 
     pub(super) fn show_contacts(&mut self) {
@@ -38,7 +36,8 @@ impl Desk {
         let units: Vec<_> = others.map(|user| self.party(user)).collect();
         if units != self.shown_contacts {
             self.shown_contacts = units.clone();
-            self.bulletin.tell(Event::Contacts { units, desks: Vec::new() });
+            let desks = self.profile.desks.iter().filter(|user| **user != self.provision().user).chain([&self.provision().user]);
+self.bulletin.tell(Event::Contacts { units, desks: desks.cloned().collect() });
         }
     }
 

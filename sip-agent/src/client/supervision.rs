@@ -38,7 +38,10 @@ impl Client {
         self.act(now, |client| regroups::take_notice(&mut client.agent, regroup, Some(user)));
     }
 
-    /// Follows these, in place of those before.
+    /// The group server has said that it is gone.
+pub fn forget_regroup(&mut self, now: Instant, id: &GroupId) { self.act(now, |client| client.agent.drop_regroup(id)); }
+
+/// Follows these, in place of those before.
     pub fn oversee(&mut self, now: Instant, subjects: Vec<Subject>) {
         self.act(now, |client| client.oversight.want(&mut client.agent, subjects));
     }

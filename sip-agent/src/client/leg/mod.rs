@@ -60,7 +60,7 @@ pub struct Call {
     /// In a call without floor control, whether we are sending. `floor` is then never started.
     pub duplex: Option<bool>,
     pub floor: Participant,
-    sender: Sender,
+    pub sender: Sender,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
