@@ -78,7 +78,7 @@ def test_every_document_follows_its_schema_and_uses_only_its_names(host, schemas
 def test_only_the_initial_configuration_is_open_and_a_user_has_only_their_own(sandbox, web):
     stranger = Web(sandbox, "dispatcher-2")
     own, shared = [web.user_profile(), web.ue_configuration()], [SERVICE, group_document(sandbox.groups[0])]
-    assert text(stranger.request("GET", web.initial.path).text, "Server-URI").startswith("sip:")
+    assert text(stranger.request("GET", web.initial.path).text, "MCPTT-Service-Details/{*}Server-URI").startswith("sip:")
     assert [stranger.request("GET", path).status for path in own + shared] == [403] * 4
     stranger.sign_in()
     assert [stranger.request("GET", path).status for path in own + shared] == [403, 403, 200, 200]

@@ -198,7 +198,7 @@ def test_markup_in_names_and_overlays_is_text_and_a_broken_overlay_leaves_the_re
 
 
 def test_with_no_map_units_are_on_a_grid_and_another_profile_brings_its_own_map(host, screen, sandbox):
-    window = open_map(host, screen, sandbox.profile(map=NO_OVERLAYS))
+    window = open_map(host, screen, sandbox.profile("dispatcher-2", map=NO_OVERLAYS))
     window.await_text(named("map-none"), "[map]")
     sandbox.send("status", unit="engine-4", status=1)
     window.await_text(named("map-tag"), "Engine 4")

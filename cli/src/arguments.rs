@@ -64,15 +64,15 @@ pub struct SandboxArguments {
     #[arg(long, value_name = "SECONDS", default_value_t = sandbox::TOKEN_LIFE, conflicts_with = "is_static")]
     #[arg(value_parser = clap::value_parser!(u32).range(1..))]
     token_life: u32,
-/// In place of the town's. Partners must differ in it
-#[arg(long, value_name = "NAME.invalid")]
-domain: Option<String>,
-/// The folder of a sandbox that is a partner system, and names this one in turn
-#[arg(long = "partner", value_name = "DIR", conflicts_with = "is_static")]
-partners: Vec<PathBuf>,
-/// The same, for a partner that may not see who is in this one's groups
-#[arg(long = "untrusted-partner", value_name = "DIR", conflicts_with = "is_static")]
-untrusted_partners: Vec<PathBuf>,
+    /// In place of the town's. Partners must differ in it
+    #[arg(long, value_name = "NAME.invalid")]
+    domain: Option<String>,
+    /// The folder of a sandbox that is a partner system, and names this one in turn
+    #[arg(long = "partner", value_name = "DIR", conflicts_with = "is_static")]
+    partners: Vec<PathBuf>,
+    /// The same, for a partner that may not see who is in this one's groups
+    #[arg(long = "untrusted-partner", value_name = "DIR", conflicts_with = "is_static")]
+    untrusted_partners: Vec<PathBuf>,
 }
 
 #[derive(Args)]
@@ -113,9 +113,9 @@ pub enum Log {
         /// Which log to read [default: the live one if there is one]
         #[arg(long)]
         log: Option<Kind>,
-/// Only what is about this group, with the bursts that reached it by a regroup or a patch
-#[arg(long, value_name = "ID")]
-group: Option<String>,
+        /// Only what is about this group, with the bursts that reached it by a regroup or a patch
+        #[arg(long, value_name = "ID")]
+        group: Option<String>,
     },
     /// Checks that nothing in the journal was changed or lost
     Verify {
@@ -145,8 +145,8 @@ pub enum Kind {
 
 impl From<SandboxArguments> for sandbox::Options {
     fn from(arguments: SandboxArguments) -> Self {
-let trusted = arguments.partners.into_iter().map(|dir| sandbox::Partner { dir, is_trusted: true });
-let untrusted = arguments.untrusted_partners.into_iter().map(|dir| sandbox::Partner { dir, is_trusted: false });
+        let trusted = arguments.partners.into_iter().map(|dir| sandbox::Partner { dir, is_trusted: true });
+        let untrusted = arguments.untrusted_partners.into_iter().map(|dir| sandbox::Partner { dir, is_trusted: false });
         Self {
             dir: arguments.dir,
             groups: arguments.groups.map(Into::into),
@@ -161,7 +161,9 @@ let untrusted = arguments.untrusted_partners.into_iter().map(|dir| sandbox::Part
             port: arguments.port,
             proxies: arguments.proxies,
             is_static: arguments.is_static,
-            token_life: arguments.token_life, domain: arguments.domain, partners: trusted.chain(untrusted).collect(),
+            token_life: arguments.token_life,
+            domain: arguments.domain,
+            partners: trusted.chain(untrusted).collect(),
         }
     }
 }

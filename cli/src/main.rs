@@ -84,7 +84,14 @@ fn check(options: CheckOptions) -> Outcome {
 
 fn read_log(log: Log) -> Outcome {
     match log {
-        Log::Export { data_dir, format, log, group } => { match journal::export_group(&data_dir, log.map(Into::into), group.as_deref(), format.into(), io::stdout().lock()) {
+        Log::Export { data_dir, format, log, group } => {
+            match journal::export_group(
+                &data_dir,
+                log.map(Into::into),
+                group.as_deref(),
+                format.into(),
+                io::stdout().lock(),
+            ) {
                 // Whoever reads has had enough, as `head` does.
                 Err(journal::Error::Output(error)) if error.kind() == ErrorKind::BrokenPipe => {}
                 exported => drop(exported?),

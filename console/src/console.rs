@@ -44,7 +44,8 @@ enum Message {
     Tell(Event),
     Sound(audio::Report),
     Journal(journal::Report),
-    Provision(provision::Report), Names(Done),
+    Provision(provision::Report),
+    Names(Done),
     Stop,
 }
 
@@ -86,7 +87,8 @@ impl Console {
         let (preferences, unread) = Preferences::load(&data_dir)
             .map_or_else(|problem| (Preferences::default(), Some(problem)), |read| (read, None));
         let saver = Saver::start(&data_dir, handle.forward(|problem| Message::Tell(Event::Error(problem))));
-        let importer = Importer::start(data_dir.clone(), handle.forward(Message::Names)); let devices = audio.or_saved(&preferences.devices);
+        let importer = Importer::start(data_dir.clone(), handle.forward(Message::Names));
+        let devices = audio.or_saved(&preferences.devices);
         let engine = audio::Engine::start(devices.clone().map(Into::into), handle.forward(Message::Sound));
 
         let options = provision::Options { profile: profile.clone(), data_dir, client_id: client_id.clone() };
@@ -95,7 +97,8 @@ impl Console {
         let radio = radio::connect(profile.clone(), provision, client_id, aka_sequence);
 
         let bulletin = Bulletin::new(journal, first);
-        let mut desk = Desk::open(Parts { profile, radio, provisioner, preferences, saver, importer, engine, devices, bulletin });
+        let mut desk =
+            Desk::open(Parts { profile, radio, provisioner, preferences, saver, importer, engine, devices, bulletin });
         desk.bulletin.tell(Event::Health { part: Part::Recorder, problem: recorder });
         unkept.into_iter().chain(unread).for_each(|problem| desk.bulletin.error(problem));
         let thread = std::thread::Builder::new().name("console".into()).spawn(move || {

@@ -37,11 +37,19 @@ pub fn read(text: &str, known: &Names) -> Result<(Names, NamesPreview), Problem>
     let titles = heading.iter().map(|(_, cells)| cells).rfind(|cells| cells.iter().any(|cell| is_title(cell)));
     let titles = titles.map_or(&[][..], Vec::as_slice);
     let columns = |wanted: &dyn Fn(&str) -> bool| -> BTreeSet<usize> {
-        rows.iter().flat_map(|(_, cells)| cells.iter().enumerate().filter(|(_, cell)| wanted(cell)).map(|(place, _)| place)).collect()
+        rows.iter()
+            .flat_map(|(_, cells)| cells.iter().enumerate().filter(|(_, cell)| wanted(cell)).map(|(place, _)| place))
+            .collect()
     };
     // A name may well be the same word as a short address.
-    let full = Some(columns(&|cell| cell.contains('@') && addresses.read(cell).is_some())).filter(|found| !found.is_empty());
-    let id = choose(full.unwrap_or_else(|| columns(&|cell| addresses.read(cell).is_some())), titles, &ADDRESS_TITLES, "addresses")?;
+    let full =
+        Some(columns(&|cell| cell.contains('@') && addresses.read(cell).is_some())).filter(|found| !found.is_empty());
+    let id = choose(
+        full.unwrap_or_else(|| columns(&|cell| addresses.read(cell).is_some())),
+        titles,
+        &ADDRESS_TITLES,
+        "addresses",
+    )?;
     let name = choose(&columns(&|cell| !cell.is_empty()) - &[id].into(), titles, &NAME_TITLES, "names")?;
     let (mut names, mut lines, mut skipped) = (Names::new(), BTreeMap::new(), Vec::new());
     for (line, cells) in rows {
@@ -58,14 +66,20 @@ pub fn read(text: &str, known: &Names) -> Result<(Names, NamesPreview), Problem>
             (Some(user), name) => {
                 let earlier = *lines.entry(user.clone()).or_insert(line);
                 if names.insert(user.clone(), name.into()).is_some_and(|other| other != name) {
-                    return Err(Problem::new(format!("Rows {earlier} and {line} give {user} different names.")).remedy("Remove one of them."));
+                    return Err(Problem::new(format!("Rows {earlier} and {line} give {user} different names."))
+                        .remedy("Remove one of them."));
                 }
                 continue;
             }
         };
         skipped.push(format!("Row {line}: {cause}."));
     }
-    let format = format!("Separated by {}, with addresses in column {} and names in column {}.", table.separator, id + 1, name + 1);
+    let format = format!(
+        "Separated by {}, with addresses in column {} and names in column {}.",
+        table.separator,
+        id + 1,
+        name + 1
+    );
     let preview = compare(&names, known, format, skipped);
     Ok((names, preview))
 }
@@ -93,7 +107,10 @@ impl Addresses {
     fn new(known: &Names) -> Self {
         let mut short = BTreeMap::new();
         for user in known.keys() {
-            short.entry(short_name(user.as_str()).to_lowercase()).and_modify(|it| *it = None).or_insert(Some(user.clone()));
+            short
+                .entry(short_name(user.as_str()).to_lowercase())
+                .and_modify(|it| *it = None)
+                .or_insert(Some(user.clone()));
             short.insert(user.as_str().to_lowercase(), Some(user.clone()));
         }
         Self(short)
@@ -125,18 +142,28 @@ fn choose(mut columns: BTreeSet<usize>, titles: &[String], fitting: &[&str], wha
     match Vec::from_iter(columns)[..] {
         [only] => Ok(only),
         [] => Err(Problem::new(format!("The file has no column of {what}."))),
-        [one, other, ..] => Err(Problem::new(format!("Columns {} and {} could both be the {what}.", one + 1, other + 1))
-            .remedy("Give the right ones the titles “Address” and “Name”, or save only those two columns.")),
+        [one, other, ..] => {
+            Err(Problem::new(format!("Columns {} and {} could both be the {what}.", one + 1, other + 1))
+                .remedy("Give the right ones the titles “Address” and “Name”, or save only those two columns."))
+        }
     }
 }
 
 fn compare(names: &Names, known: &Names, format: String, mut skipped: Vec<String>) -> NamesPreview {
     let changes = names.iter().filter(|(id, name)| known.get(*id) != Some(name));
-    let changes = changes.map(|(id, name)| NameChange { id: id.clone(), name: name.clone(), was: known.get(id).cloned() });
+    let changes =
+        changes.map(|(id, name)| NameChange { id: id.clone(), name: name.clone(), was: known.get(id).cloned() });
     let (all, new) = (changes.clone().count() as u32, changes.clone().filter(|it| it.was.is_none()).count() as u32);
     let more = skipped.drain(SHOWN.min(skipped.len())..).count();
     skipped.extend((more > 0).then(|| format!("And {more} more.")));
-    NamesPreview { format, rows: changes.take(SHOWN).collect(), new, changed: all - new, unchanged: names.len() as u32 - all, skipped }
+    NamesPreview {
+        format,
+        rows: changes.take(SHOWN).collect(),
+        new,
+        changed: all - new,
+        unchanged: names.len() as u32 - all,
+        skipped,
+    }
 }
 
 #[cfg(test)]
@@ -157,7 +184,11 @@ mod tests {
             "sep=|\nE4|Engine, 4\nsip:m1@x.org|Médic 1",
             "No.\tAddress\tStation\tCall sign\n1\tSIP:E4@X.ORG\tNorth\tEngine, 4\n2\tsip:m1@x.org\tSouth\t\"Médic\n1\"\n",
         ] {
-            assert_eq!(names(text), Ok((vec!["sip:e4@x.org=Engine, 4".into(), "sip:m1@x.org=Médic 1".into()], vec![])), "{text}");
+            assert_eq!(
+                names(text),
+                Ok((vec!["sip:e4@x.org=Engine, 4".into(), "sip:m1@x.org=Médic 1".into()], vec![])),
+                "{text}"
+            );
         }
     }
 
@@ -177,7 +208,11 @@ mod tests {
     fn a_row_that_cannot_be_used_is_named_and_left_out() {
         let (kept, skipped) = names("Address,Name\nsip:a@x,One\nTotal,1\nsip:b@x,\nsip:c@x,Smith, J").unwrap();
         assert_eq!(kept, ["sip:a@x=One"]);
-        let causes = ["Row 3: \"Total\" is not a unit's address.", "Row 4: it has no name.", "Row 5: it has more cells than there are columns."];
+        let causes = [
+            "Row 3: \"Total\" is not a unit's address.",
+            "Row 4: it has no name.",
+            "Row 5: it has more cells than there are columns.",
+        ];
         assert_eq!(skipped, causes);
     }
 }

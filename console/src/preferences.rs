@@ -24,7 +24,9 @@ pub struct Preferences {
     pub users: BTreeMap<UserId, User>,
     pub groups: BTreeMap<GroupId, Group>,
     /// The highest sequence number that AKA has accepted, by SIP user.
-    pub aka_sequences: BTreeMap<String, u64>, #[serde(skip_serializing_if = "Vec::is_empty")] pub plans: Vec<Plan>,
+    pub aka_sequences: BTreeMap<String, u64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub plans: Vec<Plan>,
 }
 
 /// What is left out here comes from the profile.
@@ -35,29 +37,45 @@ pub struct User {
     pub priority: Option<u8>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub roles: Vec<RoleId>,
-#[serde(skip_serializing_if = "BTreeMap::is_empty")] pub regroups: BTreeMap<GroupId, OwnRegroup>,
-#[serde(skip_serializing_if = "Vec::is_empty")] pub patches: Vec<OwnPatch>,
-pub last_patch: u64, }
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub regroups: BTreeMap<GroupId, OwnRegroup>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub patches: Vec<OwnPatch>,
+    pub last_patch: u64,
+}
 
 /// A regroup that this desk has made, or asked for.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct OwnRegroup {
-    pub name: String, pub owner: String, pub term: Term,
+    pub name: String,
+    pub owner: String,
+    pub term: Term,
     /// Its preconfigured group, unless it is a temporary group.
-    pub lender: Option<GroupId>, pub groups: Vec<GroupId>, pub users: Vec<UserId>,
+    pub lender: Option<GroupId>,
+    pub groups: Vec<GroupId>,
+    pub users: Vec<UserId>,
     /// The system has accepted it.
     pub is_made: bool,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct OwnPatch { pub number: u64, pub name: String, pub owner: String, pub groups: Vec<GroupId>, pub term: Term }
+pub struct OwnPatch {
+    pub number: u64,
+    pub name: String,
+    pub owner: String,
+    pub groups: Vec<GroupId>,
+    pub term: Term,
+}
 
 /// In milliseconds since 1970.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Term { pub since: i64, pub ends_at: Option<i64> }
+pub struct Term {
+    pub since: i64,
+    pub ends_at: Option<i64>,
+}
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -110,10 +128,14 @@ impl OwnRegroup {
 impl Term {
     const WARNING_MS: i64 = 5 * 60_000;
 
-    pub fn new(since: i64, seconds: Option<u32>) -> Self { Self { since, ends_at: seconds.map(|seconds| since + i64::from(seconds) * 1000) } }
+    pub fn new(since: i64, seconds: Option<u32>) -> Self {
+        Self { since, ends_at: seconds.map(|seconds| since + i64::from(seconds) * 1000) }
+    }
 
     /// In its last five minutes, or the second half of a short one.
-    pub fn ends_soon(self, now: i64) -> bool { self.ends_at.is_some_and(|end| end - now <= Self::WARNING_MS.min((end - self.since) / 2)) }
+    pub fn ends_soon(self, now: i64) -> bool {
+        self.ends_at.is_some_and(|end| end - now <= Self::WARNING_MS.min((end - self.since) / 2))
+    }
 }
 
 impl Default for Group {

@@ -1,6 +1,7 @@
 //! What a console is asked and tells of regroups, patches and the groups themselves.
 
-use mcptt::xml::config::Protection; use mcptt::{GroupId, UserId};
+use mcptt::xml::config::Protection;
+use mcptt::{GroupId, UserId};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -40,12 +41,22 @@ pub struct Security {
 }
 
 impl Security {
-    pub(crate) fn lowest(self, other: Self) -> Self { Self { media: self.media && other.media, floor: self.floor && other.floor } }
+    pub(crate) fn lowest(self, other: Self) -> Self {
+        Self { media: self.media && other.media, floor: self.floor && other.floor }
+    }
 }
 
-impl From<Protection> for Security { fn from(Protection { media, floor }: Protection) -> Self { Self { media, floor } } }
+impl From<Protection> for Security {
+    fn from(Protection { media, floor }: Protection) -> Self {
+        Self { media, floor }
+    }
+}
 
-impl From<Security> for Protection { fn from(Security { media, floor }: Security) -> Self { Self { media, floor } } }
+impl From<Security> for Protection {
+    fn from(Security { media, floor }: Security) -> Self {
+        Self { media, floor }
+    }
+}
 
 /// Give two or more `groups`, or `users`. What is left out follows from the parts.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, TS)]

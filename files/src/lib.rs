@@ -4,13 +4,15 @@
 //! may hold a password.
 
 mod settings;
-mod table; mod text;
+mod table;
+mod text;
 mod writing;
 
 use std::io;
 
 pub use settings::{parse_toml, read_toml};
-pub use table::Table; pub use text::{read_text, text_of};
+pub use table::Table;
+pub use text::{read_text, text_of};
 pub use writing::{write, write_private};
 
 #[derive(Debug, thiserror::Error)]

@@ -14,16 +14,22 @@ impl Table {
     pub fn readings(text: &str) -> impl Iterator<Item = Self> {
         // Excel's own hint, which stands on the first line.
         let hint = text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.bytes().next());
-        SEPARATORS.into_iter().filter(move |(byte, _)| hint.is_none_or(|hint| hint == *byte)).map(|(byte, separator)| {
-            let mut reader = csv::ReaderBuilder::new().delimiter(byte).has_headers(false).flexible(true).from_reader(text.as_bytes());
-            // Text is UTF-8 and the rows may differ in length, so no record fails.
-            let rows = reader.records().flatten().map(|record| {
-                let (start, line) = record.position().map_or((0, 0), |at| (at.byte() as usize, at.line()));
-                let skipped = text.bytes().skip(start).take_while(|&byte| byte == b'\n').count();
-                (line + skipped as u64, record.iter().map(tidy).collect::<Vec<_>>())
-            });
-            Self { separator, rows: rows.filter(|(_, cells)| cells.iter().any(|cell| !cell.is_empty())).collect() }
-        })
+        SEPARATORS.into_iter().filter(move |(byte, _)| hint.is_none_or(|hint| hint == *byte)).map(
+            |(byte, separator)| {
+                let mut reader = csv::ReaderBuilder::new()
+                    .delimiter(byte)
+                    .has_headers(false)
+                    .flexible(true)
+                    .from_reader(text.as_bytes());
+                // Text is UTF-8 and the rows may differ in length, so no record fails.
+                let rows = reader.records().flatten().map(|record| {
+                    let (start, line) = record.position().map_or((0, 0), |at| (at.byte() as usize, at.line()));
+                    let skipped = text.bytes().skip(start).take_while(|&byte| byte == b'\n').count();
+                    (line + skipped as u64, record.iter().map(tidy).collect::<Vec<_>>())
+                });
+                Self { separator, rows: rows.filter(|(_, cells)| cells.iter().any(|cell| !cell.is_empty())).collect() }
+            },
+        )
     }
 }
 

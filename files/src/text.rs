@@ -24,10 +24,14 @@ pub fn read_text(path: impl AsRef<Path>) -> Result<String, Error> {
             let cause = format!("it is larger than {LARGEST_MIB} MiB; check that it is the right file");
             Err(Error::Invalid { file, line: None, cause })
         }
-        Ok(_) => text_of(&bytes, &file), } }
+        Ok(_) => text_of(&bytes, &file),
+    }
+}
 
 /// The same for the bytes of a file that somebody else has read.
-pub fn text_of(bytes: &[u8], file: &str) -> Result<String, Error> { decode(bytes, file.into()).map(|text| normalise(&text)) }
+pub fn text_of(bytes: &[u8], file: &str) -> Result<String, Error> {
+    decode(bytes, file.into()).map(|text| normalise(&text))
+}
 
 pub(crate) fn normalise(text: &str) -> String {
     text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n")

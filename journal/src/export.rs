@@ -20,10 +20,17 @@ pub enum Format {
 /// Writes every event, oldest first, and returns their number. It works while a console runs.
 /// With no `kind` it takes the live log if there is one, else the training log.
 pub fn export(data_dir: &Path, kind: Option<Kind>, format: Format, out: impl Write) -> Result<u64, Error> {
-export_group(data_dir, kind, None, format, out) }
+    export_group(data_dir, kind, None, format, out)
+}
 
 /// With a `group`, only the events about it. A burst is about every group that it went out on.
-pub fn export_group(data_dir: &Path, kind: Option<Kind>, group: Option<&str>, format: Format, out: impl Write) -> Result<u64, Error> {
+pub fn export_group(
+    data_dir: &Path,
+    kind: Option<Kind>,
+    group: Option<&str>,
+    format: Format,
+    out: impl Write,
+) -> Result<u64, Error> {
     let path = file::find(data_dir, kind)?[0].path(data_dir);
     let failed = |error| Error::sqlite(&path, error);
     let db = file::open_to_read(&path)?;

@@ -55,7 +55,8 @@ impl Echoes {
         let is_repeat = |(later, old): (&Trace, &&Trace)| {
             later.first <= old.last + BREATH + (old.last - old.first) && old.packets.abs_diff(own[0].packets) <= 1
         };
-        let is_machine = own.len() == REPEATS && [trace].into_iter().chain(own.iter().copied()).zip(&own).all(is_repeat);
+        let is_machine =
+            own.len() == REPEATS && [trace].into_iter().chain(own.iter().copied()).zip(&own).all(is_repeat);
         is_machine || earlier.filter(|old| old.talker != trace.talker).any(is_copied)
     }
 }

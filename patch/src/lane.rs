@@ -72,7 +72,9 @@ impl Lane {
     }
 
     pub fn push(&mut self, number: u64, speech: &Speech) {
-        let Some(burst) = self.bursts.iter_mut().find(|burst| burst.number == number && !burst.is_whole) else { return };
+        let Some(burst) = self.bursts.iter_mut().find(|burst| burst.number == number && !burst.is_whole) else {
+            return;
+        };
         let is_after = |sequence: u16| speech.sequence.wrapping_sub(sequence).cast_signed() > 0;
         let place = burst.packets.iter().rposition(|packet| is_after(packet.sequence)).map_or(0, |place| place + 1);
         let is_new = burst.packets.get(place).is_none_or(|packet| packet.sequence != speech.sequence);
@@ -105,7 +107,9 @@ impl Lane {
                 let next = now.checked_sub(CATCH_UP).unwrap_or(now);
                 self.stage = Stage::Sending { group: group.clone(), next, transcoder: None };
             }
-            (E::Denied(_) | E::Revoked(_) | E::QueueCancelled | E::Lost | E::RequestTimedOut, _) => self.let_go(now, client),
+            (E::Denied(_) | E::Revoked(_) | E::QueueCancelled | E::Lost | E::RequestTimedOut, _) => {
+                self.let_go(now, client)
+            }
             _ => {}
         }
     }
@@ -121,7 +125,9 @@ impl Lane {
     /// Does what is due. `group` is `None` while the lane may not ask, and `is_free` says that nobody talks on it.
     pub fn tend(&mut self, now: Instant, client: &mut Client, group: Option<&GroupId>, is_free: bool) -> Vec<Outcome> {
         self.send(now, client);
-        while let Some(burst) = self.bursts.pop_front_if(|it| it.is_whole && it.packets.is_empty() || it.since + STALE <= now) {
+        while let Some(burst) =
+            self.bursts.pop_front_if(|it| it.is_whole && it.packets.is_empty() || it.since + STALE <= now)
+        {
             self.outcomes.extend((!burst.packets.is_empty()).then_some(Outcome::Lost(burst.number)));
             self.let_go(now, client);
             self.stage = Stage::Idle;
@@ -148,11 +154,16 @@ impl Lane {
     }
 
     fn send(&mut self, now: Instant, client: &mut Client) {
-        let (Stage::Sending { group, next, transcoder }, Some(burst)) = (&mut self.stage, self.bursts.front_mut()) else { return };
+        let (Stage::Sending { group, next, transcoder }, Some(burst)) = (&mut self.stage, self.bursts.front_mut())
+        else {
+            return;
+        };
         while let Some(packet) = burst.packets.front().filter(|_| *next <= now) {
             let Some(payload) = client.payload(group).cloned() else { return self.let_go(now, client) };
-            let (length, rate) = (format_of(packet.codec).duration(&packet.payload).unwrap_or_default(), packet.codec.clock_rate());
-            let ticks = burst.sent.map_or(0, |(_, end)| packet.timestamp.wrapping_sub(end).cast_signed().max(0).unsigned_abs());
+            let (length, rate) =
+                (format_of(packet.codec).duration(&packet.payload).unwrap_or_default(), packet.codec.clock_rate());
+            let ticks =
+                burst.sent.map_or(0, |(_, end)| packet.timestamp.wrapping_sub(end).cast_signed().max(0).unsigned_abs());
             // A pause or a lost packet keeps its length, or the listeners' buffers would run dry.
             let gap = (Duration::from_secs(ticks.into()) / rate).min(Duration::from_secs(4));
             client.skip_speech(group, gap);

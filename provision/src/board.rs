@@ -117,9 +117,11 @@ impl Board {
         (self.report)(Report::Failed(trouble));
     }
 
-    pub fn report(&self, report: Report) { (self.report)(report); }
+    pub fn report(&self, report: Report) {
+        (self.report)(report);
+    }
 
-pub fn settle(&self) {
+    pub fn settle(&self) {
         if !self.settled.replace(true) {
             (self.report)(Report::Settled);
         }

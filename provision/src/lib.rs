@@ -22,7 +22,7 @@ use configuration::Library;
 use identity::Session;
 use store::Store;
 pub use tiles::TileClient;
-pub use types::{GroupChange,Options, Order, Report, Service, SignIn, Trouble, UserProfiles};
+pub use types::{GroupChange, Options, Order, Report, Service, SignIn, Trouble, UserProfiles};
 
 /// Dropping it stops it.
 pub struct Provisioner {
@@ -59,9 +59,10 @@ impl Provisioner {
                 while let Some(order) = orders.recv().await {
                     match order {
                         Order::Wake => _ = (to_identity.send(Order::Wake), to_configuration.send(Order::Wake)),
-                        Order::Changed(_) | Order::ChooseProfile(_) | Order::SetAlias(_) | Order::ChangeGroup { .. } => {
-                            _ = to_configuration.send(order)
-                        }
+                        Order::Changed(_)
+                        | Order::ChooseProfile(_)
+                        | Order::SetAlias(_)
+                        | Order::ChangeGroup { .. } => _ = to_configuration.send(order),
                         _ => _ = to_identity.send(order),
                     }
                 }

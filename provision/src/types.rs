@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use mcptt::{ClientId, GroupId}; use mcptt::xml::config::{GroupEdit, NewGroup};
 use mcptt::xml::Change;
+use mcptt::xml::config::{GroupEdit, NewGroup};
+use mcptt::{ClientId, GroupId};
 use sip_agent::profile::Profile;
 use sip_agent::provision::Provision;
 
@@ -30,8 +31,11 @@ pub enum Order {
     ChooseProfile(u32),
     /// Changes the user's alias in the user profile, at the server.
     SetAlias(String),
-/// [`Report::GroupChanged`] follows, with the same ticket.
-ChangeGroup { ticket: u64, change: GroupChange },
+    /// [`Report::GroupChanged`] follows, with the same ticket.
+    ChangeGroup {
+        ticket: u64,
+        change: GroupChange,
+    },
 }
 
 pub enum GroupChange {
@@ -52,7 +56,11 @@ pub enum Report {
     },
     UserProfiles(UserProfiles),
     /// An order could not be carried out.
-    Failed(Trouble), GroupChanged { ticket: u64, result: Result<GroupId, Trouble> },
+    Failed(Trouble),
+    GroupChanged {
+        ticket: u64,
+        result: Result<GroupId, Trouble>,
+    },
     /// Comes once, when the first attempt at everything has its outcome. A sign-in that waits for a person has none.
     Settled,
 }

@@ -33,8 +33,8 @@ pub struct Directory {
     pub accounts: BTreeMap<UserId, Account>,
     pub groups: BTreeMap<GroupId, Group>,
     /// Those of `groups` that are not the town's.
-pub made: MadeGroups,
-/// The kinds of regroup that the system offers.
+    pub made: MadeGroups,
+    /// The kinds of regroup that the system offers.
     pub methods: Vec<RegroupMethod>,
     pub roles: BTreeMap<RoleId, Role>,
     /// Numbered from 1.
@@ -65,7 +65,8 @@ pub struct Account {
     pub secrets: Secrets,
 }
 
-#[derive(Clone, Default, PartialEq)] pub struct Group {
+#[derive(Clone, Default, PartialEq)]
+pub struct Group {
     pub name: String,
     pub kind: GroupKind,
     pub sharing: Option<Sharing>,
@@ -123,7 +124,8 @@ impl Directory {
         let all: Vec<_> = town.groups.iter().map(|group| group.id.clone()).collect();
         let units = town.units.iter().map(|unit| plain(&unit.id, &unit.name, unit.priority, &unit.groups));
         let mut accounts: Vec<_> = units.collect();
-accounts.extend(town.has_partners.then(|| plain(&GATEWAY.into(), &"Partner system".into(), GATEWAY_PRIORITY, &[])));
+        accounts
+            .extend(town.has_partners.then(|| plain(&GATEWAY.into(), &"Partner system".into(), GATEWAY_PRIORITY, &[])));
         accounts.extend(town.desks.iter().map(|desk| Account {
             is_desk: true,
             may_cancel: !desk.no_cancelling,
@@ -169,19 +171,22 @@ accounts.extend(town.has_partners.then(|| plain(&GATEWAY.into(), &"Partner syste
             data_service: town.uri("mcdata+participating"),
             accounts: accounts.collect(),
             groups: groups.collect(),
-            methods: town.regroup.clone(), made: MadeGroups::new(),
+            methods: town.regroup.clone(),
+            made: MadeGroups::new(),
             roles: roles.collect(),
             statuses: town.statuses.clone(),
         }
     }
 
-    pub fn gateway(&self) -> UserId { UserId::new(format!("sip:{GATEWAY}@{}", self.domain)) }
+    pub fn gateway(&self) -> UserId {
+        UserId::new(format!("sip:{GATEWAY}@{}", self.domain))
+    }
 
-/// The preconfigured groups from which regroups can be made.
-pub fn lenders(&self) -> impl Iterator<Item = (&GroupId, &Group)> {
-    let is_offered = self.methods.contains(&RegroupMethod::Preconfigured);
-    self.groups.iter().filter(move |(_, group)| is_offered && group.preconfigured && !group.disabled)
-}
+    /// The preconfigured groups from which regroups can be made.
+    pub fn lenders(&self) -> impl Iterator<Item = (&GroupId, &Group)> {
+        let is_offered = self.methods.contains(&RegroupMethod::Preconfigured);
+        self.groups.iter().filter(move |(_, group)| is_offered && group.preconfigured && !group.disabled)
+    }
 
     pub fn may_take(&self, user: &UserId, role: &RoleId) -> bool {
         let is_desk = self.accounts.get(user).is_some_and(|account| account.is_desk);
@@ -197,7 +202,7 @@ pub fn lenders(&self) -> impl Iterator<Item = (&GroupId, &Group)> {
         });
         let others = self.accounts.iter().take_while(|_| account.is_desk).filter(|(id, _)| *id != user);
         let desks = others.clone().filter(|(_, other)| other.is_desk);
-let roles = self.roles.iter().map(|(id, role)| profile::Role {
+        let roles = self.roles.iter().map(|(id, role)| profile::Role {
             id: id.clone(),
             name: Some(role.name.clone()),
             own: self.may_take(user, id),
@@ -205,7 +210,8 @@ let roles = self.roles.iter().map(|(id, role)| profile::Role {
         let statuses = (1..).zip(self.statuses.clone()).map(|(id, text)| profile::Status { id, text });
         Some(Profile {
             name: Some(account.name.clone()),
-            training: true, desks: desks.map(|(id, _)| id.clone()).collect(),
+            training: true,
+            desks: desks.map(|(id, _)| id.clone()).collect(),
             sip: profile::Sip {
                 server: Some(server.to_string()),
                 user: user.to_string(),

@@ -12,8 +12,11 @@ use sip_agent::profile::{Configuration, Identity, Map, Profile, Sip, Tls};
 
 use crate::Error;
 use crate::directory::{Directory, Secrets};
-use crate::made::MadeGroups; use crate::partners::Card; use mcptt::{GroupId, UserId}; use crate::town::{self, Town};
+use crate::made::MadeGroups;
+use crate::partners::Card;
+use crate::town::{self, Town};
 use crate::web::{Keys, Origin};
+use mcptt::{GroupId, UserId};
 
 /// No desk's id can start with a dot, so no profile takes these names.
 const STATE: &str = ".state.toml";
@@ -21,7 +24,9 @@ const ALIASES: &str = ".aliases.toml";
 const LOCK: &str = ".lock";
 const TOWN: &str = "town.toml";
 const MAP: &str = "town.geojson";
-const MADE: &str = ".groups.toml"; pub const CARD: &str = ".partner.toml"; pub const AUTHORITY: &str = "ca.pem";
+const MADE: &str = ".groups.toml";
+pub const CARD: &str = ".partner.toml";
+pub const AUTHORITY: &str = "ca.pem";
 const PROFILE_HEADING: &str = "# The sandbox writes this profile anew at each start. To change it, make a copy.\n\n";
 const SUBSCRIBER_COLUMNS: &str =
     "id(int,auto) username(string) domain(string) password(string) ha1(string,null) ha1b(string,null)\n";
@@ -50,7 +55,10 @@ pub struct State {
 struct Managed {
     name: Option<String>,
     training: bool,
-    location: Option<mcptt::Position>, desks: Vec<UserId>, mcptt: Regrouping, sip: Sip,
+    location: Option<mcptt::Position>,
+    desks: Vec<UserId>,
+    mcptt: Regrouping,
+    sip: Sip,
     tls: Tls,
     identity: Identity,
     configuration: Configuration,
@@ -59,7 +67,10 @@ struct Managed {
 
 /// The keys of `[mcptt]` that no server gives.
 #[derive(Serialize)]
-struct Regrouping { preconfigured_groups: Vec<GroupId>, partner_groups: Vec<GroupId> }
+struct Regrouping {
+    preconfigured_groups: Vec<GroupId>,
+    partner_groups: Vec<GroupId>,
+}
 
 impl Folder {
     /// The first start puts the built-in town and its map there, for people to change.
@@ -101,24 +112,30 @@ impl Folder {
     }
 
     pub fn made(&self) -> Result<MadeGroups, Error> {
-    match files::read_toml(self.dir.join(MADE)) {
-        Err(files::Error::Missing { .. }) => Ok(MadeGroups::new()),
-        read => Ok(read?),
+        match files::read_toml(self.dir.join(MADE)) {
+            Err(files::Error::Missing { .. }) => Ok(MadeGroups::new()),
+            read => Ok(read?),
+        }
     }
-}
 
-pub fn save_made(&self, made: &MadeGroups) -> Result<(), Error> { Ok(files::write(self.dir.join(MADE), to_toml(made))?) }
+    pub fn save_made(&self, made: &MadeGroups) -> Result<(), Error> {
+        Ok(files::write(self.dir.join(MADE), to_toml(made))?)
+    }
 
-pub fn save_card(&self, card: &Card) -> Result<(), Error> { Ok(files::write_private(self.dir.join(CARD), to_toml(card))?) }
+    pub fn save_card(&self, card: &Card) -> Result<(), Error> {
+        Ok(files::write_private(self.dir.join(CARD), to_toml(card))?)
+    }
 
-/// With an `origin`, the profiles leave to its servers all that they can.
+    /// With an `origin`, the profiles leave to its servers all that they can.
     pub fn save(
         &self,
         state: &State,
         directory: &Directory,
         server: SocketAddr,
         proxies: &[SocketAddr],
-        origin: Option<Origin>, partner_groups: &[GroupId]) -> Result<(), Error> {
+        origin: Option<Origin>,
+        partner_groups: &[GroupId],
+    ) -> Result<(), Error> {
         files::write_private(self.dir.join(STATE), to_toml(state))?;
         let dir = std::path::absolute(&self.dir).map_err(|cause| Error::Folder { dir: self.dir.clone(), cause })?;
         let authority = dir.join(AUTHORITY);
@@ -137,11 +154,24 @@ pub fn save_card(&self, card: &Card) -> Result<(), Error> { Ok(files::write_priv
                     profile.identity.username = Some(account.id.clone());
                     profile.identity.password = Some(account.secrets.sign_in.clone());
                     profile.configuration.initial = Some(origin.initial_configuration());
-                    let Profile { name, training, location, desks, mcptt, sip, tls, identity, configuration, map, .. } = profile;
-let partner_groups = if account.supervises { partner_groups.into() } else { Vec::new() };
-let mcptt = Regrouping { preconfigured_groups: mcptt.preconfigured_groups, partner_groups };
-toml::to_string(&Managed { name, training, location, desks, mcptt, sip, tls, identity, configuration, map })
-                        .map_err(|error| Error::Folder { dir: self.dir.clone(), cause: io::Error::other(error) })?
+                    let Profile {
+                        name, training, location, desks, mcptt, sip, tls, identity, configuration, map, ..
+                    } = profile;
+                    let partner_groups = if account.supervises { partner_groups.into() } else { Vec::new() };
+                    let mcptt = Regrouping { preconfigured_groups: mcptt.preconfigured_groups, partner_groups };
+                    toml::to_string(&Managed {
+                        name,
+                        training,
+                        location,
+                        desks,
+                        mcptt,
+                        sip,
+                        tls,
+                        identity,
+                        configuration,
+                        map,
+                    })
+                    .map_err(|error| Error::Folder { dir: self.dir.clone(), cause: io::Error::other(error) })?
                 }
                 None => to_toml(&profile),
             };

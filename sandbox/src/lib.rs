@@ -7,7 +7,9 @@
 pub mod clips;
 pub mod directory;
 mod folder;
-pub mod made; mod partners; mod radios;
+pub mod made;
+mod partners;
+mod radios;
 mod running;
 pub mod system;
 pub mod town;
@@ -17,7 +19,8 @@ use std::io;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::path::PathBuf;
 
-pub use partners::Partner; pub use running::Sandbox;
+pub use partners::Partner;
+pub use running::Sandbox;
 pub use sip_agent::sdp::Codec;
 
 /// In seconds.
@@ -43,9 +46,9 @@ pub struct Options {
     pub is_static: bool,
     /// How long an access token lasts, in seconds.
     pub token_life: u32,
-/// In place of the town's, since partners must differ in it.
-pub domain: Option<String>,
-pub partners: Vec<Partner>,
+    /// In place of the town's, since partners must differ in it.
+    pub domain: Option<String>,
+    pub partners: Vec<Partner>,
 }
 
 /// What a trainer or a test can make happen.
@@ -123,10 +126,10 @@ pub enum Error {
     Keys(String),
     #[error("a new domain needs a restart of the sandbox")]
     NewDomain,
-#[error("the domain must be a host name that ends in .invalid, so that it is no real system's")]
-RealDomain,
-#[error("the partner in {} has this sandbox's domain; give one of them another with --domain", .0.display())]
-SameDomain(PathBuf),
+    #[error("the domain must be a host name that ends in .invalid, so that it is no real system's")]
+    RealDomain,
+    #[error("the partner in {} has this sandbox's domain; give one of them another with --domain", .0.display())]
+    SameDomain(PathBuf),
     #[error("the town has no {0} {1:?}")]
     Unknown(&'static str, String),
     #[error("the unit {unit:?} is not in the group {group:?}")]
@@ -151,7 +154,9 @@ impl Options {
             port: None,
             proxies: Vec::new(),
             is_static: false,
-            token_life: TOKEN_LIFE, domain: None, partners: Vec::new(),
+            token_life: TOKEN_LIFE,
+            domain: None,
+            partners: Vec::new(),
         }
     }
 }

@@ -44,7 +44,11 @@ impl Directory {
         for (id, made) in lasting.into_iter().chain(regroups) {
             let group = self.group_of(made);
             let is_shared = made.parts.iter().chain([id]).any(|id| !self.is_ours(id));
-            let entitled = if made.is_regroup() { Vec::from_iter(is_shared.then(|| self.gateway())) } else { group.members.clone() };
+            let entitled = if made.is_regroup() {
+                Vec::from_iter(is_shared.then(|| self.gateway()))
+            } else {
+                group.members.clone()
+            };
             for user in entitled {
                 self.accounts.entry(user).and_modify(|account| account.groups.push(id.clone()));
             }

@@ -15,7 +15,9 @@ use tokio::sync::{mpsc, oneshot, watch};
 
 use crate::directory::Directory;
 use crate::folder::{Folder, State};
-use crate::made::MadeGroups; use crate::partners::gateway; use crate::system::{Config, Denial, Documents, Edit, System};
+use crate::made::MadeGroups;
+use crate::partners::gateway;
+use crate::system::{Config, Denial, Documents, Edit, System};
 use crate::town::{Keeper, Town};
 use crate::web::{DATA_SCOPE, Keys, Library, Origin, SERVICE_SCOPE, Site, Tokens};
 use crate::{Command, Error, Options, radios, system};
@@ -23,7 +25,8 @@ use crate::{Command, Error, Options, radios, system};
 /// It stops when dropped.
 pub struct Sandbox {
     _keeper: Worker,
-    _gateways: Vec<Worker>, _radios: Worker,
+    _gateways: Vec<Worker>,
+    _radios: Worker,
     _web: Option<Worker>,
     _system: Worker,
     changes: mpsc::UnboundedSender<Change>,
@@ -36,7 +39,9 @@ pub struct Sandbox {
 /// What the system's thread is told.
 pub enum Change {
     Command(system::Command),
-    Directory(Box<Directory>), Documents(Documents), Group(GroupId, Box<Edit>, oneshot::Sender<Result<(), Denial>>),
+    Directory(Box<Directory>),
+    Documents(Documents),
+    Group(GroupId, Box<Edit>, oneshot::Sender<Result<(), Denial>>),
 }
 
 /// A thread with a runtime of its own.
@@ -60,27 +65,38 @@ impl Sandbox {
 
         let (changes, inbox) = mpsc::unbounded_channel();
         let made = folder.made()?;
-let (news, current) = watch::channel(Arc::new(directory.clone().with(&made)));
-let content = (town.clone(), current.clone());
+        let (news, current) = watch::channel(Arc::new(directory.clone().with(&made)));
+        let content = (town.clone(), current.clone());
         let web =
             (!options.is_static).then(|| start_web(&options, &folder, &mut keeper.state, content, changes.clone()));
         let (web, site) = web.transpose()?.unzip();
         let served =
             (options.clone(), directory.clone(), site.clone(), keeper.state.sip_port, keeper.state.media_ports);
-        let (system, Config { sip, ports, .. }) = Worker::start("sandbox", move |ready| serve(served, (made, news), inbox, ready))?;
+        let (system, Config { sip, ports, .. }) =
+            Worker::start("sandbox", move |ready| serve(served, (made, news), inbox, ready))?;
         (keeper.state.sip_port, keeper.state.media_ports) = (sip.port(), Some(ports));
         keeper.save(&directory)?;
         let gateways = options.partners.iter().map(|partner| {
-    let (partner, current) = (partner.clone(), current.clone());
-    Worker::spawn("gateway", move || gateway::run(partner, sip, current))
-});
-let gateways = gateways.collect::<Result<_, _>>()?;
-let ((cues, cued), first, directory) = (mpsc::unbounded_channel(), town.clone(), current.clone());
+            let (partner, current) = (partner.clone(), current.clone());
+            Worker::spawn("gateway", move || gateway::run(partner, sip, current))
+        });
+        let gateways = gateways.collect::<Result<_, _>>()?;
+        let ((cues, cued), first, directory) = (mpsc::unbounded_channel(), town.clone(), current.clone());
         let (radios, ()) =
             Worker::start("radios", move |ready| radios::run((options, first, directory, sip), cued, ready))?;
         let watching = keeper.watch(site, changes.clone(), current);
         let keeper = Worker::spawn("town", move || watching)?;
-        Ok(Self { _keeper: keeper, _gateways: gateways, _radios: radios, _web: web, _system: system, changes, cues, town, folder })
+        Ok(Self {
+            _keeper: keeper,
+            _gateways: gateways,
+            _radios: radios,
+            _web: web,
+            _system: system,
+            changes,
+            cues,
+            town,
+            folder,
+        })
     }
 
     /// The profile of the desk with this id.
@@ -160,9 +176,15 @@ fn start_web(
     (state.web_port, state.keys) = (origin.0.port(), Some(keys));
 
     let (told, content) = (system.clone(), (town, directory.borrow().clone()));
-let tell = move |documents| drop(told.send(Change::Documents(documents)));
+    let tell = move |documents| drop(told.send(Change::Documents(documents)));
     let library = Library::open((origin, options.codec), content, folder.aliases(), tell)?;
-    let site = Arc::new(Site::new(origin, Tokens::new(origin, &token_key, options.token_life), library, (system, directory), options.partners.clone()));
+    let site = Arc::new(Site::new(
+        origin,
+        Tokens::new(origin, &token_key, options.token_life),
+        library,
+        (system, directory),
+        options.partners.clone(),
+    ));
     Worker::start("web", async move |ready| match tokio::net::TcpListener::from_std(listener) {
         Ok(listener) => {
             drop(ready.send(Ok(site.clone())));
@@ -174,7 +196,8 @@ let tell = move |documents| drop(told.send(Change::Documents(documents)));
 
 async fn serve(
     (options, directory, site, sip_port, media_ports): (Options, Directory, Option<Arc<Site>>, u16, Option<Ports>),
-    (made, news): (MadeGroups, watch::Sender<Arc<Directory>>), mut changes: mpsc::UnboundedReceiver<Change>,
+    (made, news): (MadeGroups, watch::Sender<Arc<Directory>>),
+    mut changes: mpsc::UnboundedReceiver<Change>,
     ready: SyncSender<Result<Config, Error>>,
 ) {
     let Options { address, codec, pre_established, port, proxies, .. } = options;
@@ -197,10 +220,10 @@ async fn serve(
     };
     let mut driver = Driver::new(System::new(Instant::now(), directory, config.clone()), sockets);
     driver.machine.restore(Instant::now(), &made);
-// The others have started with the same.
-driver.machine.poll_directory();
-let share = |system: &mut System| system.poll_directory().map(|directory| news.send_replace(Arc::new(directory)));
-audio::raise_priority();
+    // The others have started with the same.
+    driver.machine.poll_directory();
+    let share = |system: &mut System| system.poll_directory().map(|directory| news.send_replace(Arc::new(directory)));
+    audio::raise_priority();
     drop(ready.send(Ok(config)));
     loop {
         tokio::select! {

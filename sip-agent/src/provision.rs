@@ -196,8 +196,11 @@ impl Provision {
             alert_group: None,
             watches: Vec::new(),
             roles: roles.collect(),
-            data: None, documents: BTreeMap::new(), regroups: Vec::new(), rules: BTreeMap::new(),
-supervision: Supervision { lenders: profile.mcptt.preconfigured_groups.clone(), ..Supervision::default() },
+            data: None,
+            documents: BTreeMap::new(),
+            regroups: Vec::new(),
+            rules: BTreeMap::new(),
+            supervision: Supervision { lenders: profile.mcptt.preconfigured_groups.clone(), ..Supervision::default() },
         };
         provision.data = profile.mcdata.service.clone().map(|service| Data::of(profile, &provision, service));
         provision

@@ -48,12 +48,13 @@ impl Refusal {
     pub const MAY_NOT_START_PRIVATE_CALL: Self =
         Self::new(403, 158, "user not authorised to request a remotely initiated private call");
     pub const MAY_NOT_REGROUP: Self = Self::new(403, 160, "user not authorised to request creation of a regroup");
-pub const MAY_NOT_TEAR_DOWN: Self = Self::new(403, 161, "user not authorised to request removal of a regroup");
-pub const NO_SUCH_REGROUP: Self = Self::new(404, 163, "the group identity indicated in the request does not exist");
-pub const ID_IN_USE: Self = Self::new(403, 165, "group ID for regroup already in use");
-pub const PART_IN_EMERGENCY: Self = Self::new(403, 166, "constituent group is in an emergency call state");
-pub const ONLY_LENDS: Self = Self::new(403, 167, "call is not allowed on the preconfigured group");
-pub const REGROUP_IN_EMERGENCY: Self = Self::new(403, 169, "user is not authorised to remove regroup in an emergency state");
+    pub const MAY_NOT_TEAR_DOWN: Self = Self::new(403, 161, "user not authorised to request removal of a regroup");
+    pub const NO_SUCH_REGROUP: Self = Self::new(404, 163, "the group identity indicated in the request does not exist");
+    pub const ID_IN_USE: Self = Self::new(403, 165, "group ID for regroup already in use");
+    pub const PART_IN_EMERGENCY: Self = Self::new(403, 166, "constituent group is in an emergency call state");
+    pub const ONLY_LENDS: Self = Self::new(403, 167, "call is not allowed on the preconfigured group");
+    pub const REGROUP_IN_EMERGENCY: Self =
+        Self::new(403, 169, "user is not authorised to remove regroup in an emergency state");
     pub const FORWARDED: Self = Self::new(480, 175, "call is forwarded");
     /// These two are MCData's (TS 24.282 4.9).
     pub const TOO_LONG: Self = Self::new(403, 203, "message too large to send over signalling control plane");

@@ -12,7 +12,10 @@ from support.process import Host
 Element = ElementTree.Element
 
 MCPTT_INFO = "urn:3gpp:ns:mcpttInfo:1.0"
+AFFILIATION_COMMAND, REGROUP = "urn:3gpp:ns:affiliationCommand:1.0", "urn:3gpp:ns:preconfiguredRegroup:1.0"
 SCHEMAS = {
+    AFFILIATION_COMMAND: "24379_F.4.2_affiliationCommand.xsd",
+    REGROUP: "24379_F.7.2_preconfiguredRegroup.xsd",
     MCPTT_INFO: "24379_F.1.2_mcpttInfo.xsd",
     "urn:3gpp:ns:mcpttLocationInfo:1.0": "24379_F.3.2_mcpttLocationInfo.xsd",
     "urn:ietf:params:xml:ns:conference-info": "rfc4575_conference-info.xsd",

@@ -5,9 +5,11 @@ from xml.etree import ElementTree
 import pytest
 
 from support.bodies import (
+    AFFILIATION_COMMAND,
     INFO,
     PIDF,
     REGINFO,
+    REGROUP,
     SCHEMAS,
     TUPLE_ID_CONFLICT,
     bodies,
@@ -36,7 +38,7 @@ def test_xmllint_accepts_every_body_but_for_the_client_id_in_a_pidf_tuple(host, 
     [refer] = requests(pre_established.first.sent, "REFER")
     assert (INFO, bodies(refer.payload)[INFO]) in found
     used = {namespace(e) for _, document in found for e in ElementTree.fromstring(document).iter()}
-    only_on_request = {"urn:3gpp:ns:mcpttLocationInfo:1.0", "urn:ietf:params:xml:ns:conference-info"}
+    only_on_request = {"urn:ietf:params:xml:ns:conference-info", AFFILIATION_COMMAND, REGROUP}
     assert used == {*SCHEMAS, REGINFO} - only_on_request
 
 

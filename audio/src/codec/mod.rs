@@ -2,7 +2,8 @@
 
 mod amr_payload;
 mod amr_wb;
-mod thirds; mod transcode;
+mod thirds;
+mod transcode;
 
 pub use transcode::Transcoder;
 

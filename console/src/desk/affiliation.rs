@@ -32,7 +32,9 @@ impl Desk {
         if affiliate.is_empty() && deaffiliate.is_empty() {
             return;
         }
-        if let Some(&oldest) = self.influences.requests.keys().next().filter(|_| self.influences.requests.len() >= MAX_REQUESTS) {
+        if let Some(&oldest) =
+            self.influences.requests.keys().next().filter(|_| self.influences.requests.len() >= MAX_REQUESTS)
+        {
             drop(self.answer_affiliation_request(oldest, false));
         }
         self.influences.last_request += 1;
@@ -44,7 +46,8 @@ impl Desk {
     }
 
     pub(super) fn answer_affiliation_request(&mut self, number: u64, accept: bool) -> Result<(), Problem> {
-        let asked = self.influences.requests.remove(&number).ok_or_else(|| Problem::new("That request has been answered."))?;
+        let asked =
+            self.influences.requests.remove(&number).ok_or_else(|| Problem::new("That request has been answered."))?;
         // Leaving goes first, to make room under the limit.
         let changes = asked.deaffiliate.iter().map(|it| (it, false)).chain(asked.affiliate.iter().map(|it| (it, true)));
         for (Group { id, name, .. }, on) in changes.filter(|_| accept) {
@@ -60,7 +63,9 @@ impl Desk {
     }
 
     pub(super) fn on_affiliations_imposed(&mut self, change: &AffiliationCommand) {
-        for (ids, on, done) in [(&change.affiliate, true, "affiliated to"), (&change.deaffiliate, false, "taken out of")] {
+        for (ids, on, done) in
+            [(&change.affiliate, true, "affiliated to"), (&change.deaffiliate, false, "taken out of")]
+        {
             for id in ids {
                 self.add_tile(id);
                 self.remember(|preferences| preferences.groups.entry(id.clone()).or_default().monitor = Some(on));
@@ -74,7 +79,8 @@ impl Desk {
     }
 
     pub(super) fn on_selected_by(&mut self, group: GroupId, by: &UserId) -> Result<(), Problem> {
-        let message = format!("{} has made {} this desk's selected group.", self.name_of(Some(by)), self.name_of_group(&group));
+        let message =
+            format!("{} has made {} this desk's selected group.", self.name_of(Some(by)), self.name_of_group(&group));
         self.sound.engine.tone(Tone::Notice);
         self.bulletin.tell(Event::Notice { message });
         self.select(group)
@@ -82,14 +88,22 @@ impl Desk {
 
     pub(super) fn follow_rules(&mut self) {
         let roles = self.held_roles();
-        let verdicts = self.provision().rules.iter().filter_map(|(id, it)| Some((id.clone(), it.verdict(self.profile.location, &roles)?)));
+        let verdicts = self
+            .provision()
+            .rules
+            .iter()
+            .filter_map(|(id, it)| Some((id.clone(), it.verdict(self.profile.location, &roles)?)));
         let verdicts: BTreeMap<_, _> = verdicts.filter(|(id, _)| self.tiles.contains_key(id)).collect();
         let before = std::mem::replace(&mut self.influences.verdicts, verdicts.clone());
         for (id, on) in verdicts {
             if before.get(&id) == Some(&on) || self.monitors(&id) == on {
                 continue;
             }
-            let rule = format!("A rule in the user's profile {} {}", if on { "affiliates this desk to" } else { "takes this desk out of" }, self.name_of_group(&id));
+            let rule = format!(
+                "A rule in the user's profile {} {}",
+                if on { "affiliates this desk to" } else { "takes this desk out of" },
+                self.name_of_group(&id)
+            );
             match self.affiliate(&id, on) {
                 Ok(()) => self.bulletin.tell(Event::Notice { message: format!("{rule}.") }),
                 Err(cause) => self.bulletin.error(about(&format!("{rule}, and that failed"), cause)),
@@ -99,12 +113,15 @@ impl Desk {
 
     /// Whether the rules let the dispatcher make this change.
     pub(super) fn check_rules(&self, id: &GroupId, on: bool) -> Result<(), Problem> {
-        let is_bound = self.influences.verdicts.get(id) == Some(&true) && self.provision().rules.get(id).is_some_and(|it| it.is_binding);
+        let is_bound = self.influences.verdicts.get(id) == Some(&true)
+            && self.provision().rules.get(id).is_some_and(|it| it.is_binding);
         let name = self.name_of_group(id);
         if on && is_outside(self.provision(), id, self.profile.location) {
-            Err(Problem::new(format!("This desk is outside the area in which {name} may be used.")).remedy("Check location in the profile."))
+            Err(Problem::new(format!("This desk is outside the area in which {name} may be used."))
+                .remedy("Check location in the profile."))
         } else if !on && is_bound {
-            Err(Problem::new(format!("A rule keeps this desk in {name}, because of its role or its place.")).remedy("Drop the role first."))
+            Err(Problem::new(format!("A rule keeps this desk in {name}, because of its role or its place."))
+                .remedy("Drop the role first."))
         } else {
             Ok(())
         }
@@ -113,6 +130,7 @@ impl Desk {
 
 /// 9.2.1.7.3. A desk does not move, so the two kinds of area come to the same.
 pub fn is_outside(provision: &Provision, id: &GroupId, position: Option<Position>) -> bool {
-    let mut areas = provision.documents.get(id).into_iter().flat_map(|it| it.permitted_area.iter().chain(&it.mandatory_area));
+    let mut areas =
+        provision.documents.get(id).into_iter().flat_map(|it| it.permitted_area.iter().chain(&it.mandatory_area));
     position.is_some_and(|position| areas.any(|area| area.has(position) == Some(false)))
 }

@@ -21,18 +21,22 @@ impl Desk {
         match command {
             Command::Select { group } => self.select(group)?,
             Command::Ptt { down: true, group, control, broadcast, all_points } => {
-let groups = if all_points == Some(true) { Some(self.all_points()?) } else { group.map(|group| vec![group]) };
-self.key_down(control.unwrap_or_default(), groups, broadcast == Some(true))?
+                let groups =
+                    if all_points == Some(true) { Some(self.all_points()?) } else { group.map(|group| vec![group]) };
+                self.key_down(control.unwrap_or_default(), groups, broadcast == Some(true))?
             }
             Command::Ptt { down: false, control, .. } => self.key_up(&control.unwrap_or_default()),
             Command::MultiSelect { groups } => self.multi_select(groups)?,
             Command::Affiliate { group, on } => self.affiliate(&group, on)?,
-            Command::Join { group } => { let group = self.carrier(&group);
+            Command::Join { group } => {
+                let group = self.carrier(&group);
                 self.group(&group)?;
                 self.check_usable(&group, false)?;
                 self.radio.machine.join(Instant::now(), &group, true);
             }
-            Command::Leave { group } => self.leave(&self.carrier(&group))?, Command::ListParticipants { group } => { let group = self.carrier(&group);
+            Command::Leave { group } => self.leave(&self.carrier(&group))?,
+            Command::ListParticipants { group } => {
+                let group = self.carrier(&group);
                 self.check_in_call(&group)?;
                 self.radio.machine.list_participants(Instant::now(), &group);
             }
@@ -90,26 +94,32 @@ self.key_down(control.unwrap_or_default(), groups, broadcast == Some(true))?
             Command::SetService { service, on } => self.set_service(service, on)?,
             Command::SetDispatcher { name } => self.set_dispatcher(name)?,
             Command::Regroup(request) => self.regroup(request)?,
-Command::PreviewRegroup(request) => self.bulletin.tell(Event::RegroupPreview(Box::new(self.preview(request)))),
-Command::TearDown { group } => self.tear_down(&group, false)?,
-Command::EndPatch { patch } => self.end_patch(patch, false)?,
-Command::Extend { group: Some(group), patch: None, seconds } => self.extend_regroup(&group, seconds)?,
-Command::Extend { group: None, patch: Some(patch), seconds } => self.extend_patch(patch, seconds)?,
-Command::Extend { .. } => return Err(Problem::new("Give either a regroup's group or a patch.")),
-Command::SavePlan(plan) => self.save_plan(plan)?,
-Command::ApplyPlan { name } => self.apply_plan(&name)?,
-Command::DeletePlan { name } => self.delete_plan(&name)?,
-Command::CreateGroup { name, users } => self.create_group(name, users)?,
-Command::EditGroup { group, name, users } => self.edit_group(group, name, users)?,
-Command::DeleteGroup { group } => self.delete_group(group)?,
-Command::Watch { groups, users } => self.watch(groups, users)?,
-Command::OrderUnits { users, group, action, negotiated } => self.order_units(users, group, action, negotiated == Some(true))?,
-Command::AnswerAffiliationRequest { request, accept } => self.answer_affiliation_request(request, accept)?,
-Command::PreviewNames { path, base64 } => self.preview_names(path, base64),
-Command::ImportNames => self.import_names()?,
+            Command::PreviewRegroup(request) => {
+                self.bulletin.tell(Event::RegroupPreview(Box::new(self.preview(request))))
+            }
+            Command::TearDown { group } => self.tear_down(&group, false)?,
+            Command::EndPatch { patch } => self.end_patch(patch, false)?,
+            Command::Extend { group: Some(group), patch: None, seconds } => self.extend_regroup(&group, seconds)?,
+            Command::Extend { group: None, patch: Some(patch), seconds } => self.extend_patch(patch, seconds)?,
+            Command::Extend { .. } => return Err(Problem::new("Give either a regroup's group or a patch.")),
+            Command::SavePlan(plan) => self.save_plan(plan)?,
+            Command::ApplyPlan { name } => self.apply_plan(&name)?,
+            Command::DeletePlan { name } => self.delete_plan(&name)?,
+            Command::CreateGroup { name, users } => self.create_group(name, users)?,
+            Command::EditGroup { group, name, users } => self.edit_group(group, name, users)?,
+            Command::DeleteGroup { group } => self.delete_group(group)?,
+            Command::Watch { groups, users } => self.watch(groups, users)?,
+            Command::OrderUnits { users, group, action, negotiated } => {
+                self.order_units(users, group, action, negotiated == Some(true))?
+            }
+            Command::AnswerAffiliationRequest { request, accept } => {
+                self.answer_affiliation_request(request, accept)?
+            }
+            Command::PreviewNames { path, base64 } => self.preview_names(path, base64),
+            Command::ImportNames => self.import_names()?,
             Command::SignOut => self.provisioner.send(Order::SignOut),
             Command::ChooseUserProfile { index } => self.provisioner.send(Order::ChooseProfile(index)),
-            
+
             Command::SetAlias { alias } => self.provisioner.send(Order::SetAlias(alias)),
         }
         Ok(())
@@ -141,11 +151,13 @@ Command::ImportNames => self.import_names()?,
 
     pub(super) fn affiliate(&mut self, id: &GroupId, on: bool) -> Result<(), Problem> {
         let name = &self.group(id)?.name;
-if self.regroups.contains_key(id) {
-    return Err(Problem::new(format!("{name} is a regroup, which is heard through its parts.")).remedy("Change the affiliation to those, or mute it."));
-}
-self.check_rules(id, on)?;
-if on { self.check_may_affiliate(id)?;
+        if self.regroups.contains_key(id) {
+            return Err(Problem::new(format!("{name} is a regroup, which is heard through its parts."))
+                .remedy("Change the affiliation to those, or mute it."));
+        }
+        self.check_rules(id, on)?;
+        if on {
+            self.check_may_affiliate(id)?;
         } else {
             self.cut_off(id, Problem::new("This desk has left the group."), Tone::Deny);
         }
@@ -192,9 +204,11 @@ if on { self.check_may_affiliate(id)?;
     }
 
     /// What is remembered for the user who is signed in.
-pub(super) fn saved(&self) -> Option<&User> { self.preferences.users.get(&self.provision().user) }
+    pub(super) fn saved(&self) -> Option<&User> {
+        self.preferences.users.get(&self.provision().user)
+    }
 
-pub(super) fn remember_for_user(&mut self, change: impl FnOnce(&mut User)) {
+    pub(super) fn remember_for_user(&mut self, change: impl FnOnce(&mut User)) {
         let user = self.provision().user.clone();
         self.remember(|preferences| change(preferences.users.entry(user).or_default()));
     }

@@ -45,9 +45,17 @@ impl Desk {
         Ok(())
     }
 
-    pub(super) fn edit_group(&mut self, id: GroupId, name: Option<String>, users: Option<Vec<UserId>>) -> Result<(), Problem> {
+    pub(super) fn edit_group(
+        &mut self,
+        id: GroupId,
+        name: Option<String>,
+        users: Option<Vec<UserId>>,
+    ) -> Result<(), Problem> {
         let errand = Errand::Edit(self.check_lasting(&id)?);
-        let edit = GroupEdit { name: name.map(needed_name).transpose()?, members: users.map(|it| self.with_names(it)).transpose()? };
+        let edit = GroupEdit {
+            name: name.map(needed_name).transpose()?,
+            members: users.map(|it| self.with_names(it)).transpose()?,
+        };
         self.change_group(GroupChange::Edit(id, edit), errand);
         Ok(())
     }
@@ -98,9 +106,13 @@ impl Desk {
         let own = provision.groups.iter().map(|group| &group.id).filter(|id| provision.documents.contains_key(*id));
         let details = own.chain(&provision.supervision.lenders).chain(partners).map(|id| {
             let (document, is_partner) = (provision.documents.get(id), partners.contains(id));
-            let members = document.filter(|it| !it.members.is_empty()).map(|it| it.members.iter().map(|it| it.id.clone()).collect());
+            let members = document
+                .filter(|it| !it.members.is_empty())
+                .map(|it| it.members.iter().map(|it| it.id.clone()).collect());
             let why = match (document, is_partner) {
-                (Some(_), true) => "The partner system does not trust this one with its members, so they are not shown.",
+                (Some(_), true) => {
+                    "The partner system does not trust this one with its members, so they are not shown."
+                }
                 (None, true) => "The partner system has not given this group's document.",
                 _ => "The system does not say who the members are.",
             };
@@ -125,7 +137,8 @@ impl Desk {
 
     fn check_makes_groups(&self) -> Result<(), Problem> {
         if !self.provision().supervision.makes_groups {
-            return Err(Problem::new("This system has no group server that takes new groups.").remedy("Ask the system's operator."));
+            return Err(Problem::new("This system has no group server that takes new groups.")
+                .remedy("Ask the system's operator."));
         }
         allowed(self.permissions().create_group, "make or change groups")
     }

@@ -30,7 +30,8 @@ pub enum Own {
 
 impl Desk {
     pub(super) fn on_floor(&mut self, group: &GroupId, event: floor::Event) {
-        self.tell_lane(group, &event); let (problem, tone) = match event {
+        self.tell_lane(group, &event);
+        let (problem, tone) = match event {
             floor::Event::Granted(grant) => return self.on_granted(group, grant.duration),
             floor::Event::Queued { position } => return self.on_queued(group, position),
             floor::Event::Taken(talker) => {
@@ -72,18 +73,24 @@ impl Desk {
     pub(super) fn change_floor(&mut self, group: &GroupId, change: impl FnOnce(&mut Floor)) {
         let Some(tile) = self.tiles.get_mut(group) else { return };
         change(&mut tile.floor);
-self.show_floor(group);
-self.parts_of(group).iter().for_each(|part| self.show_floor(part)); }
-
-/// A part has its regroup's floor, unless its own call is still in use.
-pub(super) fn show_floor(&mut self, group: &GroupId) {
-    let floors = [group, &self.carrier(group)].map(|id| self.tiles.get(id).map(|tile| tile.floor.clone()));
-    let floor = floors.into_iter().flatten().find(|it| it.own.is_some() || it.other.is_some() || !it.company.is_empty());
-    let [idle, shown] = [None, floor].map(|floor| self.describe(group, floor.unwrap_or_default()));
-    if self.tiles.get_mut(group).is_some_and(|tile| tile.shown_floor.replace(shown.clone()).unwrap_or(idle) != shown) {
-        self.bulletin.tell(shown);
+        self.show_floor(group);
+        self.parts_of(group).iter().for_each(|part| self.show_floor(part));
     }
-}
+
+    /// A part has its regroup's floor, unless its own call is still in use.
+    pub(super) fn show_floor(&mut self, group: &GroupId) {
+        let floors = [group, &self.carrier(group)].map(|id| self.tiles.get(id).map(|tile| tile.floor.clone()));
+        let floor =
+            floors.into_iter().flatten().find(|it| it.own.is_some() || it.other.is_some() || !it.company.is_empty());
+        let [idle, shown] = [None, floor].map(|floor| self.describe(group, floor.unwrap_or_default()));
+        if self
+            .tiles
+            .get_mut(group)
+            .is_some_and(|tile| tile.shown_floor.replace(shown.clone()).unwrap_or(idle) != shown)
+        {
+            self.bulletin.tell(shown);
+        }
+    }
 
     /// Whether one talker's speech says nothing of another's end.
     pub(super) fn is_shared(&self, group: &GroupId) -> bool {

@@ -36,7 +36,10 @@ pub struct Forming {
 enum Asked {
     Make(RegroupRequest),
     /// With its name.
-    TearDown { name: String, on_time: bool },
+    TearDown {
+        name: String,
+        on_time: bool,
+    },
 }
 
 impl Forming {
@@ -49,7 +52,8 @@ impl Desk {
     pub(super) fn regroup(&mut self, request: RegroupRequest) -> Result<(), Problem> {
         let method = self.check_regroup(&request)?;
         let parts = request.groups.clone().unwrap_or_default();
-        let unnamed = || if parts.is_empty() { "Units".into() } else { self.names_of(&parts).chars().take(60).collect() };
+        let unnamed =
+            || if parts.is_empty() { "Units".into() } else { self.names_of(&parts).chars().take(60).collect() };
         let name = checked_name(Some(request.name.clone()))?.unwrap_or_else(unnamed);
         let term = Term::new(self.bulletin.clock.now(), request.seconds);
         if method == RegroupMethod::Patch {
@@ -61,7 +65,15 @@ impl Desk {
         users.dedup();
         let lender = self.lender_of(&request).filter(|_| method == RegroupMethod::Preconfigured);
         let (id, preview) = (self.new_group_id(&name), self.preview(request.clone()));
-        let own = OwnRegroup { name: name.clone(), owner: self.dispatcher(), term, lender, groups: parts.clone(), users, is_made: false };
+        let own = OwnRegroup {
+            name: name.clone(),
+            owner: self.dispatcher(),
+            term,
+            lender,
+            groups: parts.clone(),
+            users,
+            is_made: false,
+        };
         self.remember_for_user(|user| _ = user.regroups.insert(id.clone(), own.clone()));
         self.forming.asked.insert(id.clone(), Asked::Make(request));
         if method == RegroupMethod::Preconfigured {
@@ -81,15 +93,20 @@ impl Desk {
         let (known, own) = (self.radio.machine.regroups().get(id), self.own_regroup(id));
         let has_lender = known.map(|it| it.lender.is_some()).or(own.map(|it| it.lender.is_some()));
         let name = own.map_or_else(|| self.name_of_group(id), |own| own.name.clone());
-        let has_lender = has_lender.ok_or_else(|| Problem::new(format!("{name} is not a regroup that is in force.")))?;
+        let has_lender =
+            has_lender.ok_or_else(|| Problem::new(format!("{name} is not a regroup that is in force.")))?;
         allowed(self.permissions().regroup, "tear down a regroup")?;
         self.check_online()?;
         // TS 24.379 16.2.1.2.
         if self.radio.machine.urgency(id) == Some(Urgency::Emergency) {
-            return Err(Problem::new(format!("{name} has an emergency.")).remedy("It can be torn down once that is closed."));
+            return Err(
+                Problem::new(format!("{name} has an emergency.")).remedy("It can be torn down once that is closed.")
+            );
         }
         if self.forming.asked.contains_key(id) {
-            return Err(Problem::new(format!("The system has not yet answered about {name}.")).remedy("Try again in a moment."));
+            return Err(
+                Problem::new(format!("The system has not yet answered about {name}.")).remedy("Try again in a moment.")
+            );
         }
         self.forming.asked.insert(id.clone(), Asked::TearDown { name, on_time });
         if has_lender {
@@ -105,7 +122,11 @@ impl Desk {
         match (self.forming.asked.remove(id), result) {
             (Some(Asked::Make(_)), Ok(made)) => {
                 let Some(own) = self.own_regroup(id).cloned() else { return };
-                let whom = if own.users.is_empty() { self.names_of(&own.groups) } else { list(own.users.iter().map(|it| self.name_of(Some(it)))) };
+                let whom = if own.users.is_empty() {
+                    self.names_of(&own.groups)
+                } else {
+                    list(own.users.iter().map(|it| self.name_of(Some(it))))
+                };
                 self.log_action(format!("Regrouped {whom} as {}.", own.name));
                 self.remember_for_user(|user| {
                     user.regroups.remove(id);
@@ -118,7 +139,10 @@ impl Desk {
                     self.forget_own_regroup(id);
                 }
                 // Another supervisor may have been first, which is known by now.
-                let cause = self.check_regroup(&request).err().map_or(problem.clone(), |cause| Problem { code: problem.code, ..cause });
+                let cause = self
+                    .check_regroup(&request)
+                    .err()
+                    .map_or(problem.clone(), |cause| Problem { code: problem.code, ..cause });
                 self.log_action(format!("Tried to regroup, and could not. {}", cause.message));
                 self.bulletin.error(about("The regroup was not made", cause));
             }
@@ -158,8 +182,15 @@ impl Desk {
     /// Warns of the regroups and patches that end soon, and ends those that are due.
     pub(super) fn time_terms(&mut self) {
         let now = self.bulletin.clock.now();
-        let timed: Vec<_> = self.saved().into_iter().flat_map(|it| &it.regroups).filter_map(|(id, it)| Some((id.clone(), it.term.ends_at?))).collect();
-        for (id, _) in timed.iter().filter(|(_, ends_at)| *ends_at <= now && self.check_online().is_ok()).collect::<Vec<_>>() {
+        let timed: Vec<_> = self
+            .saved()
+            .into_iter()
+            .flat_map(|it| &it.regroups)
+            .filter_map(|(id, it)| Some((id.clone(), it.term.ends_at?)))
+            .collect();
+        for (id, _) in
+            timed.iter().filter(|(_, ends_at)| *ends_at <= now && self.check_online().is_ok()).collect::<Vec<_>>()
+        {
             let is_resting = self.forming.overdue.get(id).is_some_and(|(_, until)| *until > Instant::now());
             if !is_resting && !self.forming.asked.contains_key(id) {
                 self.tear_down(id, true).unwrap_or_else(|problem| self.note_overdue(id, problem));
@@ -173,7 +204,8 @@ impl Desk {
     /// Takes up what this user had made when the console last stopped.
     pub(super) fn resume_regroups(&mut self) {
         let saved = self.saved().into_iter().flat_map(|user| &user.regroups);
-        let creations: Vec<_> = saved.filter(|(_, own)| own.lender.is_some() && own.is_made).map(|(id, own)| own.creation(id)).collect();
+        let creations: Vec<_> =
+            saved.filter(|(_, own)| own.lender.is_some() && own.is_made).map(|(id, own)| own.creation(id)).collect();
         creations.into_iter().for_each(|creation| self.radio.machine.recall_regroup(Instant::now(), creation));
         self.resume_patches();
         self.time_terms();
@@ -192,7 +224,8 @@ impl Desk {
 
     pub(super) fn warn_of_end(&mut self, name: &str) {
         self.sound.engine.tone(Tone::Notice);
-        self.bulletin.tell(Event::Notice { message: format!("{name} ends soon. Extend it in Groups if it is still needed.") });
+        self.bulletin
+            .tell(Event::Notice { message: format!("{name} ends soon. Extend it in Groups if it is still needed.") });
     }
 
     fn note_overdue(&mut self, id: &GroupId, cause: Problem) {

@@ -9,7 +9,8 @@ use provision::{Report, Service, SignIn};
 use sip_agent::profile::short_name;
 use sip_agent::provision::{self as provided, Ban, Provision};
 
-use super::affiliation::is_outside; use super::{Desk, Tile, check_address};
+use super::affiliation::is_outside;
+use super::{Desk, Tile, check_address};
 use crate::{
     AffiliationState, Event, Group, Part, Problem, Restriction, RestrictionKind, SignInState, UserProfile, words,
 };
@@ -53,7 +54,8 @@ impl Desk {
                 let profiles = choices.into_iter().map(|(index, name)| UserProfile { index, name }).collect();
                 self.bulletin.tell(Event::UserProfiles { profiles, chosen, alias });
             }
-            Report::GroupChanged { ticket, result } => self.on_group_changed(ticket, result.map_err(Into::into)), Report::Failed(trouble) => self.bulletin.error(trouble.into()),
+            Report::GroupChanged { ticket, result } => self.on_group_changed(ticket, result.map_err(Into::into)),
+            Report::Failed(trouble) => self.bulletin.error(trouble.into()),
             Report::Settled if self.provision().access_token.is_some() && !self.provision().is_usable() => {
                 self.set_offline(words::no_service())
             }
@@ -66,7 +68,7 @@ impl Desk {
         let chosen = self.preferences.users.get(&provision.user).and_then(|user| user.priority);
         provision.priority = chosen.filter(|&priority| priority > 0).or(provision.priority);
         provision.names.extend(self.importer.names.clone());
-// A tile never moves: a new group goes last, and one that has gone keeps its place until the next start.
+        // A tile never moves: a new group goes last, and one that has gone keeps its place until the next start.
         let mut fresh = std::mem::take(&mut provision.groups);
         for old in self.provision().groups.iter().filter(|old| self.tiles.contains_key(&old.id)) {
             let same = fresh.iter().position(|group| group.id == old.id).map(|place| fresh.remove(place));
@@ -76,20 +78,22 @@ impl Desk {
         provision.groups.append(&mut fresh);
 
         let mut room = provision.max_affiliations.map_or(usize::MAX, usize::from);
-let outside: Vec<_> = provision.groups.iter().map(|group| is_outside(&provision, &group.id, self.profile.location)).collect();
-for (group, is_outside) in provision.groups.iter_mut().zip(outside) {
+        let outside: Vec<_> =
+            provision.groups.iter().map(|group| is_outside(&provision, &group.id, self.profile.location)).collect();
+        for (group, is_outside) in provision.groups.iter_mut().zip(outside) {
             let wanted = self.preferences.group(&group.id).monitor.unwrap_or(group.monitor)
-                && group.ban.is_none_or(Ban::allows_listening) && !is_outside;
+                && group.ban.is_none_or(Ban::allows_listening)
+                && !is_outside;
             group.monitor = wanted && room > 0;
             room -= usize::from(group.monitor);
             let tile = self.tiles.entry(group.id.clone()).or_default();
             (tile.name, tile.over_limit) = (group.name.clone(), wanted && !group.monitor);
         }
         for id in self.talk.groups() {
-    if let Some(ban) = provision.group(&id).and_then(|group| group.ban).filter(|ban| *ban != Ban::NoNewCalls) {
-        self.cut_off(&id, words::ban(ban), Tone::Deny);
-    }
-}
+            if let Some(ban) = provision.group(&id).and_then(|group| group.ban).filter(|ban| *ban != Ban::NoNewCalls) {
+                self.cut_off(&id, words::ban(ban), Tone::Deny);
+            }
+        }
         self.radio.machine.configure(Instant::now(), provision);
     }
 
@@ -121,9 +125,14 @@ for (group, is_outside) in provision.groups.iter_mut().zip(outside) {
         self.show_contacts();
         self.show_roles();
         self.resume_roles();
-        self.show_messaging(); self.show_details(); self.follow_rules();
-if self.resumed_for.replace(self.provision().user.clone()).as_ref() != Some(&self.provision().user) { self.resume_regroups(); }
-self.show_regroups(); self.show_patches();
+        self.show_messaging();
+        self.show_details();
+        self.follow_rules();
+        if self.resumed_for.replace(self.provision().user.clone()).as_ref() != Some(&self.provision().user) {
+            self.resume_regroups();
+        }
+        self.show_regroups();
+        self.show_patches();
         let permissions = self.permissions();
         if self.shown_permissions.replace(permissions) != Some(permissions) {
             self.bulletin.tell(Event::Permissions(permissions));
@@ -136,45 +145,48 @@ self.show_regroups(); self.show_patches();
             return;
         }
         let (mut provision, name) = (self.provision().clone(), short_name(id.as_str()));
-        if provision.group(id).is_none() { provision.groups.push(provided::Group {
-            id: id.clone(),
-            name: name.clone(),
-            kind: Default::default(),
-            monitor: false,
-            ban: None,
-        }); }
+        if provision.group(id).is_none() {
+            provision.groups.push(provided::Group {
+                id: id.clone(),
+                name: name.clone(),
+                kind: Default::default(),
+                monitor: false,
+                ban: None,
+            });
+        }
         self.tiles.insert(id.clone(), Tile { name, guest: true, introduced: true, ..Tile::default() });
         self.radio.machine.configure(Instant::now(), provision);
         self.bulletin.tell(Event::Groups { desk: self.own_party(), groups: self.groups() });
     }
 
     /// For a group that no longer exists. The selection goes to the first of its `heirs` that is monitored.
-pub(super) fn drop_tile(&mut self, id: &GroupId, heirs: &[GroupId], why: Problem) {
-    self.cut_off(id, why, Tone::Deny);
-    self.wind_up(id);
-    self.tiles.remove(id);
-    self.calls.earlier.retain(|earlier| earlier != id);
-    let mut provision = self.provision().clone();
-    if provision.groups.extract_if(.., |group| group.id == *id).count() > 0 {
-        self.radio.machine.configure(Instant::now(), provision);
+    pub(super) fn drop_tile(&mut self, id: &GroupId, heirs: &[GroupId], why: Problem) {
+        self.cut_off(id, why, Tone::Deny);
+        self.wind_up(id);
+        self.tiles.remove(id);
+        self.calls.earlier.retain(|earlier| earlier != id);
+        let mut provision = self.provision().clone();
+        if provision.groups.extract_if(.., |group| group.id == *id).count() > 0 {
+            self.radio.machine.configure(Instant::now(), provision);
+        }
+        if self.multi.contains(id) {
+            let kept = self.multi.iter().chain(heirs).filter(|id| self.tiles.contains_key(id));
+            drop(self.multi_select(kept.cloned().collect()));
+        }
+        if self.selected.take_if(|selected| selected == id).is_some() {
+            let listed = self.provision().groups.iter().map(|group| &group.id);
+            let heir =
+                heirs.iter().chain(listed).filter(|id| self.tiles.contains_key(id)).min_by_key(|id| !self.monitors(id));
+            heir.cloned().into_iter().for_each(|heir| drop(self.select(heir)));
+        }
+        if self.preferences.groups.contains_key(id) {
+            self.remember(|preferences| _ = preferences.groups.remove(id));
+        }
+        self.bulletin.tell(Event::GroupGone { group: id.clone() });
+        self.bulletin.tell(Event::Groups { desk: self.own_party(), groups: self.groups() });
     }
-    if self.multi.contains(id) {
-        let kept = self.multi.iter().chain(heirs).filter(|id| self.tiles.contains_key(id));
-        drop(self.multi_select(kept.cloned().collect()));
-    }
-    if self.selected.take_if(|selected| selected == id).is_some() {
-        let listed = self.provision().groups.iter().map(|group| &group.id);
-        let heir = heirs.iter().chain(listed).filter(|id| self.tiles.contains_key(id)).min_by_key(|id| !self.monitors(id));
-        heir.cloned().into_iter().for_each(|heir| drop(self.select(heir)));
-    }
-    if self.preferences.groups.contains_key(id) {
-        self.remember(|preferences| _ = preferences.groups.remove(id));
-    }
-    self.bulletin.tell(Event::GroupGone { group: id.clone() });
-    self.bulletin.tell(Event::Groups { desk: self.own_party(), groups: self.groups() });
-}
 
-pub(super) fn show_priority(&mut self) {
+    pub(super) fn show_priority(&mut self) {
         let priority = self.provision().priority.unwrap_or(1);
         if self.shown_priority.replace(priority) != Some(priority) {
             self.bulletin.tell(Event::Priority { priority });
@@ -191,13 +203,15 @@ pub(super) fn show_priority(&mut self) {
             Restriction { kind, problem: words::ban(ban) }
         };
         let groups = self.provision().groups.iter().filter(|group| !self.regroups.contains_key(&group.id));
-let regroups = self.regroups.values().map(|it| Group { id: it.group.clone(), name: it.name.clone(), restriction: None });
-groups
+        let regroups =
+            self.regroups.values().map(|it| Group { id: it.group.clone(), name: it.name.clone(), restriction: None });
+        groups
             .map(|group| Group {
                 id: group.id.clone(),
                 name: group.name.clone(),
                 restriction: group.ban.map(restriction),
-            }) .chain(regroups)
+            })
+            .chain(regroups)
             .collect()
     }
 
@@ -216,9 +230,16 @@ groups
     /// Whether the configuration lets the user into the group's call, and with `talking` onto its floor.
     pub(super) fn check_allowed(&self, id: &GroupId, talking: bool) -> Result<(), Problem> {
         let ban_of = |id| self.provision().group(id).and_then(|group| group.ban);
-// In a regroup the user may do what they may in any of its parts.
-let parts = self.parts_of(id);
-match parts.iter().filter(|part| self.monitors(part)).map(ban_of).min_by_key(Option::is_some).unwrap_or(ban_of(id)) { Some(Ban::NoNewCalls) if !talking || self.tile(id)?.in_call => Ok(()),
+        // In a regroup the user may do what they may in any of its parts.
+        let parts = self.parts_of(id);
+        match parts
+            .iter()
+            .filter(|part| self.monitors(part))
+            .map(ban_of)
+            .min_by_key(Option::is_some)
+            .unwrap_or(ban_of(id))
+        {
+            Some(Ban::NoNewCalls) if !talking || self.tile(id)?.in_call => Ok(()),
             Some(Ban::ReceiveOnly) if !talking => Ok(()),
             ban => ban.map_or(Ok(()), |ban| Err(words::ban(ban))),
         }

@@ -26,7 +26,8 @@ impl Desk {
             Some(since) => self.bulletin.tell(Event::Gap { since, until }),
             None => self.bulletin.tell(Event::Ready { groups: self.groups() }),
         }
-        self.resume_roles(); self.time_terms();
+        self.resume_roles();
+        self.time_terms();
     }
 
     pub(super) fn set_offline(&mut self, problem: Problem) {
@@ -34,7 +35,8 @@ impl Desk {
         if before == self.link.state {
             return;
         }
-        self.show_patches(); for group in self.talk.groups() {
+        self.show_patches();
+        for group in self.talk.groups() {
             self.cut_off(&group, problem.clone(), Tone::Deny);
         }
         if before == Some(Ok(())) {

@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 use audio::{Packet, StreamId};
 use mcptt::floor::Talker;
 use mcptt::{GroupId, Ssrc};
-use patch::format_of; use sip_agent::client::Speech;
+use patch::format_of;
+use sip_agent::client::Speech;
 
 use super::Desk;
 use super::recording::Recording;

@@ -1,23 +1,33 @@
 //! The state of one dispatch position, and what each input does to it.
 
 mod actions;
-mod affiliation; mod call_backs; mod documents; mod forming; mod names; mod oversight; mod patches; mod plans; mod preview; mod selection; mod speech;
+mod affiliation;
+mod call_backs;
 mod commands;
 mod dialling;
+mod documents;
 mod emergencies;
 mod floor;
+mod forming;
 mod groups;
 mod link;
 mod listen;
 mod messages;
 mod messaging;
+mod names;
+mod oversight;
+mod patches;
 mod permissions;
+mod plans;
+mod preview;
 mod private;
 mod recording;
 mod regroups;
 mod remote;
 mod roles;
+mod selection;
 mod sound;
+mod speech;
 mod talk;
 mod units;
 mod urgent;
@@ -32,7 +42,8 @@ use sip_agent::client::{self, Client, Fault, Step};
 use sip_agent::net::Driver;
 use sip_agent::profile::{Profile, short_name};
 use sip_agent::provision::Provision;
-use sip_agent::service::Refusal; use sip_agent::sip::Uri;
+use sip_agent::service::Refusal;
+use sip_agent::sip::Uri;
 
 use crate::bulletin::Bulletin;
 use crate::preferences::{Preferences, Saver};
@@ -40,13 +51,20 @@ use crate::{
     AffiliationState, CallBackState, CallState, DeviceChoice, Event, Output, Part, Party, Permissions, PositionSource,
     Problem, SessionKind, words,
 };
-use call_backs::CallBacks; use affiliation::Influences; use documents::Documents; use forming::Forming; pub use names::{Done, Importer}; use oversight::Oversight; use patches::Patches; use regroups::Regroups;
+use affiliation::Influences;
+use call_backs::CallBacks;
+use documents::Documents;
 use emergencies::Emergencies;
 use floor::Floor;
+use forming::Forming;
 use link::Link;
 use listen::Heard;
 use messages::Messages;
+pub use names::{Done, Importer};
+use oversight::Oversight;
+use patches::Patches;
 use private::Calls;
+use regroups::Regroups;
 use roles::Roles;
 use sound::Sound;
 use talk::Talk;
@@ -66,9 +84,17 @@ pub struct Desk {
     /// `None` until there is a group.
     selected: Option<GroupId>,
     /// The groups that go with the selected one.
-multi: Vec<GroupId>, regroups: Regroups, forming: Forming, patches: Patches,
-/// The user whose regroups and patches have been taken up.
-resumed_for: Option<UserId>, documents: Documents, oversight: Oversight, influences: Influences, importer: Importer, shown_priority: Option<u8>,
+    multi: Vec<GroupId>,
+    regroups: Regroups,
+    forming: Forming,
+    patches: Patches,
+    /// The user whose regroups and patches have been taken up.
+    resumed_for: Option<UserId>,
+    documents: Documents,
+    oversight: Oversight,
+    influences: Influences,
+    importer: Importer,
+    shown_priority: Option<u8>,
     shown_permissions: Option<Permissions>,
     shown_contacts: Vec<Party>,
     tiles: BTreeMap<GroupId, Tile>,
@@ -88,7 +114,8 @@ pub struct Parts {
     pub radio: Driver<Client>,
     pub provisioner: Provisioner,
     pub preferences: Preferences,
-    pub saver: Saver, pub importer: Importer,
+    pub saver: Saver,
+    pub importer: Importer,
     pub engine: Engine,
     /// `None` when sound is turned off.
     pub devices: Option<DeviceChoice>,
@@ -104,14 +131,19 @@ struct Tile {
     guest: bool,
     /// It would be monitored, but for the limit on affiliations.
     over_limit: bool,
-    affiliated: bool, in_call: bool,
-/// A call runs, or may, and the desk is not in it.
-is_out: bool, floor: Floor, shown_floor: Option<Event>,
+    affiliated: bool,
+    in_call: bool,
+    /// A call runs, or may, and the desk is not in it.
+    is_out: bool,
+    floor: Floor,
+    shown_floor: Option<Event>,
 }
 
 impl Desk {
     /// Tells how the desk stands at the start.
-    pub fn open(Parts { profile, radio, provisioner, preferences, saver, importer, engine, devices, bulletin }: Parts) -> Self {
+    pub fn open(
+        Parts { profile, radio, provisioner, preferences, saver, importer, engine, devices, bulletin }: Parts,
+    ) -> Self {
         let mut desk = Self {
             next_burst: bulletin.journal.as_ref().map_or(1, journal::Journal::first_free_burst),
             radio,
@@ -124,8 +156,16 @@ impl Desk {
             link: Link::default(),
             dispatcher: None,
             selected: None,
-            multi: Vec::new(), regroups: Regroups::new(), forming: Forming::default(), patches: Patches::default(), resumed_for: None,
-documents: Documents::default(), oversight: Oversight::default(), influences: Influences::default(), importer, shown_priority: None,
+            multi: Vec::new(),
+            regroups: Regroups::new(),
+            forming: Forming::default(),
+            patches: Patches::default(),
+            resumed_for: None,
+            documents: Documents::default(),
+            oversight: Oversight::default(),
+            influences: Influences::default(),
+            importer,
+            shown_priority: None,
             shown_permissions: None,
             shown_contacts: Vec::new(),
             tiles: BTreeMap::new(),
@@ -147,7 +187,8 @@ documents: Documents::default(), oversight: Oversight::default(), influences: In
         desk.show_choices();
         [Output::Headset, Output::Speaker].into_iter().for_each(|output| desk.show_output_volume(output));
         desk.bulletin.tell(Event::TalkKey { key: desk.preferences.talk_key.clone().unwrap_or(USUAL_TALK_KEY.into()) });
-        desk.show_plans(); desk.reopen_emergencies();
+        desk.show_plans();
+        desk.reopen_emergencies();
         desk.reopen_call_backs();
         desk.recall_messages();
         desk.recall_positions();
@@ -186,11 +227,15 @@ documents: Documents::default(), oversight: Oversight::default(), influences: In
             client::Event::CallFailed { group, fault } => {
                 let problem = self.explain(&fault);
                 let is_regrouped = fault.refused().is_some_and(|it| it.code == Some(Refusal::REGROUPED.warning));
-// A bid that a regroup has moved has left its failure behind.
-let has_moved = self.carrier(&group) != group || !self.tiles.contains_key(&group) && !group.is_private_call();
-let is_settled = fault.step != Step::Emergency && (has_moved || self.hold_lane(&group)
-    || is_regrouped && self.await_regroup(&group, &problem) || self.cut_off(&group, problem.clone(), Tone::Deny));
-if !is_settled {
+                // A bid that a regroup has moved has left its failure behind.
+                let has_moved =
+                    self.carrier(&group) != group || !self.tiles.contains_key(&group) && !group.is_private_call();
+                let is_settled = fault.step != Step::Emergency
+                    && (has_moved
+                        || self.hold_lane(&group)
+                        || is_regrouped && self.await_regroup(&group, &problem)
+                        || self.cut_off(&group, problem.clone(), Tone::Deny));
+                if !is_settled {
                     self.bulletin.error(problem);
                 }
             }
@@ -214,16 +259,22 @@ if !is_settled {
                 self.bulletin.tell(Event::Notice { message });
             }
             client::Event::Regroup { group, regroup } => self.on_regroup(group, regroup),
-client::Event::RegroupAnswered { group, result } => {
-    let is_unsure = result.as_ref().is_err_and(|fault| fault.refused().is_none());
-    self.on_regroup_answered(&group, result.map(|()| group.clone()).map_err(|fault| self.explain(&fault)), is_unsure);
-}
-client::Event::GroupState { group, state } => self.on_group_state(group, state),
-client::Event::UserAffiliations { user, presence } => self.on_user_affiliations(user, presence),
-client::Event::Order { order, state } => self.on_order(order, state),
-client::Event::AffiliationAsked { from, command } => self.on_affiliation_asked(from, command),
-client::Event::AffiliationsImposed(change) => self.on_affiliations_imposed(&change),
-client::Event::Selected { group, by } => self.on_selected_by(group, &by).unwrap_or_else(|problem| self.bulletin.error(problem)),
+            client::Event::RegroupAnswered { group, result } => {
+                let is_unsure = result.as_ref().is_err_and(|fault| fault.refused().is_none());
+                self.on_regroup_answered(
+                    &group,
+                    result.map(|()| group.clone()).map_err(|fault| self.explain(&fault)),
+                    is_unsure,
+                );
+            }
+            client::Event::GroupState { group, state } => self.on_group_state(group, state),
+            client::Event::UserAffiliations { user, presence } => self.on_user_affiliations(user, presence),
+            client::Event::Order { order, state } => self.on_order(order, state),
+            client::Event::AffiliationAsked { from, command } => self.on_affiliation_asked(from, command),
+            client::Event::AffiliationsImposed(change) => self.on_affiliations_imposed(&change),
+            client::Event::Selected { group, by } => {
+                self.on_selected_by(group, &by).unwrap_or_else(|problem| self.bulletin.error(problem))
+            }
             client::Event::Declined { group, caller } => {
                 let caller = self.name_of(caller.as_ref());
                 self.bulletin.error(match group {
@@ -250,7 +301,10 @@ client::Event::Selected { group, by } => self.on_selected_by(group, &by).unwrap_
     pub fn handle_timeout(&mut self) {
         self.time_talk();
         self.time_alarm();
-        self.time_ringing(); if self.forming.look_at.is_some_and(|at| at <= Instant::now()) { self.time_terms(); }
+        self.time_ringing();
+        if self.forming.look_at.is_some_and(|at| at <= Instant::now()) {
+            self.time_terms();
+        }
         if self.bulletin.handle_timeout() {
             let problem = Problem::new("The disk does not answer, so an emergency may not be recorded.")
                 .remedy("Note it by hand.");
@@ -260,8 +314,14 @@ client::Event::Selected { group, by } => self.on_selected_by(group, &by).unwrap_
     }
 
     pub fn poll_timeout(&self) -> Option<Instant> {
-        let others =
-            [self.talk.deadline(), self.emergencies.deadline(), self.calls.deadline(), self.forming.look_at, self.patches.deadline(), self.bulletin.poll_timeout()];
+        let others = [
+            self.talk.deadline(),
+            self.emergencies.deadline(),
+            self.calls.deadline(),
+            self.forming.look_at,
+            self.patches.deadline(),
+            self.bulletin.poll_timeout(),
+        ];
         self.heard.iter().map(Heard::ends_at).chain(others.into_iter().flatten()).min()
     }
 
@@ -271,7 +331,8 @@ client::Event::Selected { group, by } => self.on_selected_by(group, &by).unwrap_
             self.radio.machine.wake(Instant::now());
             self.provisioner.send(Order::Wake);
         }
-        self.send_reports(); self.tend_lanes();
+        self.send_reports();
+        self.tend_lanes();
         self.radio.flush();
     }
 
@@ -294,7 +355,9 @@ client::Event::Selected { group, by } => self.on_selected_by(group, &by).unwrap_
             self.tiles.get(&group).is_some_and(|tile| tile.over_limit && state == AffiliationState::NotAffiliated);
         let problem = fault.map(|fault| self.explain(&fault)).or(over_limit.then(|| self.affiliation_limit()));
         self.tiles.entry(group.clone()).and_modify(|tile| tile.affiliated = state == AffiliationState::Affiliated);
-self.bulletin.tell(Event::Affiliation { group, state, problem }); self.show_regroups(); self.show_patches();
+        self.bulletin.tell(Event::Affiliation { group, state, problem });
+        self.show_regroups();
+        self.show_patches();
     }
 
     fn show_call(&mut self, group: GroupId, call: client::CallState) {
@@ -320,8 +383,11 @@ self.bulletin.tell(Event::Affiliation { group, state, problem }); self.show_regr
                 CallState::Unheard
             }
         };
-        self.tiles.entry(group.clone()).and_modify(|tile| (tile.in_call, tile.is_out) = (state == CallState::Active, matches!(state, CallState::Left | CallState::Unheard)));
-self.show_patches();
+        self.tiles.entry(group.clone()).and_modify(|tile| {
+            (tile.in_call, tile.is_out) =
+                (state == CallState::Active, matches!(state, CallState::Left | CallState::Unheard))
+        });
+        self.show_patches();
         if !group.is_private_call() {
             self.set_ringing(&group, state == CallState::Ringing);
         }
@@ -339,13 +405,15 @@ self.show_patches();
     fn name_of_group(&self, id: &GroupId) -> String {
         let for_messages = || Some(self.provision().data.as_ref()?.group(id)?.name.clone());
         let documented = || self.provision().documents.get(id)?.name.clone();
-let name = self.tiles.get(id).map(|tile| tile.name.clone()).or_else(for_messages).or_else(documented);
+        let name = self.tiles.get(id).map(|tile| tile.name.clone()).or_else(for_messages).or_else(documented);
         name.unwrap_or_else(|| short_name(id.as_str()))
     }
 
-    fn is_affiliated(&self, id: &GroupId) -> bool { self.tiles.get(id).is_some_and(|tile| tile.affiliated) }
+    fn is_affiliated(&self, id: &GroupId) -> bool {
+        self.tiles.get(id).is_some_and(|tile| tile.affiliated)
+    }
 
-fn tile(&self, id: &GroupId) -> Result<&Tile, Problem> {
+    fn tile(&self, id: &GroupId) -> Result<&Tile, Problem> {
         self.tiles.get(id).ok_or_else(|| match id.is_private_call() {
             true => words::no_call(),
             false => Problem::new(format!("This desk has no group {id}.")).remedy("Use an id from the list of groups."),

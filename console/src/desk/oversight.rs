@@ -31,12 +31,23 @@ impl Desk {
         }
         groups.iter().map(GroupId::as_str).chain(users.iter().map(UserId::as_str)).try_for_each(check_address)?;
         allowed(users.is_empty() || self.permissions().see_affiliations, "see others' affiliations")?;
-        let unknown = |group: &GroupId| GroupActivity { group: group.clone(), affiliated: None, unattended: false, in_call: None, status: None, problem: None };
+        let unknown = |group: &GroupId| GroupActivity {
+            group: group.clone(),
+            affiliated: None,
+            unattended: false,
+            in_call: None,
+            status: None,
+            problem: None,
+        };
         let unseen = |user: &UserId| UnitAffiliations { user: user.clone(), groups: None, problem: None };
-        for (id, _) in self.oversight.groups.extract_if(.., |id, _| !groups.contains(id)).filter(|(id, it)| *it != unknown(id)) {
+        for (id, _) in
+            self.oversight.groups.extract_if(.., |id, _| !groups.contains(id)).filter(|(id, it)| *it != unknown(id))
+        {
             self.bulletin.tell(Event::GroupActivity(unknown(&id)));
         }
-        for (id, _) in self.oversight.users.extract_if(.., |id, _| !users.contains(id)).filter(|(id, it)| *it != unseen(id)) {
+        for (id, _) in
+            self.oversight.users.extract_if(.., |id, _| !users.contains(id)).filter(|(id, it)| *it != unseen(id))
+        {
             self.bulletin.tell(Event::UnitAffiliations(unseen(&id)));
         }
         groups.iter().for_each(|id| _ = self.oversight.groups.entry(id.clone()).or_insert_with(|| unknown(id)));
@@ -53,7 +64,8 @@ impl Desk {
 
     pub(super) fn on_group_state(&mut self, group: GroupId, state: Result<GroupState, Fault>) {
         let (problem, state) = (state.as_ref().err().map(|fault| self.explain(fault)), state.ok());
-        let affiliated = state.as_ref().map(|it| it.affiliated.iter().map(|(user, _)| user.clone()).collect::<Vec<_>>());
+        let affiliated =
+            state.as_ref().map(|it| it.affiliated.iter().map(|(user, _)| user.clone()).collect::<Vec<_>>());
         // With no list of desks, another desk would pass for a unit.
         let is_alone = |users: &Vec<UserId>| !users.is_empty() && !users.iter().any(|user| self.is_desk(user));
         let unattended = !self.profile.desks.is_empty() && affiliated.as_ref().is_some_and(is_alone);
@@ -85,7 +97,13 @@ impl Desk {
         }
     }
 
-    pub(super) fn order_units(&mut self, users: Vec<UserId>, group: GroupId, action: UnitAction, negotiated: bool) -> Result<(), Problem> {
+    pub(super) fn order_units(
+        &mut self,
+        users: Vec<UserId>,
+        group: GroupId,
+        action: UnitAction,
+        negotiated: bool,
+    ) -> Result<(), Problem> {
         let (users, may) = (BTreeSet::from_iter(users), self.permissions());
         match action {
             UnitAction::Select => allowed(may.select_for_others, "change a unit's selected group")?,
@@ -99,9 +117,11 @@ impl Desk {
         users.iter().try_for_each(|user| self.check_other(user))?;
         check_address(group.as_str())?;
         self.check_online()?;
-        let (whom, name) = (crate::words::list(users.iter().map(|user| self.name_of(Some(user)))), self.name_of_group(&group));
+        let (whom, name) =
+            (crate::words::list(users.iter().map(|user| self.name_of(Some(user)))), self.name_of_group(&group));
         if self.regroups.contains_key(&group) || self.provision().supervision.lenders.contains(&group) {
-            return Err(Problem::new(format!("Nobody affiliates to {name} itself.")).remedy("Choose a group with calls of its own."));
+            return Err(Problem::new(format!("Nobody affiliates to {name} itself."))
+                .remedy("Choose a group with calls of its own."));
         }
         let verb = if negotiated && action != UnitAction::Select { "Asked" } else { "Ordered" };
         self.log_action(match action {
@@ -112,7 +132,9 @@ impl Desk {
         let mut orders = Vec::new();
         for user in users {
             match (self.check_order(&user, &group, action), action) {
-                (Err(problem), _) => self.show_order(&user, &group, (action, negotiated), UnitOrderState::Failed, Some(problem)),
+                (Err(problem), _) => {
+                    self.show_order(&user, &group, (action, negotiated), UnitOrderState::Failed, Some(problem))
+                }
                 (Ok(()), UnitAction::Select) => {
                     self.show_order(&user, &group, (action, false), UnitOrderState::Sent, None);
                     let waiting = self.oversight.selections.entry(user.clone()).or_default();
@@ -121,7 +143,9 @@ impl Desk {
                         self.radio.machine.select_for(Instant::now(), &user, &group);
                     }
                 }
-                (Ok(()), _) => orders.push(Order { user, group: group.clone(), on: action == UnitAction::Affiliate, negotiated }),
+                (Ok(()), _) => {
+                    orders.push(Order { user, group: group.clone(), on: action == UnitAction::Affiliate, negotiated })
+                }
             }
         }
         self.radio.machine.give_orders(Instant::now(), orders);
@@ -136,12 +160,17 @@ impl Desk {
             OrderState::Delivered => (UnitOrderState::Delivered, None),
             OrderState::Confirmed { dropped } => {
                 let lost = || Problem::new(format!("The system has taken {name} out of {}.", self.names_of(&dropped)));
-                (UnitOrderState::Confirmed, (!dropped.is_empty()).then(|| lost().remedy("It may be at its limit of affiliations.")))
+                (
+                    UnitOrderState::Confirmed,
+                    (!dropped.is_empty()).then(|| lost().remedy("It may be at its limit of affiliations.")),
+                )
             }
             OrderState::Failed(fault) => {
                 let problem = match fault.cause {
-                    Cause::Omitted if on => Problem::new(format!("The system left the group out: {name} may be at its limit of affiliations."))
-                        .remedy("Each user may have only so many groups at once. Remove it from another group first."),
+                    Cause::Omitted if on => Problem::new(format!(
+                        "The system left the group out: {name} may be at its limit of affiliations."
+                    ))
+                    .remedy("Each user may have only so many groups at once. Remove it from another group first."),
                     Cause::Omitted => Problem::new(format!("The system keeps {name} affiliated.")),
                     Cause::NoAnswer if negotiated => Problem::new(format!("{name} has not accepted.")),
                     _ => self.explain(&fault),
@@ -156,7 +185,10 @@ impl Desk {
     pub(super) fn on_selection_ended(&mut self, user: &UserId, cause: Option<Problem>) {
         let Some(mut waiting) = self.oversight.selections.remove(user) else { return };
         let state = if cause.is_none() { UnitOrderState::Confirmed } else { UnitOrderState::Failed };
-        waiting.pop_front().into_iter().for_each(|group| self.show_order(user, &group, (UnitAction::Select, false), state, cause.clone()));
+        waiting
+            .pop_front()
+            .into_iter()
+            .for_each(|group| self.show_order(user, &group, (UnitAction::Select, false), state, cause.clone()));
         if let Some(next) = waiting.front() {
             self.radio.machine.select_for(Instant::now(), user, next);
             self.oversight.selections.insert(user.clone(), waiting);
@@ -166,14 +198,24 @@ impl Desk {
     fn check_order(&self, user: &UserId, group: &GroupId, action: UnitAction) -> Result<(), Problem> {
         let (name, provision) = (self.name_of(Some(user)), self.provision());
         let members = provision.documents.get(group).filter(|it| it.lists_all_members).map(|it| &it.members);
-        if action != UnitAction::Deaffiliate && members.is_some_and(|all| !all.iter().any(|it| it.id.as_str().eq_ignore_ascii_case(user.as_str()))) {
-            return Err(Problem::new(format!("{name} is not a member of {}.", self.name_of_group(group))).remedy("Regroup it with the units instead."));
+        if action != UnitAction::Deaffiliate
+            && members.is_some_and(|all| !all.iter().any(|it| it.id.as_str().eq_ignore_ascii_case(user.as_str())))
+        {
+            return Err(Problem::new(format!("{name} is not a member of {}.", self.name_of_group(group)))
+                .remedy("Regroup it with the units instead."));
         }
         let may_select = provision.supervision.selectable.as_ref().is_none_or(|users| users.contains(user));
         allowed(action != UnitAction::Select || may_select, &format!("change the selected group of {name}"))
     }
 
-    fn show_order(&mut self, user: &UserId, group: &GroupId, (action, negotiated): (UnitAction, bool), state: UnitOrderState, problem: Option<Problem>) {
+    fn show_order(
+        &mut self,
+        user: &UserId,
+        group: &GroupId,
+        (action, negotiated): (UnitAction, bool),
+        state: UnitOrderState,
+        problem: Option<Problem>,
+    ) {
         let order = UnitOrder { unit: self.party(user), group: group.clone(), action, negotiated, state, problem };
         self.bulletin.tell(Event::UnitOrder(Box::new(order)));
     }

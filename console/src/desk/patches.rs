@@ -37,16 +37,24 @@ impl Desk {
         }
         self.group(id)?;
         if self.regroups.contains_key(id) {
-            return Err(Problem::new(format!("{name} is a regroup.")).remedy("Patch one of its parts, which brings in all of it."));
+            return Err(Problem::new(format!("{name} is a regroup."))
+                .remedy("Patch one of its parts, which brings in all of it."));
         }
         if let Some(other) = self.own_patches().iter().find(|patch| patch.groups.contains(id)) {
-            return Err(Problem::new(format!("{name} is already in the patch {}.", other.name)).remedy("End that patch first."));
+            return Err(
+                Problem::new(format!("{name} is already in the patch {}.", other.name)).remedy("End that patch first.")
+            );
         }
         self.check_may_affiliate(id).and_then(|()| self.check_allowed(id, true)).map_err(|cause| about(&name, cause))
     }
 
     pub(super) fn make_patch(&mut self, name: String, groups: Vec<GroupId>, term: Term) -> Result<(), Problem> {
-        groups.iter().filter(|id| !self.monitors(id)).collect::<Vec<_>>().into_iter().try_for_each(|id| self.affiliate(id, true))?;
+        groups
+            .iter()
+            .filter(|id| !self.monitors(id))
+            .collect::<Vec<_>>()
+            .into_iter()
+            .try_for_each(|id| self.affiliate(id, true))?;
         self.log_action(format!("Patched {} as {name}.", self.names_of(&groups)));
         let owner = self.dispatcher();
         self.remember_for_user(|user| {
@@ -69,7 +77,9 @@ impl Desk {
     pub(super) fn extend_patch(&mut self, number: u64, seconds: Option<u32>) -> Result<(), Problem> {
         let OwnPatch { name, mut term, .. } = self.own_patch(number)?;
         self.extend_term(&name, &mut term, seconds);
-        self.remember_for_user(|user| user.patches.iter_mut().filter(|it| it.number == number).for_each(|it| it.term = term));
+        self.remember_for_user(|user| {
+            user.patches.iter_mut().filter(|it| it.number == number).for_each(|it| it.term = term)
+        });
         self.time_terms();
         Ok(())
     }
@@ -87,7 +97,10 @@ impl Desk {
     /// Returns whether any has an end time.
     pub(super) fn time_patches(&mut self, now: i64) -> bool {
         let due = self.own_patches().iter().filter(|patch| patch.term.ends_at.is_some_and(|at| at <= now));
-        due.map(|patch| patch.number).collect::<Vec<_>>().into_iter().for_each(|number| drop(self.end_patch(number, true)));
+        due.map(|patch| patch.number)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|number| drop(self.end_patch(number, true)));
         self.show_patches();
         self.own_patches().iter().any(|patch| patch.term.ends_at.is_some())
     }
@@ -96,7 +109,17 @@ impl Desk {
         let (now, mut before) = (self.bulletin.clock.now(), std::mem::take(&mut self.patches.shown));
         for OwnPatch { number, name, owner, groups, term } in self.own_patches().to_vec() {
             let (problem, ends_soon) = (groups.iter().find_map(|id| self.check_relays(id).err()), term.ends_soon(now));
-            let patch = Patch { patch: number, name, groups, active: true, owner, since: term.since, ends_at: term.ends_at, ends_soon, problem };
+            let patch = Patch {
+                patch: number,
+                name,
+                groups,
+                active: true,
+                owner,
+                since: term.since,
+                ends_at: term.ends_at,
+                ends_soon,
+                problem,
+            };
             let old = before.remove(&number);
             if ends_soon && !old.as_ref().is_some_and(|old| old.ends_soon) {
                 self.warn_of_end(&patch.name);
@@ -107,7 +130,12 @@ impl Desk {
             self.patches.shown.insert(number, patch);
         }
         for ended in before.into_values() {
-            self.bulletin.tell(Event::Patch(Box::new(Patch { active: false, ends_soon: false, problem: None, ..ended })));
+            self.bulletin.tell(Event::Patch(Box::new(Patch {
+                active: false,
+                ends_soon: false,
+                problem: None,
+                ..ended
+            })));
         }
     }
 
@@ -119,13 +147,22 @@ impl Desk {
         reached.extend(direct.iter().filter(|id| **id != burst.group).cloned());
         let mut targets = Vec::new();
         // A regroup may join two patches into one.
-        while let Some(id) = self.own_patches().iter().filter(|patch| patch.groups.iter().any(|id| reached.contains(&self.carrier(id))))
-            .flat_map(|patch| &patch.groups).find(|id| !reached.contains(&self.carrier(id))) {
+        while let Some(id) = self
+            .own_patches()
+            .iter()
+            .filter(|patch| patch.groups.iter().any(|id| reached.contains(&self.carrier(id))))
+            .flat_map(|patch| &patch.groups)
+            .find(|id| !reached.contains(&self.carrier(id)))
+        {
             reached.push(self.carrier(id));
             targets.push(id.clone());
         }
         for id in &targets {
-            self.patches.lanes.entry(id.clone()).or_default().begin(Instant::now(), burst.burst, burst.urgency.is_some());
+            self.patches.lanes.entry(id.clone()).or_default().begin(
+                Instant::now(),
+                burst.burst,
+                burst.urgency.is_some(),
+            );
             self.patches.bursts.insert(burst.burst, true);
         }
         targets
@@ -140,7 +177,8 @@ impl Desk {
         if self.patches.echoes.hear(Instant::now(), burst.burst, talker, &speech.payload) && may_patch {
             self.patches.bursts.insert(burst.burst, false);
             self.patches.lanes.values_mut().for_each(|lane| lane.end(burst.burst, false));
-            let message = format!("{} seems to patch the same groups, so its echo was not relayed.", self.name_of(talker));
+            let message =
+                format!("{} seems to patch the same groups, so its echo was not relayed.", self.name_of(talker));
             return self.bulletin.error(Problem::new(message).remedy("End one of the two patches."));
         }
         self.patches.lanes.values_mut().for_each(|lane| lane.push(burst.burst, speech));
@@ -169,7 +207,10 @@ impl Desk {
         for id in self.patches.lanes.keys().cloned().collect::<Vec<_>>() {
             let Some(mut lane) = self.patches.lanes.remove(&id) else { continue };
             let carrier = self.carrier(&id);
-            let is_pressed = || self.talk.groups().contains(&carrier) || self.patches.lanes.values().any(|it| it.pressed() == Some(&carrier));
+            let is_pressed = || {
+                self.talk.groups().contains(&carrier)
+                    || self.patches.lanes.values().any(|it| it.pressed() == Some(&carrier))
+            };
             let may_ask = lane.poll_timeout().is_some() && !is_pressed() && self.check_usable(&carrier, true).is_ok();
             let is_free = self.tiles.get(&carrier).is_some_and(|tile| tile.floor.other.is_none());
             let outcomes = lane.tend(Instant::now(), &mut self.radio.machine, may_ask.then_some(&carrier), is_free);
@@ -178,12 +219,19 @@ impl Desk {
                 match outcome {
                     Outcome::Started(number) => {
                         let burst = self.heard.iter().map(|heard| heard.burst()).find(|burst| burst.burst == number);
-                        let user = burst.and_then(|burst| burst.talker.as_ref()).map_or(&self.provision().user, |it| &it.id).clone();
-                        self.change_floor(&carrier, |floor| floor.other = Some(Talker { user: Some(user), ..Talker::default() }));
+                        let user = burst
+                            .and_then(|burst| burst.talker.as_ref())
+                            .map_or(&self.provision().user, |it| &it.id)
+                            .clone();
+                        self.change_floor(&carrier, |floor| {
+                            floor.other = Some(Talker { user: Some(user), ..Talker::default() })
+                        });
                     }
                     Outcome::Lost(_) => {
                         let message = format!("The patch could not pass a burst on to {}.", self.name_of_group(&id));
-                        self.bulletin.error(Problem::new(message).remedy("Play it from the activity list, and repeat it there."));
+                        self.bulletin.error(
+                            Problem::new(message).remedy("Play it from the activity list, and repeat it there."),
+                        );
                     }
                 }
             }

@@ -30,7 +30,7 @@ impl Desk {
             regroup: may("allow-regroup"),
 
             // The user profile has no action for this, and whoever may regroup may write to the group server.
-create_group: may("allow-regroup") && self.provision().supervision.makes_groups,
+            create_group: may("allow-regroup") && self.provision().supervision.makes_groups,
 
             see_affiliations: may("allow-request-affiliated-groups"),
             affiliate_others: may("allow-request-to-affiliate-other-users"),

@@ -59,7 +59,9 @@ impl Desk {
             return self.regroups.values().any(|it| it.ours && it.users.is_some() && it.name == step.name);
         };
         match is_patch(step) {
-            true => self.saved().iter().flat_map(|user| &user.patches).any(|it| BTreeSet::from_iter(&it.groups) == wanted),
+            true => {
+                self.saved().iter().flat_map(|user| &user.patches).any(|it| BTreeSet::from_iter(&it.groups) == wanted)
+            }
             false => self.regroups.values().any(|it| BTreeSet::from_iter(&it.groups) == wanted),
         }
     }

@@ -2,7 +2,8 @@
 
 use audio::Format;
 use mcptt::{GroupId, UserId};
-use patch::format_of; use sip_agent::client::Speech;
+use patch::format_of;
+use sip_agent::client::Speech;
 
 use super::Desk;
 use crate::{Burst, Event, Party};
@@ -29,7 +30,8 @@ impl Desk {
         first: &Speech,
     ) -> Recording {
         let urgency = self.urgency_of(group, talker.as_ref().map(|talker| &talker.id));
-        let mut burst = Burst { burst: self.next_burst,
+        let mut burst = Burst {
+            burst: self.next_burst,
             group: group.clone(),
             talker,
             also_on: None,
@@ -40,7 +42,7 @@ impl Desk {
             started_at: self.bulletin.clock.now(),
         };
         self.next_burst += 1;
-self.begin_relay(&burst).iter().chain([group]).for_each(|other| self.file_under(&mut burst, other));
+        self.begin_relay(&burst).iter().chain([group]).for_each(|other| self.file_under(&mut burst, other));
         let recording =
             Recording { burst, format: format_of(first.codec), first_timestamp: first.timestamp, duration_ms: 0 };
         self.announce(&recording);
@@ -48,16 +50,16 @@ self.begin_relay(&burst).iter().chain([group]).for_each(|other| self.file_under(
     }
 
     /// The burst goes out on this group, and so on all of its regroup.
-pub(super) fn file_under(&self, burst: &mut Burst, group: &GroupId) {
-    let carrier = self.carrier(group);
-    for id in self.parts_of(&carrier).into_iter().chain([carrier]) {
-        if id != burst.group && !burst.also_on.iter().flatten().any(|other| *other == id) {
-            burst.also_on.get_or_insert_default().push(id);
+    pub(super) fn file_under(&self, burst: &mut Burst, group: &GroupId) {
+        let carrier = self.carrier(group);
+        for id in self.parts_of(&carrier).into_iter().chain([carrier]) {
+            if id != burst.group && !burst.also_on.iter().flatten().any(|other| *other == id) {
+                burst.also_on.get_or_insert_default().push(id);
+            }
         }
     }
-}
 
-/// Tells of a burst that has begun, or whose talker has become known.
+    /// Tells of a burst that has begun, or whose talker has become known.
     pub(super) fn announce(&mut self, Recording { burst, format, .. }: &Recording) {
         if let Some(journal) = &self.bulletin.journal {
             journal.burst(journal::Burst {
@@ -73,7 +75,9 @@ pub(super) fn file_under(&self, burst: &mut Burst, group: &GroupId) {
         self.bulletin.tell(Event::BurstStarted(burst.clone()));
     }
 
-    pub(super) fn record(&mut self, recording: &mut Recording, speech: &Speech) { self.relay(&recording.burst, speech); let Speech { sequence, timestamp, payload, .. } = speech;
+    pub(super) fn record(&mut self, recording: &mut Recording, speech: &Speech) {
+        self.relay(&recording.burst, speech);
+        let Speech { sequence, timestamp, payload, .. } = speech;
         let at = self.bulletin.clock.now();
         let ticks = i64::from(timestamp.wrapping_sub(recording.first_timestamp).cast_signed());
         let (offset, elapsed) =
@@ -87,7 +91,8 @@ pub(super) fn file_under(&self, burst: &mut Burst, group: &GroupId) {
         }
     }
 
-    pub(super) fn end_recording(&mut self, Recording { burst, duration_ms, .. }: Recording) { self.end_relay(burst.burst);
+    pub(super) fn end_recording(&mut self, Recording { burst, duration_ms, .. }: Recording) {
+        self.end_relay(burst.burst);
         if let Some(journal) = &self.bulletin.journal {
             journal.end_burst(burst.burst, burst.started_at + duration_ms);
         }
@@ -97,12 +102,12 @@ pub(super) fn file_under(&self, burst: &mut Burst, group: &GroupId) {
     /// Gives the bursts that a crash cut short their end, so that they can be found and played.
     pub(super) fn end_recovered(&mut self) {
         let recovered = self.bulletin.journal.as_ref().map(journal::Journal::recovered).unwrap_or_default();
-let starts = self.bulletin.stored("burst_started", if recovered.is_empty() { 0 } else { RECALLED });
-for (found, ended_at) in recovered {
-let also_on = starts.iter().rev().find_map(|stamped| match &stamped.event {
-    Event::BurstStarted(burst) if burst.burst == found.id => burst.also_on.clone(),
-    _ => None,
-});
+        let starts = self.bulletin.stored("burst_started", if recovered.is_empty() { 0 } else { RECALLED });
+        for (found, ended_at) in recovered {
+            let also_on = starts.iter().rev().find_map(|stamped| match &stamped.event {
+                Event::BurstStarted(burst) if burst.burst == found.id => burst.also_on.clone(),
+                _ => None,
+            });
             let journal::Burst { id, group, talker, sent, muted, started_at, .. } = found;
             let talker = talker.map(|journal::Talker { id, name }| Party { id: UserId::new(id), name, role: None });
             let group = GroupId::new(group);
@@ -114,5 +119,3 @@ let also_on = starts.iter().rev().find_map(|stamped| match &stamped.event {
         }
     }
 }
-
-

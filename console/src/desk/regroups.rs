@@ -70,7 +70,8 @@ impl Desk {
             ends_soon: own.is_some_and(|own| own.term.ends_soon(now)),
             problem: self.forming.overdue(id).or(lowered.clone().map(Problem::new)),
         };
-        let is_heard = self.monitors(id) && (regroup.parts.is_empty() || regroup.parts.iter().any(|it| self.is_affiliated(it)));
+        let is_heard =
+            self.monitors(id) && (regroup.parts.is_empty() || regroup.parts.iter().any(|it| self.is_affiliated(it)));
         let before = self.regroups.insert(id.clone(), shown.clone());
         let tile = self.tiles.entry(id.clone()).or_default();
         let was_heard = std::mem::replace(&mut tile.affiliated, is_heard);
@@ -84,7 +85,8 @@ impl Desk {
         if before.is_none() && !shown.ours {
             self.bulletin.tell(Event::Notice { message: format!("The regroup {} has been made.", shown.name) });
         }
-        if let Some(message) = lowered.filter(|_| !shown.ours && before.as_ref().is_none_or(|it| it.problem.is_none())) {
+        if let Some(message) = lowered.filter(|_| !shown.ours && before.as_ref().is_none_or(|it| it.problem.is_none()))
+        {
             self.sound.engine.tone(Tone::Notice);
             self.bulletin.tell(Event::Notice { message });
         }

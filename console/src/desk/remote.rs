@@ -86,7 +86,8 @@ impl Desk {
                 self.move_call_back(user, true, CallBackState::Cancelled);
                 format!("{name} may still call back.")
             }
-            Errand::SelectGroup => return self.on_selection_ended(user, cause), Errand::Transfer => format!("The call with {name} was not transferred."),
+            Errand::SelectGroup => return self.on_selection_ended(user, cause),
+            Errand::Transfer => format!("The call with {name} was not transferred."),
             Errand::Forward => format!("The forwarded call from {name} reached nobody."),
             Errand::StartGroupCall | Errand::StartPrivateCall => {
                 let whom = self.whom(group.as_ref());

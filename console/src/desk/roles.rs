@@ -50,7 +50,8 @@ impl Desk {
         }
         let was_held = self.roles.states.insert(id.clone(), state.clone()) == Some(client::RoleState::Held);
         self.show_roles();
-        self.follow_rules(); if was_held && matches!(state, client::RoleState::NotHeld(Some(_)) | client::RoleState::HeldElsewhere) {
+        self.follow_rules();
+        if was_held && matches!(state, client::RoleState::NotHeld(Some(_)) | client::RoleState::HeldElsewhere) {
             let name = self.provision().name_of_role(&id);
             self.bulletin.tell(Event::Notice { message: format!("This desk is no longer {name}.") });
         }
@@ -77,10 +78,15 @@ impl Desk {
     }
 
     pub(super) fn held_roles(&self) -> Vec<RoleId> {
-    self.roles.states.iter().filter(|(_, state)| **state == client::RoleState::Held).map(|(id, _)| id.clone()).collect()
-}
+        self.roles
+            .states
+            .iter()
+            .filter(|(_, state)| **state == client::RoleState::Held)
+            .map(|(id, _)| id.clone())
+            .collect()
+    }
 
-fn is_own_role(&self, id: &RoleId) -> bool {
+    fn is_own_role(&self, id: &RoleId) -> bool {
         self.provision().roles.iter().any(|role| role.id == *id && role.own)
     }
 

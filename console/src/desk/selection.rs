@@ -11,7 +11,8 @@ const MAX_FLOORS: usize = 128;
 impl Desk {
     /// The selected group, and those that go with it. A private call goes with none.
     pub(super) fn selection(&self) -> Vec<GroupId> {
-        let others = self.multi.iter().filter(|id| self.selected.as_ref().is_some_and(|it| it != *id && !it.is_private_call()));
+        let others =
+            self.multi.iter().filter(|id| self.selected.as_ref().is_some_and(|it| it != *id && !it.is_private_call()));
         self.selected.iter().chain(others).cloned().collect()
     }
 
@@ -44,8 +45,11 @@ impl Desk {
 
 fn within_reach(groups: Vec<GroupId>) -> Result<Vec<GroupId>, Problem> {
     if groups.len() > MAX_FLOORS {
-        return Err(Problem::new(format!("One press can talk on up to {MAX_FLOORS} groups, and that is {}.", groups.len()))
-            .remedy("Multi-select fewer, or regroup them."));
+        return Err(Problem::new(format!(
+            "One press can talk on up to {MAX_FLOORS} groups, and that is {}.",
+            groups.len()
+        ))
+        .remedy("Multi-select fewer, or regroup them."));
     }
     Ok(groups)
 }

@@ -115,7 +115,8 @@ impl Desk {
     }
 
     pub(super) fn is_muted(&self, group: &GroupId) -> bool {
-        self.preferences.group(group).muted && !self.is_selected(group) }
+        self.preferences.group(group).muted && !self.is_selected(group)
+    }
 
     /// Where a burst is heard, and how loud. An emergency is never muted or quiet.
     pub(super) fn route(&self, burst: &Burst) -> (Option<audio::Output>, f32) {

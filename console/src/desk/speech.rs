@@ -78,7 +78,8 @@ impl Desk {
     /// The group's floor has been granted.
     pub(super) fn begin_speech(&mut self, group: &GroupId) {
         let (Some(press), Some(payload)) = (&mut self.talk.press, self.radio.machine.payload(group)) else { return };
-        let bid = press.bids.iter_mut().find(|bid| bid.group == *group && matches!(bid.stage, Stage::Asking | Stage::Queued));
+        let bid =
+            press.bids.iter_mut().find(|bid| bid.group == *group && matches!(bid.stage, Stage::Asking | Stage::Queued));
         match (bid, press.voice.track_for(payload.clone())) {
             (Some(bid), Ok(track)) => {
                 let was = std::mem::replace(&mut bid.stage, Stage::Sending(track));
@@ -90,25 +91,30 @@ impl Desk {
     }
 
     pub(super) fn end_speech(&mut self, group: &GroupId) {
-        let recording = self.talk.press.as_mut().and_then(|press| press.voice.recording.take_if(|it| it.burst.group == *group));
+        let recording =
+            self.talk.press.as_mut().and_then(|press| press.voice.recording.take_if(|it| it.burst.group == *group));
         recording.into_iter().for_each(|recording| self.end_recording(recording));
     }
 
     /// Sends the newest `count` frames, if the group's floor is ours.
     fn send_kept(&mut self, group: &GroupId, count: usize) {
         let Some(press) = &mut self.talk.press else { return };
-        let Some(Stage::Sending(track)) = press.bids.iter().find(|bid| bid.group == *group).map(|bid| bid.stage) else { return };
+        let Some(Stage::Sending(track)) = press.bids.iter().find(|bid| bid.group == *group).map(|bid| bid.stage) else {
+            return;
+        };
         let (Track { payload, kept, .. }, client) = (&press.voice.tracks[track], &mut self.radio.machine);
         if client.payload(group).is_some_and(|now| now.codec != payload.codec) {
             self.cut_off(group, words::cut_off("The system changed the call's codec."), Tone::Deny);
             return;
         }
         let frames = kept.range(kept.len().saturating_sub(count)..);
-        let sent: Vec<_> = frames.filter_map(|bytes| client.send_speech(Instant::now(), group, bytes.clone(), FRAME_TIME)).collect();
+        let sent: Vec<_> =
+            frames.filter_map(|bytes| client.send_speech(Instant::now(), group, bytes.clone(), FRAME_TIME)).collect();
         self.radio.flush();
         let Some(first) = sent.first() else { return };
         let recording = press.voice.recording.take();
-        let mut recording = recording.unwrap_or_else(|| self.begin_recording(group, Some(self.own_party()), true, first));
+        let mut recording =
+            recording.unwrap_or_else(|| self.begin_recording(group, Some(self.own_party()), true, first));
         if recording.burst.group == *group {
             sent.iter().for_each(|speech| self.record(&mut recording, speech));
         } else if !recording.burst.also_on.iter().flatten().any(|other| other == group) {

@@ -101,7 +101,12 @@ impl Talk {
 
 impl Desk {
     /// With no `groups` it means the selection.
-    pub(super) fn key_down(&mut self, control: String, groups: Option<Vec<GroupId>>, broadcast: bool) -> Result<(), Problem> {
+    pub(super) fn key_down(
+        &mut self,
+        control: String,
+        groups: Option<Vec<GroupId>>,
+        broadcast: bool,
+    ) -> Result<(), Problem> {
         groups.iter().flatten().try_for_each(|group| self.tile(group).map(drop))?;
         if let Some((keyed, controls)) = &mut self.talk.keyed {
             if groups.is_some_and(|groups| groups != *keyed) || controls.len() >= MAX_CONTROLS {
@@ -157,7 +162,8 @@ impl Desk {
         // The client keeps to a limit that the system sets.
         let too_long = || words::cut_off(mcptt::floor::RevokeCause::TooLong.to_string());
         bid.limit = (duration.is_none() && !is_open).then(|| (Instant::now() + LONGEST_BURST, too_long()));
-        bid.warn_at = duration.zip(warning).and_then(|(time, warning)| Some(Instant::now() + time.checked_sub(warning)?));
+        bid.warn_at =
+            duration.zip(warning).and_then(|(time, warning)| Some(Instant::now() + time.checked_sub(warning)?));
         if is_first && !is_open {
             self.sound.engine.tone(Tone::Permit);
         }
@@ -200,7 +206,9 @@ impl Desk {
     /// A regroup has begun or ended, so a bid that has had no answer goes where its group's calls are now.
     pub(super) fn move_bids(&mut self) {
         let moved = |bid: &&Bid| bid.stage == Stage::Asking && self.carrier(&bid.named) != bid.group;
-        for (named, old) in self.talk.bids().filter(moved).map(|bid| (bid.named.clone(), bid.group.clone())).collect::<Vec<_>>() {
+        for (named, old) in
+            self.talk.bids().filter(moved).map(|bid| (bid.named.clone(), bid.group.clone())).collect::<Vec<_>>()
+        {
             self.stop_bid(&old);
             self.talk.press.iter_mut().for_each(|press| press.bids.retain(|bid| bid.group != old));
             self.bulletin.tell(Event::Keyed { group: old, down: false });
@@ -222,8 +230,13 @@ impl Desk {
         if press.drained_by.is_some_and(|at| at <= now) {
             return self.end_press();
         }
-        let over = press.bids.iter_mut().filter_map(|bid| Some((bid.group.clone(), bid.limit.take_if(|(at, _)| *at <= now)?.1)));
-        over.collect::<Vec<_>>().into_iter().for_each(|(group, problem)| _ = self.cut_off(&group, problem, Tone::TimeOut));
+        let over = press
+            .bids
+            .iter_mut()
+            .filter_map(|bid| Some((bid.group.clone(), bid.limit.take_if(|(at, _)| *at <= now)?.1)));
+        over.collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|(group, problem)| _ = self.cut_off(&group, problem, Tone::TimeOut));
     }
 
     /// Begins the press that is wanted, once the open microphone's has ended.
@@ -248,7 +261,9 @@ impl Desk {
 
     fn begin_press(&mut self) {
         let keyed = self.talk.keyed.as_ref().map(|(groups, _)| groups.clone());
-        let (is_open, Some(groups)) = (keyed.is_none(), keyed.or(self.talk.open.clone().map(|call| vec![call]))) else { return };
+        let (is_open, Some(groups)) = (keyed.is_none(), keyed.or(self.talk.open.clone().map(|call| vec![call]))) else {
+            return;
+        };
         self.talk.presses += 1;
         let id = self.talk.presses;
         self.talk.press = Some(Press { id, bids: Vec::new(), voice: Voice::default(), is_open, drained_by: None });
@@ -262,10 +277,15 @@ impl Desk {
 
     fn bid(&mut self, named: GroupId) -> Result<(), Problem> {
         let group = self.carrier(&named);
-        let Some(press) = self.talk.press.as_mut().filter(|press| press.bids.iter().all(|bid| bid.group != group)) else { return Ok(()) };
+        let Some(press) = self.talk.press.as_mut().filter(|press| press.bids.iter().all(|bid| bid.group != group))
+        else {
+            return Ok(());
+        };
         let broadcast = self.talk.broadcast && !press.is_open;
         press.bids.push(Bid { named, group: group.clone(), stage: Stage::Asking, limit: None, warn_at: None });
-        let usable = self.check_usable(&group, true).and_then(|()| if broadcast { self.check_may_broadcast(&group) } else { Ok(()) });
+        let usable = self
+            .check_usable(&group, true)
+            .and_then(|()| if broadcast { self.check_may_broadcast(&group) } else { Ok(()) });
         self.hold_lane(&group);
         if usable.is_ok() {
             if broadcast {

@@ -28,7 +28,8 @@ impl Desk {
         user.map_or_else(|| "an unknown user".into(), |user| self.provision().name_of(user))
     }
 
-    pub(super) fn is_desk(&self, user: &UserId) -> bool { *user == self.provision().user || self.profile.desks.contains(user)
+    pub(super) fn is_desk(&self, user: &UserId) -> bool {
+        *user == self.provision().user || self.profile.desks.contains(user)
     }
 
     pub(super) fn show_contacts(&mut self) {
@@ -36,8 +37,13 @@ impl Desk {
         let units: Vec<_> = others.map(|user| self.party(user)).collect();
         if units != self.shown_contacts {
             self.shown_contacts = units.clone();
-            let desks = self.profile.desks.iter().filter(|user| **user != self.provision().user).chain([&self.provision().user]);
-self.bulletin.tell(Event::Contacts { units, desks: desks.cloned().collect() });
+            let desks = self
+                .profile
+                .desks
+                .iter()
+                .filter(|user| **user != self.provision().user)
+                .chain([&self.provision().user]);
+            self.bulletin.tell(Event::Contacts { units, desks: desks.cloned().collect() });
         }
     }
 

@@ -29,7 +29,8 @@ impl Desk {
 
     /// Starts an urgent call, or makes the running one urgent. With `None` it ends the group's state.
     pub(super) fn declare(&mut self, group: &GroupId, urgency: Option<Urgency>) -> Result<(), Problem> {
-        let group = &self.carrier(group); let (current, may) = (self.radio.machine.urgency(group).map(Urgency::from), self.permissions());
+        let group = &self.carrier(group);
+        let (current, may) = (self.radio.machine.urgency(group).map(Urgency::from), self.permissions());
         let Some(urgency) = urgency else {
             let state = current.ok_or_else(|| Problem::new("The group has no emergency or imminent peril to end."))?;
             return self.stand_down(group, None, Some(state));
@@ -114,10 +115,6 @@ impl Desk {
     pub(super) fn turn_to(&mut self, group: GroupId) -> Result<(), Problem> {
         self.add_tile(&group);
         self.select(group.clone())?;
-        if self.monitors(&group) {
-            Ok(())
-        } else {
-            self.affiliate(&group, true)
-        }
+        if self.monitors(&group) { Ok(()) } else { self.affiliate(&group, true) }
     }
 }

@@ -26,9 +26,11 @@ pub fn fault(fault: &Fault, profile: &Profile, provision: &Provision) -> Problem
         }
         (Cause::Omitted, Step::Emergency) => Problem::new("The system did not let this user end the emergency.")
             .remedy("It still stands. Ask the unit or a supervisor to end it."),
-        (Cause::NoAnswer, Step::Regroup | Step::Order) => Problem::new("The system has not confirmed it.").remedy("Try again."),
-(Cause::LoggedOff, Step::Order) => Problem::new("The unit is not logged on."),
-(Cause::NoAnswer, Step::RollCall) => {
+        (Cause::NoAnswer, Step::Regroup | Step::Order) => {
+            Problem::new("The system has not confirmed it.").remedy("Try again.")
+        }
+        (Cause::LoggedOff, Step::Order) => Problem::new("The unit is not logged on."),
+        (Cause::NoAnswer, Step::RollCall) => {
             Problem::new("The system has not said who is in the call.").remedy("Try again.")
         }
         (Cause::NoAnswer, Step::Call) => Problem::new("The system did not set up the call.").remedy("Try again."),
@@ -116,7 +118,9 @@ pub fn breakage(breakage: &Breakage, profile: &Profile) -> Problem {
 }
 
 /// The same problem, with what it is about ahead of it.
-pub fn about(subject: &str, cause: Problem) -> Problem { Problem { message: format!("{subject}. {}", cause.message), ..cause } }
+pub fn about(subject: &str, cause: Problem) -> Problem {
+    Problem { message: format!("{subject}. {}", cause.message), ..cause }
+}
 
 /// "A, B and C". A long list is cut short.
 pub fn list(names: impl Iterator<Item = String>) -> String {
@@ -195,9 +199,9 @@ fn refusal(step: Step, refused: &Refused, profile: &Profile, provision: &Provisi
     let warned = refused.code.and_then(|code| match step {
         Step::DataAuthorisation | Step::Message => Some((warnings::of_messages(code)?, ASK_OPERATOR)),
         Step::Regroup if code == 122 => Some(("It would have more members than the limit.", "Leave some out.")),
-Step::Regroup if code == 148 => Some(("One of the groups is in another regroup.", "Tear that down first.")),
-Step::Errand | Step::Order if code == 120 => Some(("The unit is not affiliated to the group.", ASK_OPERATOR)),
-_ => Some((warnings::sentence(code)?, warnings::remedy(code).unwrap_or(ASK_OPERATOR))),
+        Step::Regroup if code == 148 => Some(("One of the groups is in another regroup.", "Tear that down first.")),
+        Step::Errand | Step::Order if code == 120 => Some(("The unit is not affiliated to the group.", ASK_OPERATOR)),
+        _ => Some((warnings::sentence(code)?, warnings::remedy(code).unwrap_or(ASK_OPERATOR))),
     });
     let (message, remedy) = match (step, refused.status, warned) {
         (Step::Authorisation, 401 | 403, _) if has_expired => ("The access token has expired.", renew),
@@ -243,10 +247,12 @@ _ => Some((warnings::sentence(code)?, warnings::remedy(code).unwrap_or(ASK_OPERA
         (Step::Errand | Step::Message, 480, _) => ("They cannot be reached.", "Try again later."),
         (Step::PrivateCall, 486 | 600, _) => ("They are busy.", "Try again, or ask for a call back."),
         (Step::PrivateCall, 603, _) => ("They declined the call.", "Ask for a call back."),
-        (Step::Regroup, 480, _) => ("The system cannot make that regroup.", "Check the preconfigured group and the parts."),
-(Step::Order, 480, _) => ("The unit is not logged on.", "Try again later."),
-(Step::Oversight, ..) => ("The system does not show these affiliations to this user.", ASK_OPERATOR),
-(Step::Errand | Step::Regroup | Step::Order, ..) => ("The system refused the request.", ASK_OPERATOR),
+        (Step::Regroup, 480, _) => {
+            ("The system cannot make that regroup.", "Check the preconfigured group and the parts.")
+        }
+        (Step::Order, 480, _) => ("The unit is not logged on.", "Try again later."),
+        (Step::Oversight, ..) => ("The system does not show these affiliations to this user.", ASK_OPERATOR),
+        (Step::Errand | Step::Regroup | Step::Order, ..) => ("The system refused the request.", ASK_OPERATOR),
         (Step::Role, ..) => ("The system refused the role.", ASK_OPERATOR),
         (Step::DataAuthorisation, ..) => ("The system refused this user the message service.", ASK_OPERATOR),
         (Step::Message, ..) => ("The system refused the message.", ASK_OPERATOR),

@@ -67,7 +67,10 @@ pub enum Errand {
     CancelCallBack,
     StartGroupCall,
     StartPrivateCall,
-    Transfer, Forward, SelectGroup }
+    Transfer,
+    Forward,
+    SelectGroup,
+}
 
 const LISTS: [(bool, &str); 2] = [(true, "forwarding-immediate-list"), (false, "forwarding-other-list")];
 
@@ -128,7 +131,8 @@ impl Extensions {
 }
 
 impl Errand {
-    const ALL: [Self; 7] = [Self::SelectGroup,
+    const ALL: [Self; 7] = [
+        Self::SelectGroup,
         Self::CallBack,
         Self::CancelCallBack,
         Self::StartGroupCall,
@@ -168,7 +172,8 @@ impl Errand {
             Self::StartGroupCall => "remotely-initiated-group-call",
             Self::StartPrivateCall => "remotely-initiated-private-call",
             Self::Transfer => "transfer-private-call",
-            Self::Forward => "forward-private-call", Self::SelectGroup => "group-selection-change",
+            Self::Forward => "forward-private-call",
+            Self::SelectGroup => "group-selection-change",
         }
     }
 
@@ -177,7 +182,8 @@ impl Errand {
             Self::CallBack | Self::CancelCallBack => None,
             Self::StartGroupCall | Self::StartPrivateCall => Some(Ext::RemoteOutcome),
             Self::Transfer => Some(Ext::TransferOutcome),
-            Self::Forward => Some(Ext::ForwardingOutcome), Self::SelectGroup => Some(Ext::SelectionOutcome),
+            Self::Forward => Some(Ext::ForwardingOutcome),
+            Self::SelectGroup => Some(Ext::SelectionOutcome),
         }
     }
 }

@@ -68,13 +68,22 @@ impl Fetcher<'_> {
             .apply(copy.text.as_bytes())
             .map_err(|error| Trouble::new(format!("The group's document cannot be changed: {error}."), ASK_OPERATOR))?;
         let put = |request: Request| {
-            request.header(header::IF_MATCH, copy.etag.clone()).with_body(Method::PUT, NewGroup::MEDIA_TYPE, text.clone())
+            request.header(header::IF_MATCH, copy.etag.clone()).with_body(
+                Method::PUT,
+                NewGroup::MEDIA_TYPE,
+                text.clone(),
+            )
         };
         accepted(&self.send_to_either_tree(id, token, put).await?)
     }
 
     /// Another client may have given its document another name than we would, but its group ID always finds it.
-    async fn send_to_either_tree(&self, id: &GroupId, token: &Secret, fill: impl Fn(Request) -> Request) -> Result<Response, Trouble> {
+    async fn send_to_either_tree(
+        &self,
+        id: &GroupId,
+        token: &Secret,
+        fill: impl Fn(Request) -> Request,
+    ) -> Result<Response, Trouble> {
         if let Some(request) = self.in_creation_tree(id, token)? {
             let response = self.send(fill(request)).await?;
             if response.status != StatusCode::NOT_FOUND {
@@ -122,6 +131,7 @@ fn accepted(response: &Response) -> Result<(), Trouble> {
         Err(_) => is_text.then(|| String::from_utf8_lossy(&response.body).into_owned()),
     };
     let words = words.map(|words| words.chars().filter(|it| !it.is_control()).take(200).collect::<String>());
-    let message = words.filter(|it| !it.is_empty()).map_or(message.into(), |words| format!("{message} It says: {words}"));
+    let message =
+        words.filter(|it| !it.is_empty()).map_or(message.into(), |words| format!("{message} It says: {words}"));
     Err(Trouble::new(message, remedy).code(response.status))
 }

@@ -1,6 +1,8 @@
 //! The documents that we have: from the servers, by way of the cache, and from the imported folder.
 
-use std::collections::{BTreeMap, BTreeSet}; use std::path::Path; use std::sync::Arc;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+use std::sync::Arc;
 
 use mcptt::xml::config::{
     Configuration, DataProfile, DataServiceConfig, GroupDocument, InitialConfig, ServiceConfig, UeConfig, UserProfile,
@@ -23,7 +25,8 @@ pub struct Library {
     /// The first file of the folder that could not be used.
     pub import_trouble: Option<Trouble>,
     /// The groups that the user has made at this desk.
-pub made: BTreeSet<GroupId>, store: Store,
+    pub made: BTreeSet<GroupId>,
+    store: Store,
     fetched: BTreeMap<Key, (Copy, Configuration)>,
     imported: Vec<Configuration>,
     /// The index of each user's chosen profile.
@@ -54,7 +57,9 @@ pub struct Copy {
 #[derive(Default, Serialize, Deserialize)]
 struct Cache {
     user: Option<UserId>,
-    documents: Vec<(Key, Copy)>, #[serde(default)] made: BTreeSet<GroupId>,
+    documents: Vec<(Key, Copy)>,
+    #[serde(default)]
+    made: BTreeSet<GroupId>,
     chosen: BTreeMap<UserId, u32>,
 }
 
@@ -85,7 +90,8 @@ impl Library {
             store,
             fetched: cache.documents.into_iter().filter_map(read).collect(),
             imported,
-            chosen: cache.chosen, made: cache.made,
+            chosen: cache.chosen,
+            made: cache.made,
             is_saved: true,
         };
         library.turn_to(profile, signed_in.or(cache.user));
@@ -100,7 +106,8 @@ impl Library {
         let user = profile.mcptt.id.clone().or(signed_in).or(imported).unwrap_or(own);
         let is_new = user != self.user;
         if is_new {
-            self.user = user; self.made.clear();
+            self.user = user;
+            self.made.clear();
             self.retain(|key| *key == Key::Initial);
         }
         is_new
@@ -186,10 +193,10 @@ impl Library {
     }
 
     pub fn note_made(&mut self, id: &GroupId, exists: bool) {
-    self.is_saved &= !if exists { self.made.insert(id.clone()) } else { self.made.remove(id) };
-}
+        self.is_saved &= !if exists { self.made.insert(id.clone()) } else { self.made.remove(id) };
+    }
 
-pub fn imported_profiles(&self) -> impl Iterator<Item = &UserProfile> {
+    pub fn imported_profiles(&self) -> impl Iterator<Item = &UserProfile> {
         self.imported.iter().filter_map(|document| match document {
             Configuration::User(profile) => Some(profile),
             _ => None,
@@ -231,7 +238,8 @@ pub fn imported_profiles(&self) -> impl Iterator<Item = &UserProfile> {
             return Ok(());
         }
         let documents = self.fetched.iter().map(|(key, (copy, _))| (key.clone(), copy.clone())).collect();
-        let cache = Cache { user: Some(self.user.clone()), documents, chosen: self.chosen.clone(), made: self.made.clone() };
+        let cache =
+            Cache { user: Some(self.user.clone()), documents, chosen: self.chosen.clone(), made: self.made.clone() };
         self.store.save(FILE, &cache).map_err(|error| {
             Trouble::new(
                 format!("The configuration cannot be kept for the next start: {error}."),

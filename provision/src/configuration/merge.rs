@@ -1,6 +1,7 @@
 //! From the profile and the documents to a provision. What the profile gives wins.
 
-use std::collections::{BTreeMap, BTreeSet}; use std::sync::Arc;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use mcptt::xml::config::{GroupDocument, Member};
 use mcptt::{GroupId, UserId};
@@ -17,8 +18,10 @@ impl Library {
         let (documents, chosen) = (self.groups(), self.profile());
         let user = chosen.map(|(.., user)| user);
         provision.groups = self.merge_groups(profile, &documents);
-        let partners: Vec<_> = profile.mcptt.partner_groups.iter().filter_map(|id| documents.get(id).copied()).collect();
-let documents: Vec<_> = provision.groups.iter().filter_map(|group| documents.get(&group.id).copied()).collect(); let members = partners.iter().chain(&documents).flat_map(|document| &document.members);
+        let partners: Vec<_> =
+            profile.mcptt.partner_groups.iter().filter_map(|id| documents.get(id).copied()).collect();
+        let documents: Vec<_> = provision.groups.iter().filter_map(|group| documents.get(&group.id).copied()).collect();
+        let members = partners.iter().chain(&documents).flat_map(|document| &document.members);
         let own_name = profile.name.clone().or(profile.names.get(&self.user).cloned());
         let own_name = own_name.or_else(|| user.and_then(|user| user.alias.clone().or(user.display_name.clone())));
         provision.names = (members.filter_map(|member| Some((member.id.clone(), member.name.clone()?))))
@@ -57,7 +60,8 @@ let documents: Vec<_> = provision.groups.iter().filter_map(|group| documents.get
             provision.imminent_peril_priority = service.imminent_peril_priority.clone();
             provision.normal_priority = service.normal_priority.clone();
         }
-        self.add_supervision(profile, &mut provision); provision.data = self.data(profile, &provision);
+        self.add_supervision(profile, &mut provision);
+        provision.data = self.data(profile, &provision);
         provision
     }
 
@@ -69,9 +73,9 @@ let documents: Vec<_> = provision.groups.iter().filter_map(|group| documents.get
             None => Vec::new(),
         };
         // The user profile need not follow what is made at the group server.
-let is_lasting = |id: &&GroupId| self.groups().get(id).is_some_and(|it| it.temporary.is_none());
-given.extend(self.made.iter().filter(is_lasting));
-let implicit = self.implicit();
+        let is_lasting = |id: &&GroupId| self.groups().get(id).is_some_and(|it| it.temporary.is_none());
+        given.extend(self.made.iter().filter(is_lasting));
+        let implicit = self.implicit();
         given.sort_by_cached_key(|id| !implicit.contains(&folded(id)));
         let all =
             profile.groups.iter().map(|group| &group.id).chain(given.into_iter().filter(|id| is_uri(id.as_str())));

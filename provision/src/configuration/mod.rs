@@ -1,8 +1,10 @@
 //! Fetches the configuration and group documents, and keeps them current.
 
 mod data;
-mod groups; mod library; mod regroups;
+mod groups;
+mod library;
 mod merge;
+mod regroups;
 mod round;
 mod xcap;
 
@@ -99,15 +101,15 @@ impl Configuration<'_> {
             Order::Changed(_) => Ok(()),
             Order::ChooseProfile(index) => self.choose(index),
             Order::SetAlias(alias) => self.set_alias(&alias).await,
-Order::ChangeGroup { ticket, change } => {
-    let result = match self.token() {
-        Some(token) => self.fetcher.change_group(change, &token.access).await,
-        None => Err(Trouble::new("Nobody is signed in.", "Sign in first.")),
-    };
-    // The owner then has the documents that explain the answer.
-    self.round().await;
-    return self.board.report(Report::GroupChanged { ticket, result });
-}
+            Order::ChangeGroup { ticket, change } => {
+                let result = match self.token() {
+                    Some(token) => self.fetcher.change_group(change, &token.access).await,
+                    None => Err(Trouble::new("Nobody is signed in.", "Sign in first.")),
+                };
+                // The owner then has the documents that explain the answer.
+                self.round().await;
+                return self.board.report(Report::GroupChanged { ticket, result });
+            }
             _ => {
                 self.next_poll = Instant::now();
                 Ok(())

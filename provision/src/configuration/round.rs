@@ -91,12 +91,13 @@ impl<'a> Fetcher<'a> {
         }
 
         // The parts' documents name the temporary groups, so those come second.
-self.fetch(self.groups(), Some(token)).await?;
-let groups: BTreeSet<_> = self.groups().collect();
-let is_wanted = |key: &Key| !matches!(key, Key::Group(_)) || groups.contains(key);
-self.library.retain(is_wanted);
-self.checked.retain(|key, _| is_wanted(key));
-self.fetch(groups, Some(token)).await }
+        self.fetch(self.groups(), Some(token)).await?;
+        let groups: BTreeSet<_> = self.groups().collect();
+        let is_wanted = |key: &Key| !matches!(key, Key::Group(_)) || groups.contains(key);
+        self.library.retain(is_wanted);
+        self.checked.retain(|key, _| is_wanted(key));
+        self.fetch(groups, Some(token)).await
+    }
 
     /// The worst of what is wrong with the documents, after a round that came to its end.
     pub fn fault(&self) -> Option<Failure> {
@@ -115,8 +116,8 @@ self.fetch(groups, Some(token)).await }
         let user = self.library.profile().map(|(.., user)| user);
         let found = self.checked.iter().find_map(|(key, checked)| match (key, checked) {
             // A partner that is away takes nothing from this desk's own work.
-(Key::Group(id), _) if self.xcap.profile.mcptt.partner_groups.contains(id) => None,
-(_, Checked::Faulty(failure)) => Some(failure.clone()),
+            (Key::Group(id), _) if self.xcap.profile.mcptt.partner_groups.contains(id) => None,
+            (_, Checked::Faulty(failure)) => Some(failure.clone()),
             (Key::Initial, Checked::Missing(status)) => {
                 Some(missing(key, status, "Check configuration.initial in the profile."))
             }
@@ -227,9 +228,9 @@ self.fetch(groups, Some(token)).await }
             self.library.data_profile().into_iter().flat_map(|it| &it.groups).filter(|id| !voice.contains(id)).cloned(),
         );
         ids.truncate(MAX_GROUPS);
-let related = self.library.related_groups(self.xcap.profile).into_iter().filter(|id| !ids.contains(id));
-let related: Vec<_> = related.take(MAX_GROUPS).collect();
-ids.into_iter().chain(related).map(Key::Group)
+        let related = self.library.related_groups(self.xcap.profile).into_iter().filter(|id| !ids.contains(id));
+        let related: Vec<_> = related.take(MAX_GROUPS).collect();
+        ids.into_iter().chain(related).map(Key::Group)
     }
 
     async fn fetch(&mut self, keys: impl IntoIterator<Item = Key>, token: Option<&Secret>) -> Result<(), Stop> {
@@ -253,15 +254,20 @@ ids.into_iter().chain(related).map(Key::Group)
                 Ok(Answer::Missing(status)) => {
                     // Nothing can be found without the initial configuration, and a 403 may be the token's fault.
                     if key != Key::Initial && status != StatusCode::FORBIDDEN {
-                        self.library.remove(&key); if let Key::Group(id) = &key { self.library.note_made(id, false); }
+                        self.library.remove(&key);
+                        if let Key::Group(id) = &key {
+                            self.library.note_made(id, false);
+                        }
                     }
                     Checked::Missing(status)
                 }
                 Ok(Answer::Unreadable(trouble)) => Checked::Faulty(trouble.into()),
                 Ok(Answer::Unauthorised) => return Err(Stop::Unauthorised),
-                Err(failure) if matches!(&key, Key::Group(id) if xcap.profile.mcptt.partner_groups.contains(id)) => Checked::Faulty(failure),
-// One document that fails does not stop the rest, but a server that is away is not asked for them all.
-Err(failure) if failure.retry == Retry::Soon && (failures == AT_ONCE || key == Key::Initial) => {
+                Err(failure) if matches!(&key, Key::Group(id) if xcap.profile.mcptt.partner_groups.contains(id)) => {
+                    Checked::Faulty(failure)
+                }
+                // One document that fails does not stop the rest, but a server that is away is not asked for them all.
+                Err(failure) if failure.retry == Retry::Soon && (failures == AT_ONCE || key == Key::Initial) => {
                     return Err(Stop::Failed(failure));
                 }
                 Err(failure) => {

@@ -82,13 +82,13 @@ impl Xcap<'_> {
             ))
         };
         let mut response = self.http.fetch(request.clone()).await?;
-// A server may withhold only the members (TS 24.481 6.3.16.2).
-if matches!(key, Key::Group(_)) && response.status == StatusCode::FORBIDDEN {
-    request.headers.retain(|(name, _)| name != header::IF_NONE_MATCH);
-    let body = config::operation("gmop:request", Element::new("gmop:get-excluding-memberlist"));
-    let again = self.http.send(&request.with_body(Method::POST, Formation::MEDIA_TYPE, body)).await;
-    response = again.ok().filter(|again| again.status == StatusCode::OK).unwrap_or(response);
-}
+        // A server may withhold only the members (TS 24.481 6.3.16.2).
+        if matches!(key, Key::Group(_)) && response.status == StatusCode::FORBIDDEN {
+            request.headers.retain(|(name, _)| name != header::IF_NONE_MATCH);
+            let body = config::operation("gmop:request", Element::new("gmop:get-excluding-memberlist"));
+            let again = self.http.send(&request.with_body(Method::POST, Formation::MEDIA_TYPE, body)).await;
+            response = again.ok().filter(|again| again.status == StatusCode::OK).unwrap_or(response);
+        }
         Ok(match response.status.as_u16() {
             200 => match Configuration::read(&response.body) {
                 Ok(Some(document)) if is_kind(key, &document) => {

@@ -90,8 +90,17 @@ impl Side {
     }
 
     fn follow(&mut self, directory: &Directory, domain: &str) {
-        let shared = directory.made.iter().filter(|(id, it)| directory.is_ours(id) && it.parts.iter().any(|it| domain_of(it) == domain));
-        let groups = shared.map(|(id, it)| Group { id: id.clone(), name: it.name.clone(), kind: it.kind, monitor: true, ban: None });
+        let shared = directory
+            .made
+            .iter()
+            .filter(|(id, it)| directory.is_ours(id) && it.parts.iter().any(|it| domain_of(it) == domain));
+        let groups = shared.map(|(id, it)| Group {
+            id: id.clone(),
+            name: it.name.clone(),
+            kind: it.kind,
+            monitor: true,
+            ban: None,
+        });
         let provision = Provision { groups: groups.collect(), ..self.driver.machine.provision().clone() };
         self.ends.retain(|id, _| provision.group(id).is_some());
         provision.groups.iter().for_each(|group| _ = self.ends.entry(group.id.clone()).or_default());
@@ -101,11 +110,15 @@ impl Side {
     fn pass_to(&mut self, other: &mut Side, bursts: &mut u64) {
         let (now, client) = (Instant::now(), &mut self.driver.machine);
         while let Some(event) = client.poll_event() {
-            let (Event::Speech { group, .. } | Event::Floor { group, .. } | Event::CallFailed { group, .. }) = &event else { continue };
+            let (Event::Speech { group, .. } | Event::Floor { group, .. } | Event::CallFailed { group, .. }) = &event
+            else {
+                continue;
+            };
             let (Some(end), Some(far)) = (self.ends.get_mut(group), other.ends.get_mut(group)) else { continue };
             match &event {
                 Event::Speech { packet, .. } => {
-                    if let Some((number, _)) = end.hearing.take_if(|(_, until)| packet.marker && *until <= now + GRACE) {
+                    if let Some((number, _)) = end.hearing.take_if(|(_, until)| packet.marker && *until <= now + GRACE)
+                    {
                         far.lane.end(number, true);
                     }
                     let (number, until) = end.hearing.get_or_insert_with(|| {
@@ -117,7 +130,8 @@ impl Side {
                     far.lane.push(*number, packet);
                 }
                 Event::Floor { event, .. } => {
-                    end.is_taken = matches!(event, floor::Event::Taken(_)) || end.is_taken && !matches!(event, floor::Event::Idle | floor::Event::Granted(_));
+                    end.is_taken = matches!(event, floor::Event::Taken(_))
+                        || end.is_taken && !matches!(event, floor::Event::Idle | floor::Event::Granted(_));
                     end.hearing.iter_mut().filter(|_| !end.is_taken).for_each(|(_, until)| *until = now + GRACE);
                     end.lane.handle_floor(now, client, event);
                 }
@@ -125,7 +139,9 @@ impl Side {
             }
         }
         for (group, end) in &mut self.ends {
-            if let Some(((number, _), far)) = end.hearing.take_if(|(_, until)| *until <= now).zip(other.ends.get_mut(group)) {
+            if let Some(((number, _), far)) =
+                end.hearing.take_if(|(_, until)| *until <= now).zip(other.ends.get_mut(group))
+            {
                 far.lane.end(number, true);
             }
         }
@@ -139,6 +155,10 @@ impl Side {
     }
 
     fn poll_timeout(&self) -> Option<Instant> {
-        self.ends.values().flat_map(|end| [end.lane.poll_timeout(), end.hearing.map(|(_, until)| until)]).flatten().min()
+        self.ends
+            .values()
+            .flat_map(|end| [end.lane.poll_timeout(), end.hearing.map(|(_, until)| until)])
+            .flatten()
+            .min()
     }
 }

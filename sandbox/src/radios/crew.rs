@@ -28,7 +28,8 @@ pub enum Deed {
     HangUp,
     AskForCall(UserId),
     Write(Recipient, sds::Payload),
-    Monitor(GroupId, bool), Answer(GroupId),
+    Monitor(GroupId, bool),
+    Answer(GroupId),
     Speak(GroupId, Repeat),
     Report(UserId, Option<GroupId>, sds::Stamp, Disposition),
 }
@@ -65,10 +66,10 @@ impl Crew {
             }
             Event::Prompted(group) => self.plan(Duration::ZERO, Deed::Speak(group.clone(), Repeat::Never)),
             Event::AffiliationAsked { command, .. } => {
-    command.affiliate.iter().for_each(|group| self.plan(PICK_UP, Deed::Monitor(group.clone(), true)));
-    command.deaffiliate.iter().for_each(|group| self.plan(PICK_UP, Deed::Monitor(group.clone(), false)));
-}
-Event::CallBackAsked { user, .. } => self.plan(CALLING_BACK, Deed::Dial(Dial::to(user.clone()))),
+                command.affiliate.iter().for_each(|group| self.plan(PICK_UP, Deed::Monitor(group.clone(), true)));
+                command.deaffiliate.iter().for_each(|group| self.plan(PICK_UP, Deed::Monitor(group.clone(), false)));
+            }
+            Event::CallBackAsked { user, .. } => self.plan(CALLING_BACK, Deed::Dial(Dial::to(user.clone()))),
             Event::CallBackWithdrawn(user) => {
                 self.plans
                     .retain(|(_, deed)| !matches!(deed, Deed::Dial(dial) if dial.callee.only_user() == Some(user)));
@@ -96,7 +97,8 @@ Event::CallBackAsked { user, .. } => self.plan(CALLING_BACK, Deed::Dial(Dial::to
         for (_, deed) in self.plans.extract_if(.., |(at, _)| *at <= now) {
             match deed {
                 Deed::Dial(dial) => _ = client.dial(now, dial),
-                Deed::Monitor(group, on) => client.monitor(now, &group, on), Deed::Answer(call) => client.answer(now, &call),
+                Deed::Monitor(group, on) => client.monitor(now, &group, on),
+                Deed::Answer(call) => client.answer(now, &call),
                 Deed::HangUp => self.calls.keys().for_each(|call| client.hang_up(now, call)),
                 Deed::AskForCall(user) => client.request_call_back(now, &user, "normal", utc),
                 Deed::Speak(call, repeat) => speech.push((call, repeat)),

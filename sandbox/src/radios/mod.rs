@@ -14,7 +14,8 @@ use mcptt::{GroupId, UserId, sds};
 use sip_agent::client::Recipient;
 use sip_agent::net::sleep_until;
 use sip_agent::profile::{Profile, short_name};
-use std::sync::Arc; use tokio::sync::{mpsc, watch};
+use std::sync::Arc;
+use tokio::sync::{mpsc, watch};
 use tokio::task::JoinSet;
 
 use crate::directory::Directory;
@@ -35,7 +36,8 @@ const START_LIMIT: Duration = Duration::from_secs(60);
 const AT_ONCE: usize = 32;
 
 struct Director {
-    town: Town, directory: watch::Receiver<Arc<Directory>>,
+    town: Town,
+    directory: watch::Receiver<Arc<Directory>>,
     voices: Voices,
     radios: BTreeMap<String, mpsc::UnboundedSender<Task>>,
     /// By group: the unit that a desk would be answering.
@@ -62,7 +64,9 @@ pub async fn run(
         let Some(profile) = directory.borrow().profile(&UserId::new(town.uri(&unit.id)), server) else { continue };
         let (orders, inbox) = mpsc::unbounded_channel();
         radios.insert(unit.id.clone(), orders);
-        tasks.spawn(Radio::new(Profile { location: unit.position, ..profile }, reporter.clone()).run(inbox, directory.clone()));
+        tasks.spawn(
+            Radio::new(Profile { location: unit.position, ..profile }, reporter.clone()).run(inbox, directory.clone()),
+        );
     }
     let voices = Voices::new(options.dir, options.codec);
     let mut director = Director {
@@ -143,22 +147,23 @@ impl Director {
     /// Every radio of the group reports the same burst, and one of them answers.
     fn note(&mut self, group: &GroupId, talker: &UserId) {
         if self.directory.borrow().accounts.get(talker).is_some_and(|account| account.is_desk) {
-    self.answers.insert(group.clone(), Instant::now() + REACTION);
-} }
+            self.answers.insert(group.clone(), Instant::now() + REACTION);
+        }
+    }
 
     async fn answer(&mut self) {
         let now = Instant::now();
         for (group, _) in self.answers.extract_if(.., |_, at| *at <= now).collect::<Vec<_>>() {
             let directory = self.directory.borrow().clone();
-if directory.made.contains_key(&group) {
-    let is_unit = |user: &&UserId| self.radios.contains_key(&directory.accounts[*user].id);
-    if let Some(unit) = directory.groups[&group].members.iter().find(is_unit) {
-        self.speak_up(unit, group, Repeat::Never).await;
-    }
-    continue;
-}
-let group = short_name(group.as_str());
-let spoke_last = |unit: &&Unit| self.last_speaker.get(&group) == Some(&unit.id);
+            if directory.made.contains_key(&group) {
+                let is_unit = |user: &&UserId| self.radios.contains_key(&directory.accounts[*user].id);
+                if let Some(unit) = directory.groups[&group].members.iter().find(is_unit) {
+                    self.speak_up(unit, group, Repeat::Never).await;
+                }
+                continue;
+            }
+            let group = short_name(group.as_str());
+            let spoke_last = |unit: &&Unit| self.last_speaker.get(&group) == Some(&unit.id);
             let unit = units_of(&self.town, &group).find(spoke_last).or_else(|| units_of(&self.town, &group).next());
             let Some(unit) = unit.cloned() else { continue };
             self.answered += 1;

@@ -7,7 +7,9 @@ use mcptt::{ClientId, GroupId, UserId, floor};
 use sip_agent::client::{Client, Config, DataEvent, DataState, Event, PrivateState, Step, Urgency};
 use sip_agent::net::{Driver, sleep_until};
 use sip_agent::profile::Profile;
-use sip_agent::provision::{Group, Provision, Regroup}; use std::sync::Arc; use tokio::sync::{mpsc, watch};
+use sip_agent::provision::{Group, Provision, Regroup};
+use std::sync::Arc;
+use tokio::sync::{mpsc, watch};
 
 use crate::directory::Directory;
 
@@ -26,8 +28,9 @@ pub struct Radio {
     reports: mpsc::UnboundedSender<Report>,
     orders: VecDeque<Order>,
     state: State,
-/// Where the key last went down: the first order's group, or the regroup that had its calls.
-pressed: Option<GroupId>, talkers: BTreeMap<GroupId, UserId>,
+    /// Where the key last went down: the first order's group, or the regroup that had its calls.
+    pressed: Option<GroupId>,
+    talkers: BTreeMap<GroupId, UserId>,
     crew: Crew,
     /// MCData has had its answer, so the radio is ready once voice is.
     has_data: bool,
@@ -100,8 +103,12 @@ impl Radio {
         Self { driver, user, reports, orders, state: State::Offline, pressed: None, talkers, crew, has_data: false }
     }
 
-    pub async fn run(mut self, mut tasks: mpsc::UnboundedReceiver<Task>, mut directory: watch::Receiver<Arc<Directory>>) {
-self.follow(&directory.borrow_and_update());
+    pub async fn run(
+        mut self,
+        mut tasks: mpsc::UnboundedReceiver<Task>,
+        mut directory: watch::Receiver<Arc<Directory>>,
+    ) {
+        self.follow(&directory.borrow_and_update());
         loop {
             let due = match self.state {
                 State::Resting { until } if !self.orders.is_empty() => Some(until),
@@ -127,21 +134,27 @@ self.follow(&directory.borrow_and_update());
     }
 
     /// This stands for the group documents, which a radio here does not fetch.
-fn follow(&mut self, directory: &Directory) {
-    let (Some(account), old) = (directory.accounts.get(&self.user), self.driver.machine.provision()) else { return };
-    let groups = account.groups.iter().filter_map(|id| {
-        let (group, monitor) = (directory.groups.get(id)?, old.group(id).is_none_or(|group| group.monitor));
-        Some(Group { id: id.clone(), name: group.name.clone(), kind: group.kind, monitor, ban: None })
-    });
-    let regroups = directory.made.iter().filter(|(_, it)| it.is_temporary() && it.parts.iter().any(|it| account.groups.contains(it)));
-    let regroups = regroups.map(|(id, it)| Regroup { kind: it.kind, ..Regroup::of_parts(id.clone(), it.parts.clone()) });
-    let provision = Provision { groups: groups.collect(), regroups: regroups.collect(), ..old.clone() };
-    if provision != *old {
-        self.driver.machine.configure(Instant::now(), provision);
+    fn follow(&mut self, directory: &Directory) {
+        let (Some(account), old) = (directory.accounts.get(&self.user), self.driver.machine.provision()) else {
+            return;
+        };
+        let groups = account.groups.iter().filter_map(|id| {
+            let (group, monitor) = (directory.groups.get(id)?, old.group(id).is_none_or(|group| group.monitor));
+            Some(Group { id: id.clone(), name: group.name.clone(), kind: group.kind, monitor, ban: None })
+        });
+        let regroups = directory
+            .made
+            .iter()
+            .filter(|(_, it)| it.is_temporary() && it.parts.iter().any(|it| account.groups.contains(it)));
+        let regroups =
+            regroups.map(|(id, it)| Regroup { kind: it.kind, ..Regroup::of_parts(id.clone(), it.parts.clone()) });
+        let provision = Provision { groups: groups.collect(), regroups: regroups.collect(), ..old.clone() };
+        if provision != *old {
+            self.driver.machine.configure(Instant::now(), provision);
+        }
     }
-}
 
-fn take(&mut self, task: Task) {
+    fn take(&mut self, task: Task) {
         let (now, client) = (Instant::now(), &mut self.driver.machine);
         let order = match task {
             Task::Say(order) if order.group.is_private_call() && !self.crew.is_in(&order.group) => return,
@@ -170,7 +183,12 @@ fn take(&mut self, task: Task) {
         let Some(order) = self.orders.front() else { return };
         match self.state {
             State::Talking { sent, next } if sent < order.packets.len() => {
-                client.send_speech(now, self.pressed.as_ref().unwrap_or(&order.group), order.packets[sent].clone(), PACKET_TIME);
+                client.send_speech(
+                    now,
+                    self.pressed.as_ref().unwrap_or(&order.group),
+                    order.packets[sent].clone(),
+                    PACKET_TIME,
+                );
                 self.state = State::Talking { sent: sent + 1, next: next + PACKET_TIME };
             }
             State::Talking { .. } => {
@@ -179,7 +197,7 @@ fn take(&mut self, task: Task) {
             _ if order.repeat == Repeat::WithoutKey => self.state = State::Talking { sent: 0, next: now },
             _ => {
                 let group = self.pressed.insert(client.regroups().carrier(&order.group).clone());
-client.press(now, group, true);
+                client.press(now, group, true);
                 self.state = State::Asking;
             }
         }
@@ -187,7 +205,8 @@ client.press(now, group, true);
 
     fn on_event(&mut self, event: Event) {
         let is_keyed = matches!(self.state, State::Asking | State::Talking { .. });
-        let keyed = self.orders.front().filter(|_| is_keyed).map(|order| self.pressed.as_ref().unwrap_or(&order.group).clone());
+        let keyed =
+            self.orders.front().filter(|_| is_keyed).map(|order| self.pressed.as_ref().unwrap_or(&order.group).clone());
         match event {
             Event::Online => {
                 self.state = State::Resting { until: Instant::now() };
@@ -242,7 +261,9 @@ client.press(now, group, true);
 
     fn let_go(&mut self, rest: Duration) {
         let Some(order) = self.orders.pop_front() else { return };
-        if let Some(group) = self.pressed.take() { self.driver.machine.press(Instant::now(), &group, false); }
+        if let Some(group) = self.pressed.take() {
+            self.driver.machine.press(Instant::now(), &group, false);
+        }
         self.state = State::Resting { until: Instant::now() + rest };
         self.orders.extend(Some(order).filter(|order| order.repeat != Repeat::Never));
     }

@@ -15,14 +15,14 @@ impl System {
     pub(super) fn on_affiliate(&mut self, id: DeviceId, incoming: &Incoming) -> Answered {
         let request = &incoming.request;
         let presence: Presence = request.content().xml().ok_or_else(|| request.response(400))?;
-let (id, seconds) = match self.other_subject(id, request).filter(|_| self.supervises(id)) {
-    None => (id, self.check_own(id, request, Service::Voice)?),
-    Some(user) => {
-        let client = presence.clients.first().map(|tuple| &tuple.client);
-        let found = self.find_devices(|it| it.user.as_str() == user && it.client.as_ref() == client).pop();
-        (found.ok_or_else(|| request.response(480))?, lasting(request)?)
-    }
-};
+        let (id, seconds) = match self.other_subject(id, request).filter(|_| self.supervises(id)) {
+            None => (id, self.check_own(id, request, Service::Voice)?),
+            Some(user) => {
+                let client = presence.clients.first().map(|tuple| &tuple.client);
+                let found = self.find_devices(|it| it.user.as_str() == user && it.client.as_ref() == client).pop();
+                (found.ok_or_else(|| request.response(480))?, lasting(request)?)
+            }
+        };
         let device = &self.devices[&id];
         let tuples =
             presence.clients.into_iter().filter(|tuple| seconds > 0 && Some(&tuple.client) == device.client.as_ref());
@@ -44,13 +44,13 @@ let (id, seconds) = match self.other_subject(id, request).filter(|_| self.superv
         let before = std::mem::replace(&mut device.affiliations, groups.clone());
         self.notify(id, News::Affiliations(publication.as_deref()));
         let user = self.devices[&id].user.clone();
-self.notify_overseers(News::User(&user, publication.as_deref()));
-groups.difference(&before).for_each(|group| self.brief(id, group));
+        self.notify_overseers(News::User(&user, publication.as_deref()));
+        groups.difference(&before).for_each(|group| self.brief(id, group));
         for group in before.symmetric_difference(&groups) {
             self.changed_groups.insert(group.clone());
-let group = &self.directory.carrier(group);
-let hears = self.hears(id, group);
-let Some(call) = self.calls.get_mut(group) else { continue };
+            let group = &self.directory.carrier(group);
+            let hears = self.hears(id, group);
+            let Some(call) = self.calls.get_mut(group) else { continue };
             call.absent.remove(&id);
             // Late entry (10.1.1.4.6).
             call.invite_at = Some(self.now);
@@ -71,12 +71,14 @@ let Some(call) = self.calls.get_mut(group) else { continue };
             _ if about.is_some_and(|user| user != device.user.as_str()) => Err(request.response(403)),
             Some(0) => Ok(0),
             _ if client.is_none() => Err(self.refuse(request, Refusal::UNKNOWN_USER)),
-            _ => lasting(request), } }
+            _ => lasting(request),
+        }
+    }
 
-/// The user or group that a request is about, unless that is its sender.
-pub(super) fn other_subject(&self, id: DeviceId, request: &Request) -> Option<String> {
-    request.content().xml::<Info>()?.request_uri.filter(|uri| uri != self.devices[&id].user.as_str())
-}
+    /// The user or group that a request is about, unless that is its sender.
+    pub(super) fn other_subject(&self, id: DeviceId, request: &Request) -> Option<String> {
+        request.content().xml::<Info>()?.request_uri.filter(|uri| uri != self.devices[&id].user.as_str())
+    }
 }
 
 pub fn lasting(request: &Request) -> Result<u32, Response> {

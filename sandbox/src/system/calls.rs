@@ -25,7 +25,8 @@ pub struct Call {
     /// The MCPTT session identity.
     pub identity: String,
     /// Those of the calls that were merged into it.
-merged: Vec<String>, pub kind: GroupKind,
+    merged: Vec<String>,
+    pub kind: GroupKind,
     pub floor: floor::Server<LegId>,
     /// Those who are in the call, or being invited.
     pub members: BTreeMap<DeviceId, LegId>,
@@ -53,9 +54,11 @@ impl Call {
         mcpc::Session { kind, uri: self.identity.clone() }
     }
 
-    pub fn is_named(&self, identity: &str) -> bool { self.identity == identity || self.merged.iter().any(|it| it == identity) }
+    pub fn is_named(&self, identity: &str) -> bool {
+        self.identity == identity || self.merged.iter().any(|it| it == identity)
+    }
 
-pub fn is_duplex(&self) -> bool {
+    pub fn is_duplex(&self) -> bool {
         self.private.as_ref().is_some_and(|private| private.duplex)
     }
 
@@ -86,7 +89,8 @@ impl System {
             (config.is_ambient, config.t2) = (true, Duration::from_secs(u16::MAX.into()));
         }
         let call = Call {
-            identity: self.new_uri("call"), merged: Vec::new(),
+            identity: self.new_uri("call"),
+            merged: Vec::new(),
             kind,
             floor: floor::Server::new(self.now, config, self.ssrc),
             members: BTreeMap::new(),
@@ -96,42 +100,46 @@ impl System {
             broadcast,
             private: None,
         };
-        self.calls.insert(group.clone(), call); self.changed_groups.insert(group.clone()); true }
-
-/// The calls of a new regroup's parts go on as one, on the sessions that they have. One talker keeps the floor.
-pub(super) fn merge_calls(&mut self, regroup: &GroupId, parts: &[GroupId]) {
-    let mut legs = Vec::new();
-    for part in parts {
-        let Some(mut old) = self.calls.remove(part) else { continue };
-        self.note_call_ended(part);
-        let Some(&caller) = old.members.keys().next() else { continue };
-        self.open_call(regroup, caller, &Info::default());
-        self.calls.entry(regroup.clone()).and_modify(|call| {
-            *call.floor.sequence_mut() = *call.floor.sequence_mut().max(old.floor.sequence_mut());
-            call.merged.push(old.identity);
-        });
-        legs.extend(old.members.into_values().map(|leg| (old.floor.holder() != Some(&leg), leg)));
+        self.calls.insert(group.clone(), call);
+        self.changed_groups.insert(group.clone());
+        true
     }
-    legs.sort();
-    for (is_listening, id) in legs {
-        let Leg { device, held, .. } = &self.legs[&id];
-        let is_seated = held.is_none();
-        if self.calls[regroup].members.contains_key(device) {
-            self.dismiss(id, None);
-        } else {
-            self.attach(id, regroup);
-            if is_seated {
-                self.seat(id, !is_listening);
+
+    /// The calls of a new regroup's parts go on as one, on the sessions that they have. One talker keeps the floor.
+    pub(super) fn merge_calls(&mut self, regroup: &GroupId, parts: &[GroupId]) {
+        let mut legs = Vec::new();
+        for part in parts {
+            let Some(mut old) = self.calls.remove(part) else { continue };
+            self.note_call_ended(part);
+            let Some(&caller) = old.members.keys().next() else { continue };
+            self.open_call(regroup, caller, &Info::default());
+            self.calls.entry(regroup.clone()).and_modify(|call| {
+                *call.floor.sequence_mut() = *call.floor.sequence_mut().max(old.floor.sequence_mut());
+                call.merged.push(old.identity);
+            });
+            legs.extend(old.members.into_values().map(|leg| (old.floor.holder() != Some(&leg), leg)));
+        }
+        legs.sort();
+        for (is_listening, id) in legs {
+            let Leg { device, held, .. } = &self.legs[&id];
+            let is_seated = held.is_none();
+            if self.calls[regroup].members.contains_key(device) {
+                self.dismiss(id, None);
+            } else {
+                self.attach(id, regroup);
+                if is_seated {
+                    self.seat(id, !is_listening);
+                }
             }
         }
     }
-}
 
-/// How many more may be in the group's call.
-pub(super) fn room_in(&self, group: &GroupId) -> usize {
-    let most = self.directory.groups.get(group).and_then(|it| it.max_members).map_or(usize::MAX, |most| most as usize);
-    most.saturating_sub(self.calls.get(group).map_or(0, |call| call.members.len()))
-}
+    /// How many more may be in the group's call.
+    pub(super) fn room_in(&self, group: &GroupId) -> usize {
+        let most =
+            self.directory.groups.get(group).and_then(|it| it.max_members).map_or(usize::MAX, |most| most as usize);
+        most.saturating_sub(self.calls.get(group).map_or(0, |call| call.members.len()))
+    }
 
     /// Gives a leg to a call. A device that was in it already has lost track, and its newer leg wins.
     pub(super) fn attach(&mut self, id: LegId, group: &GroupId) {
@@ -149,7 +157,7 @@ pub(super) fn room_in(&self, group: &GroupId) -> usize {
     /// The device has accepted the call, or asked for it: it gets floor control and speech from now on.
     pub(super) fn seat(&mut self, id: LegId, implicit_request: bool) {
         let role = self.legs.get(&id).and_then(|leg| self.role_of(leg.device));
-let part = self.legs.get(&id).and_then(|leg| self.part_for(leg.device, leg.group.as_ref()?)).cloned();
+        let part = self.legs.get(&id).and_then(|leg| self.part_for(leg.device, leg.group.as_ref()?)).cloned();
         let Some(Leg { device, session: Some(session), group: Some(group), held, .. }) = self.legs.get_mut(&id) else {
             return;
         };
@@ -163,7 +171,8 @@ let part = self.legs.get(&id).and_then(|leg| self.part_for(leg.device, leg.group
         let member = Member {
             user: device.user.clone(),
             negotiated,
-            receive_only: is_silenced || self.directory.accounts[&device.user].listen_only.contains(part.as_ref().unwrap_or(group)),
+            receive_only: is_silenced
+                || self.directory.accounts[&device.user].listen_only.contains(part.as_ref().unwrap_or(group)),
             audio_ssrc,
             role,
             position: device.position,
@@ -236,9 +245,11 @@ let part = self.legs.get(&id).and_then(|leg| self.part_for(leg.device, leg.group
         self.flush_floor(group);
         let members = self.calls.remove(group).into_iter().flat_map(|call| call.members.into_values());
         members.for_each(|leg| self.dismiss(leg, cause));
-        self.note_call_ended(group); self.changed_groups.insert(group.clone()); }
+        self.note_call_ended(group);
+        self.changed_groups.insert(group.clone());
+    }
 
-pub(super) fn on_invited(&mut self, id: LegId, request: &Request, response: &Response) {
+    pub(super) fn on_invited(&mut self, id: LegId, request: &Request, response: &Response) {
         let session = response.is_success().then(|| Session::established(self.now, request, response).ok()).flatten();
         match self
             .legs
@@ -267,11 +278,13 @@ pub(super) fn on_invited(&mut self, id: LegId, request: &Request, response: &Res
         call.absent.retain(|_, until| until.is_none_or(|until| until > self.now));
         call.invite_at = call.absent.values().flatten().min().copied();
         let (call, mut missing) = (&self.calls[group], self.listeners(group));
-missing.retain(|id| self.devices[id].has_settings && !call.members.contains_key(id) && !call.absent.contains_key(id));
-for device in missing.into_iter().take(self.room_in(group)) {
-// A Connect cannot name the part, which a client needs if the call comes before news of the regroup.
-let part = self.part_for(device, group).cloned();
-let free = self.free_leg(device).filter(|_| part.is_none());
+        missing.retain(|id| {
+            self.devices[id].has_settings && !call.members.contains_key(id) && !call.absent.contains_key(id)
+        });
+        for device in missing.into_iter().take(self.room_in(group)) {
+            // A Connect cannot name the part, which a client needs if the call comes before news of the regroup.
+            let part = self.part_for(device, group).cloned();
+            let free = self.free_leg(device).filter(|_| part.is_none());
             let id = self.reserve(device, free, group);
             // A Connect cannot say that a call is urgent (TS 24.379 6.3.2.2.5.3).
             if free.is_some() && self.urgency(group).is_none() {
@@ -283,7 +296,8 @@ let free = self.free_leg(device).filter(|_| part.is_none());
                 let mut word = self.state_word(group).unwrap_or_else(caller);
                 (word.info.session_type, word.info.broadcast) =
                     (Some(call.kind.name().into()), call.broadcast.then_some(true));
-                word.info.associated_group = part; self.invite(id, device, group, &word, &[("Answer-Mode", "Auto")]);
+                word.info.associated_group = part;
+                self.invite(id, device, group, &word, &[("Answer-Mode", "Auto")]);
             }
         }
     }

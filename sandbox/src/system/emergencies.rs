@@ -36,10 +36,12 @@ impl System {
     }
 
     pub(super) fn has_emergency(&self, group: &GroupId) -> bool {
-    self.troubles.get(group).is_some_and(|it| matches!(it.urgency, Some((Urgency::Emergency, _))) || !it.alerts.is_empty())
-}
+        self.troubles
+            .get(group)
+            .is_some_and(|it| matches!(it.urgency, Some((Urgency::Emergency, _))) || !it.alerts.is_empty())
+    }
 
-/// 12.1.3.1 to 12.1.3.3.
+    /// 12.1.3.1 to 12.1.3.3.
     pub(super) fn on_message(&mut self, id: DeviceId, incoming: &Incoming) -> Answered {
         let request = &incoming.request;
         // A report alone (13.2.4). Nothing here needs a desk's position.
@@ -53,7 +55,12 @@ impl System {
             ..info.ok_or_else(|| request.response(415))?
         };
         let (group, device) = (GroupId::new(info.request_uri.as_deref().unwrap_or_default()), &self.devices[&id]);
-        if !self.directory.groups.get(&group).is_some_and(|it| !it.disabled && !it.preconfigured && it.members.contains(&device.user)) {
+        if !self
+            .directory
+            .groups
+            .get(&group)
+            .is_some_and(|it| !it.disabled && !it.preconfigured && it.members.contains(&device.user))
+        {
             return Err(self.refuse(request, Refusal::NOT_AFFILIATED));
         }
         self.check_may_cancel(id, &group, request, &info)?;
@@ -139,7 +146,7 @@ impl System {
         }
         let changes_call = before != trouble.urgency.as_ref().map(|(urgency, _)| *urgency);
         self.changed_groups.extend(changes_call.then(|| group.clone()));
-if by_invitation || info.alert.or(info.emergency).or(info.imminent_peril).is_none() {
+        if by_invitation || info.alert.or(info.emergency).or(info.imminent_peril).is_none() {
             return;
         }
         info.organisation = Some(self.directory.name.clone()).filter(|_| info.alert == Some(true));
@@ -167,11 +174,16 @@ if by_invitation || info.alert.or(info.emergency).or(info.imminent_peril).is_non
 
     /// Tells a device that has just affiliated what stands on the group.
     pub(super) fn brief(&mut self, id: DeviceId, group: &GroupId) {
-if let Some(regroup) = self.directory.regroup(group).cloned() {
-    self.tell_of_regroup(id, group, &regroup, true);
-} else if let Some(over) = self.directory.regroup_over(group).map(|(over, _)| over.clone()).filter(|over| self.part_for(id, over) == Some(group)) {
-    self.brief(id, &over);
-}
+        if let Some(regroup) = self.directory.regroup(group).cloned() {
+            self.tell_of_regroup(id, group, &regroup, true);
+        } else if let Some(over) = self
+            .directory
+            .regroup_over(group)
+            .map(|(over, _)| over.clone())
+            .filter(|over| self.part_for(id, over) == Some(group))
+        {
+            self.brief(id, &over);
+        }
         let (Some(trouble), Some(device)) = (self.troubles.get(group), self.devices.get(&id)) else { return };
         let alerts = trouble.alerts.iter().filter(|(user, _)| **user != device.user).map(|(user, location)| {
             let info = Info {

@@ -38,15 +38,18 @@ impl System {
             Some(Errand::StartGroupCall) if !devices.iter().any(is_there) => {
                 return Err(self.refuse(request, Refusal::NOT_AFFILIATED));
             }
-            Some(Errand::SelectGroup) if !self.supervises(from) => return Err(self.refuse(request, Refusal::MAY_NOT_SELECT)),
-// 10.1.4.4.
-Some(Errand::SelectGroup) => {
-    if !group.as_ref().is_some_and(|group| self.directory.accounts[&to].groups.contains(group)) {
-        return Err(self.refuse(request, Refusal::NOT_AFFILIATED));
-    }
-    extensions = extensions.with_any(Ext::AffiliationRequired, (!devices.iter().all(is_there)).then_some(true));
-}
-Some(Errand::Transfer) => {
+            Some(Errand::SelectGroup) if !self.supervises(from) => {
+                return Err(self.refuse(request, Refusal::MAY_NOT_SELECT));
+            }
+            // 10.1.4.4.
+            Some(Errand::SelectGroup) => {
+                if !group.as_ref().is_some_and(|group| self.directory.accounts[&to].groups.contains(group)) {
+                    return Err(self.refuse(request, Refusal::NOT_AFFILIATED));
+                }
+                extensions =
+                    extensions.with_any(Ext::AffiliationRequired, (!devices.iter().all(is_there)).then_some(true));
+            }
+            Some(Errand::Transfer) => {
                 called_party = Some(resolve(called_party.as_ref().map(UserId::as_str)).ok_or_else(nobody)?);
                 extensions = extensions.with(Ext::CallsRole, false);
             }

@@ -9,8 +9,10 @@ mod errands;
 mod legs;
 mod media;
 mod originating;
-mod oversight; mod private; mod regroups;
+mod oversight;
+mod private;
 mod registrar;
+mod regroups;
 mod roles;
 mod subscriptions;
 
@@ -32,7 +34,8 @@ pub use data::LONGEST_PAYLOAD;
 use emergencies::Trouble;
 pub use emergencies::{EMERGENCY_PRIORITY, NORMAL_PRIORITY, PERIL_PRIORITY};
 use legs::Leg;
-use registrar::Device; pub use regroups::{Denial, Edit};
+use registrar::Device;
+pub use regroups::{Denial, Edit};
 pub use subscriptions::Documents;
 use subscriptions::News;
 
@@ -41,10 +44,13 @@ const ALLOW: &str = "REGISTER, PUBLISH, SUBSCRIBE, INVITE, ACK, CANCEL, BYE, UPD
 pub struct System {
     /// The time of the input in hand.
     now: Instant,
-/// The town's own, and that with what has been made since.
-town: Directory, directory: Directory, is_directory_new: bool,
-/// Those whose dynamic data is to be notified.
-changed_groups: BTreeSet<GroupId>, documents: Documents,
+    /// The town's own, and that with what has been made since.
+    town: Directory,
+    directory: Directory,
+    is_directory_new: bool,
+    /// Those whose dynamic data is to be notified.
+    changed_groups: BTreeSet<GroupId>,
+    documents: Documents,
     config: Config,
     queueing: bool,
     ssrc: Ssrc,
@@ -121,7 +127,12 @@ impl System {
     pub fn new(now: Instant, directory: Directory, config: Config) -> Self {
         let mut endpoint = Endpoint::new(config.sip, None, config.seed);
         Self {
-            now, town: directory.clone(), directory, is_directory_new: false, changed_groups: BTreeSet::new(), documents: Documents::default(),
+            now,
+            town: directory.clone(),
+            directory,
+            is_directory_new: false,
+            changed_groups: BTreeSet::new(),
+            documents: Documents::default(),
             config,
             queueing: true,
             ssrc: Ssrc(endpoint.random()),
@@ -166,11 +177,11 @@ impl System {
     }
 
     pub fn set_directory(&mut self, now: Instant, directory: Directory) {
-    self.town = directory;
-    self.restore(now, &self.directory.made.clone());
-}
+        self.town = directory;
+        self.restore(now, &self.directory.made.clone());
+    }
 
-/// Notifies those who subscribe to a document that has changed.
+    /// Notifies those who subscribe to a document that has changed.
     pub fn set_documents(&mut self, now: Instant, documents: Documents) {
         let before = std::mem::replace(&mut self.documents, documents);
         self.act(now, |system| {
@@ -179,31 +190,37 @@ impl System {
     }
 
     /// Whoever is no longer a user or a member is taken out at once.
-fn adopt(&mut self, directory: Directory) {
-    let gone = self.find_devices(|device| !directory.accounts.contains_key(&device.user));
-    gone.into_iter().for_each(|id| self.forget(id));
-    (self.directory, self.is_directory_new) = (directory, true);
-    self.review_roles();
-    for id in self.find_devices(|_| true) {
-        let (device, mut kept) = (&self.devices[&id], self.devices[&id].affiliations.clone());
-        let allowed: BTreeSet<_> = self.directory.accounts[&device.user].groups.iter().collect();
-        kept.retain(|group| allowed.contains(group));
-        if kept != device.affiliations {
-            self.affiliate(id, kept, None);
-        }
-        if !self.devices[&id].data.affiliations.iter().all(|it| self.directory.accounts[&self.devices[&id].user].groups.contains(it)) {
-            self.affiliate_for_data(id, self.devices[&id].data.affiliations.clone(), None);
+    fn adopt(&mut self, directory: Directory) {
+        let gone = self.find_devices(|device| !directory.accounts.contains_key(&device.user));
+        gone.into_iter().for_each(|id| self.forget(id));
+        (self.directory, self.is_directory_new) = (directory, true);
+        self.review_roles();
+        for id in self.find_devices(|_| true) {
+            let (device, mut kept) = (&self.devices[&id], self.devices[&id].affiliations.clone());
+            let allowed: BTreeSet<_> = self.directory.accounts[&device.user].groups.iter().collect();
+            kept.retain(|group| allowed.contains(group));
+            if kept != device.affiliations {
+                self.affiliate(id, kept, None);
+            }
+            if !self.devices[&id]
+                .data
+                .affiliations
+                .iter()
+                .all(|it| self.directory.accounts[&self.devices[&id].user].groups.contains(it))
+            {
+                self.affiliate_for_data(id, self.devices[&id].data.affiliations.clone(), None);
+            }
         }
     }
-}
 
-fn act(&mut self, now: Instant, action: impl FnOnce(&mut Self)) {
+    fn act(&mut self, now: Instant, action: impl FnOnce(&mut Self)) {
         self.now = now;
         action(self);
         while let Some(event) = self.endpoint.poll_event() {
             self.on_sip(event);
         }
-        self.tend_calls(); self.tend_group_states();
+        self.tend_calls();
+        self.tend_group_states();
         let (legs, calls) = (self.legs.values().map(Leg::poll_timeout), self.calls.values().map(Call::poll_timeout));
         self.deadline = legs.chain(calls).flatten().chain(self.devices.values().map(|device| device.expires)).min();
     }
@@ -262,10 +279,10 @@ fn act(&mut self, now: Instant, action: impl FnOnce(&mut Self)) {
             (Some(Method::Refer), Some(device)) => self.on_refer(device, incoming),
             (Some(Method::Message), Some(device)) if errands::is_errand(request) => self.on_errand(device, request),
             (Some(Method::Message), Some(device)) => match (request.content().xml(), request.content().xml()) {
-    (Some(regroup), _) => self.on_regroup(device, incoming, regroup),
-    (_, Some(command)) => self.on_affiliation_command(device, request, &command),
-    (None, None) => self.on_message(device, incoming),
-},
+                (Some(regroup), _) => self.on_regroup(device, incoming, regroup),
+                (_, Some(command)) => self.on_affiliation_command(device, request, &command),
+                (None, None) => self.on_message(device, incoming),
+            },
             (Some(Method::Options), _) => Err(request.response(200).with("Allow", ALLOW)),
             _ => Err(request.response(405).with("Allow", ALLOW)),
         };

@@ -150,11 +150,15 @@ impl System {
             None if target.starts_with("sip:call-") => Refusal::NO_SUCH_CALL,
             None => Refusal::NO_SUCH_GROUP,
             Some(_) if self.directory.groups[&group].preconfigured => Refusal::ONLY_LENDS,
-Some(_) if self.directory.regroup_over(&group).is_some() => Refusal::REGROUPED,
-Some(_) if !self.hears(id, &group) && !self.directory.accounts[&device.user].groups.contains(&group) => Refusal::NOT_A_MEMBER,
-Some(_) if self.room_in(&group) == 0 && !self.calls[&group].members.contains_key(&id) => Refusal::TOO_MANY_MEMBERS,
-// The members of a regroup need not all know its kind.
-Some(_) if self.directory.regroup(&group).is_some() && self.hears(id, &group) => return Ok(group),
+            Some(_) if self.directory.regroup_over(&group).is_some() => Refusal::REGROUPED,
+            Some(_) if !self.hears(id, &group) && !self.directory.accounts[&device.user].groups.contains(&group) => {
+                Refusal::NOT_A_MEMBER
+            }
+            Some(_) if self.room_in(&group) == 0 && !self.calls[&group].members.contains_key(&id) => {
+                Refusal::TOO_MANY_MEMBERS
+            }
+            // The members of a regroup need not all know its kind.
+            Some(_) if self.directory.regroup(&group).is_some() && self.hears(id, &group) => return Ok(group),
             Some(kind) if info.session_type.as_deref() != Some(kind.name()) => match kind {
                 GroupKind::Prearranged => Refusal::IS_PREARRANGED,
                 GroupKind::Chat => Refusal::IS_CHAT,

@@ -15,7 +15,12 @@ impl System {
         self.directory.accounts[&self.devices[&id].user].supervises
     }
 
-    pub(super) fn on_affiliation_command(&mut self, from: DeviceId, request: &Request, command: &AffiliationCommand) -> Answered {
+    pub(super) fn on_affiliation_command(
+        &mut self,
+        from: DeviceId,
+        request: &Request,
+        command: &AffiliationCommand,
+    ) -> Answered {
         if !self.supervises(from) {
             return Err(request.response(403));
         }
@@ -57,7 +62,8 @@ impl System {
 
     pub(super) fn tend_group_states(&mut self) {
         let mut changed = std::mem::take(&mut self.changed_groups);
-        let regroups = self.directory.made.iter().filter(|(id, it)| it.parts.iter().chain([*id]).any(|id| changed.contains(id)));
+        let regroups =
+            self.directory.made.iter().filter(|(id, it)| it.parts.iter().chain([*id]).any(|id| changed.contains(id)));
         let joined: Vec<_> = regroups.flat_map(|(id, it)| it.parts.iter().chain([id])).cloned().collect();
         changed.extend(joined);
         if !changed.is_empty() {

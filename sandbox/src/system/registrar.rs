@@ -182,9 +182,9 @@ impl System {
     /// Drops a device and all that it had, without a word to it.
     pub(super) fn forget(&mut self, id: DeviceId) {
         if let Some(device) = self.devices.remove(&id) {
-    self.changed_groups.extend(device.affiliations);
-    self.notify_overseers(News::User(&device.user, None));
-}
+            self.changed_groups.extend(device.affiliations);
+            self.notify_overseers(News::User(&device.user, None));
+        }
         self.review_roles();
         self.find_legs(|leg| leg.device == id).into_iter().for_each(|leg| self.close_leg(leg, false));
         self.calls.values_mut().for_each(|call| _ = call.absent.remove(&id));

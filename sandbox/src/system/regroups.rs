@@ -85,14 +85,16 @@ impl System {
     pub(super) fn hears(&self, id: DeviceId, group: &GroupId) -> bool {
         let Some(device) = self.devices.get(&id) else { return false };
         let is_listed = |regroup: &Made| device.client.is_some() && regroup.users.contains(&device.user);
-        device.affiliations.contains(group) || self.part_for(id, group).is_some() || self.directory.regroup(group).is_some_and(is_listed)
+        device.affiliations.contains(group)
+            || self.part_for(id, group).is_some()
+            || self.directory.regroup(group).is_some_and(is_listed)
     }
 
     pub(super) fn listeners(&self, group: &GroupId) -> Vec<DeviceId> {
-    self.devices.keys().copied().filter(|id| self.hears(*id, group)).collect()
-}
+        self.devices.keys().copied().filter(|id| self.hears(*id, group)).collect()
+    }
 
-/// The part through which the device is in a regroup: one that it may talk on, if it has any.
+    /// The part through which the device is in a regroup: one that it may talk on, if it has any.
     pub(super) fn part_for(&self, id: DeviceId, group: &GroupId) -> Option<&GroupId> {
         let (device, regroup) = (self.devices.get(&id)?, self.directory.regroup(group)?);
         let parts = regroup.parts.iter().filter(|part| device.affiliations.contains(part));
@@ -102,7 +104,8 @@ impl System {
     /// 16.2.1.3, 16.2.1.4. A temporary group is told of by its parts' documents instead.
     pub(super) fn tell_of_regroup(&mut self, to: DeviceId, id: &GroupId, made: &Made, created: bool) {
         let Some(device) = self.devices.get(&to).filter(|_| made.lender.is_some()) else { return };
-        let info = Info { request_uri: Some(device.user.to_string()), calling_user: Some(made.by.clone()), ..Info::default() };
+        let info =
+            Info { request_uri: Some(device.user.to_string()), calling_user: Some(made.by.clone()), ..Info::default() };
         let (preconfigured, groups, users) = (made.lender.clone(), made.parts.clone(), made.users.clone());
         let creation = Regroup { group: id.clone(), created, preconfigured, groups, users };
         let notice = if created { creation } else { Regroup::removal(id.clone()) };
@@ -153,7 +156,8 @@ impl System {
         if account.is_some_and(|account| !account.supervises) || !directory.methods.contains(&method) {
             return refuse("This user may not make groups or regroups.".into());
         }
-        let is_address = Uri::parse(id.as_str()).is_some_and(|uri| uri.bare == id.as_str()) && !id.as_str().contains('/');
+        let is_address =
+            Uri::parse(id.as_str()).is_some_and(|uri| uri.bare == id.as_str()) && !id.as_str().contains('/');
         let is_taken = directory.groups.contains_key(id) || directory.accounts.contains_key(&UserId::new(id.as_str()));
         if is_taken || !is_address || account.is_some() != directory.is_ours(id) {
             return Err(deny(Refusal::ID_IN_USE, "That group ID cannot be had.".into()));

@@ -13,7 +13,8 @@ use percent_encoding::percent_decode_str;
 use sip_agent::service::Refusal;
 use sip_agent::sip::{Body, Dialog, Incoming, Method, Part, Request, Response};
 
-use super::affiliation::lasting; use super::emergencies::Word;
+use super::affiliation::lasting;
+use super::emergencies::Word;
 use super::{Answered, DeviceId, Sent, System};
 
 /// In seconds. A subscription ends with its device, so this only paces the refreshes.
@@ -36,11 +37,12 @@ pub struct Subscription {
     notified: u32,
 }
 
-#[derive(Clone, PartialEq, Eq)] enum Topic {
-/// Another user's affiliations.
-User(UserId),
-/// A group's dynamic data.
-Group(GroupId),
+#[derive(Clone, PartialEq, Eq)]
+enum Topic {
+    /// Another user's affiliations.
+    User(UserId),
+    /// A group's dynamic data.
+    Group(GroupId),
     Presence,
     DataPresence,
     Roles,
@@ -59,8 +61,10 @@ pub enum News<'a> {
     Affiliations(Option<&'a str>),
     DataAffiliations(Option<&'a str>),
     Roles(Option<&'a str>),
-    User(&'a UserId, Option<&'a str>), Groups(&'a BTreeSet<GroupId>), Deregistered,
-/// With what was held before.
+    User(&'a UserId, Option<&'a str>),
+    Groups(&'a BTreeSet<GroupId>),
+    Deregistered,
+    /// With what was held before.
     Documents(&'a Documents),
 }
 
@@ -79,7 +83,9 @@ impl System {
                 }
             }
             subscriptions.retain(|earlier| earlier.topic != topic || matches!(topic, Topic::User(_)));
-if subscriptions.len() >= MAX_SUBSCRIPTIONS { return Err(request.response(486)); }
+            if subscriptions.len() >= MAX_SUBSCRIPTIONS {
+                return Err(request.response(486));
+            }
             Subscription { dialog: self.endpoint.accept(self.now, incoming, response), topic, seconds, notified: 0 }
         } else {
             let place = subscriptions.iter().position(|subscription| subscription.dialog.owns(request));
@@ -93,9 +99,14 @@ if subscriptions.len() >= MAX_SUBSCRIPTIONS { return Err(request.response(486));
         };
         self.notify_one(id, &mut subscription, News::Everything);
         if subscription.topic == Topic::Presence && request.headers.tag("To").is_none() {
-            let listed = self.directory.made.iter().filter(|(_, it)| it.is_regroup() && it.users.contains(&self.devices[&id].user));
-let groups: Vec<_> = self.devices[&id].affiliations.iter().chain(listed.map(|(id, _)| id)).cloned().collect();
-groups.iter().for_each(|group| self.brief(id, group));
+            let listed = self
+                .directory
+                .made
+                .iter()
+                .filter(|(_, it)| it.is_regroup() && it.users.contains(&self.devices[&id].user));
+            let groups: Vec<_> =
+                self.devices[&id].affiliations.iter().chain(listed.map(|(id, _)| id)).cloned().collect();
+            groups.iter().for_each(|group| self.brief(id, group));
         }
         self.devices.entry(id).and_modify(|device| device.subscriptions.extend((seconds > 0).then_some(subscription)));
         Ok(())
@@ -112,9 +123,10 @@ groups.iter().for_each(|group| self.brief(id, group));
     fn notify_one(&mut self, id: DeviceId, subscription: &mut Subscription, news: News) {
         let Some(device) = self.devices.get(&id) else { return };
         let publication = match news {
-            News::Affiliations(answered) | News::DataAffiliations(answered) | News::Roles(answered) | News::User(_, answered) => {
-                answered.map(String::from)
-            }
+            News::Affiliations(answered)
+            | News::DataAffiliations(answered)
+            | News::Roles(answered)
+            | News::User(_, answered) => answered.map(String::from),
             _ => None,
         };
         let presence = |client: &Option<ClientId>, groups: &BTreeSet<GroupId>| {
@@ -127,10 +139,12 @@ groups.iter().for_each(|group| self.brief(id, group));
                 ("presence", Part::xml(&presence(&device.client, &device.affiliations)))
             }
             (Topic::User(user), News::User(changed, _)) if user != changed => return,
-(Topic::User(user), News::Everything | News::User(..)) => ("presence", Part::xml(&self.presence_of(user, publication))),
-(Topic::Group(group), News::Groups(changed)) if !changed.contains(group) => return,
-(Topic::Group(group), News::Everything | News::Groups(_)) => ("presence", Part::xml(&self.state_of(group))),
-(Topic::DataPresence, News::Everything | News::DataAffiliations(_)) => {
+            (Topic::User(user), News::Everything | News::User(..)) => {
+                ("presence", Part::xml(&self.presence_of(user, publication)))
+            }
+            (Topic::Group(group), News::Groups(changed)) if !changed.contains(group) => return,
+            (Topic::Group(group), News::Everything | News::Groups(_)) => ("presence", Part::xml(&self.state_of(group))),
+            (Topic::DataPresence, News::Everything | News::DataAffiliations(_)) => {
                 ("presence", Part::xml(&DataPresence(presence(&device.data.client, &device.data.affiliations))))
             }
             (Topic::Roles, News::Everything | News::Roles(_)) => {
@@ -189,12 +203,12 @@ groups.iter().for_each(|group| self.brief(id, group));
                         (Topic::DataPresence, Service::Data)
                     }
                     Some(topic @ (Topic::User(_) | Topic::Group(_))) => return Ok((topic.clone(), lasting(request)?)),
-Some(Topic::Roles) => (Topic::Roles, Service::Voice),
+                    Some(Topic::Roles) => (Topic::Roles, Service::Voice),
                     _ if asked.get(Ext::Request) == Some(Roles::REQUEST) => (Topic::Roles, Service::Voice),
                     _ => match self.other_subject(id, request) {
-    Some(uri) => return Ok((self.topic_of(id, request, &uri)?, lasting(request)?)),
-    None => (Topic::Presence, Service::Voice),
-},
+                        Some(uri) => return Ok((self.topic_of(id, request, &uri)?, lasting(request)?)),
+                        None => (Topic::Presence, Service::Voice),
+                    },
                 };
                 Ok((topic, self.check_own(id, request, service)?))
             }
@@ -222,20 +236,20 @@ Some(Topic::Roles) => (Topic::Roles, Service::Voice),
     }
 
     /// A desk may follow any group, and only a supervisor another user.
-fn topic_of(&self, id: DeviceId, request: &Request, uri: &str) -> Result<Topic, Response> {
-    let (device, group, user) = (&self.devices[&id], GroupId::new(uri), UserId::new(uri));
-    if device.client.is_none() {
-        Err(self.refuse(request, Refusal::UNKNOWN_USER))
-    } else if self.directory.accounts[&device.user].is_desk && self.directory.groups.contains_key(&group) {
-        Ok(Topic::Group(group))
-    } else if self.supervises(id) && self.directory.accounts.contains_key(&user) {
-        Ok(Topic::User(user))
-    } else {
-        Err(request.response(403))
+    fn topic_of(&self, id: DeviceId, request: &Request, uri: &str) -> Result<Topic, Response> {
+        let (device, group, user) = (&self.devices[&id], GroupId::new(uri), UserId::new(uri));
+        if device.client.is_none() {
+            Err(self.refuse(request, Refusal::UNKNOWN_USER))
+        } else if self.directory.accounts[&device.user].is_desk && self.directory.groups.contains_key(&group) {
+            Ok(Topic::Group(group))
+        } else if self.supervises(id) && self.directory.accounts.contains_key(&user) {
+            Ok(Topic::User(user))
+        } else {
+            Err(request.response(403))
+        }
     }
-}
 
-fn contact(&self) -> String {
+    fn contact(&self) -> String {
         format!("<sip:{}>", self.config.sip)
     }
 }

@@ -39,7 +39,7 @@ pub(super) fn town(town: &Town, dir: &Path) -> Result<(), String> {
         }
     }
     for Role { id, unit, groups: ids, .. } in &town.roles {
-groups(town, ids).map_err(|cause| format!("role {id:?}: {cause}"))?;
+        groups(town, ids).map_err(|cause| format!("role {id:?}: {cause}"))?;
         if let Some(typed) = unit.as_ref().filter(|typed| town.units.iter().all(|unit| unit.id != **typed)) {
             return Err(format!("role {id:?}: {}", unknown(town, "unit", typed)));
         }

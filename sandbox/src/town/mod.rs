@@ -13,7 +13,8 @@ use mcptt::Position;
 use mcptt::xml::GroupKind;
 use serde::{Deserialize, Deserializer, de};
 
-pub use check::is_reserved_domain; pub(crate) use keeper::Keeper;
+pub use check::is_reserved_domain;
+pub(crate) use keeper::Keeper;
 
 /// The text of the town that comes with Watchfloor. Its comments explain the format.
 pub const BUILT_IN: &str = include_str!("../../../assets/town.toml");
@@ -34,9 +35,9 @@ pub struct Town {
     #[serde(skip)]
     pub preconfigured: Vec<Group>,
     /// The command line has named partner systems.
-#[serde(skip)]
-pub has_partners: bool,
-/// The kinds of regroup that the system offers.
+    #[serde(skip)]
+    pub has_partners: bool,
+    /// The kinds of regroup that the system offers.
     #[serde(default = "both_methods")]
     pub regroup: Vec<RegroupMethod>,
     #[serde(default)]
@@ -117,9 +118,9 @@ pub struct Role {
     pub name: String,
     /// The unit that has it. With none, any desk may take it.
     pub unit: Option<String>,
-/// The ids of groups to which a desk must be affiliated while it has the role.
-#[serde(default)]
-pub groups: Vec<String>,
+    /// The ids of groups to which a desk must be affiliated while it has the role.
+    #[serde(default)]
+    pub groups: Vec<String>,
 }
 
 /// A simulated radio.
@@ -192,7 +193,8 @@ impl Town {
             desk.listen_only.retain(kept);
             desk.implicit.retain(kept);
         }
-        self.roles.iter_mut().for_each(|role| role.groups.retain(kept)); self.units.retain_mut(|unit| {
+        self.roles.iter_mut().for_each(|role| role.groups.retain(kept));
+        self.units.retain_mut(|unit| {
             unit.groups.retain(kept);
             !unit.groups.is_empty()
         });

@@ -109,12 +109,14 @@ pub fn user_profile(library: &Library, (user, desk): (&UserId, &Account), index:
     ];
     let implicit: Vec<_> =
         entries("entry", groups().filter(|(uri, _)| desk.implicit.iter().any(|id| id.as_str() == uri))).collect();
-    let made = directory.made.iter().filter(|(id, _)| desk.groups.contains(id)).map(|(id, it)| (id.to_string(), &*it.name));
-let ruled = town.groups.iter().take(count).map(|group| rules(town, &group.id)).chain(std::iter::repeat_with(|| None));
-let listed = entries("entry", groups().chain(made)).zip(ruled).map(|(entry, rules)| entry.children(rules));
-let selectable = desk.supervises.then(|| node("RemoteGroupSelectionURIList", entries("entry", others())));
-let more: Vec<_> = selectable.into_iter().chain(roles(library, user)).collect();
-let on_network = node("OnNetwork", [node("MCPTTGroupInfo", listed)])
+    let made =
+        directory.made.iter().filter(|(id, _)| desk.groups.contains(id)).map(|(id, it)| (id.to_string(), &*it.name));
+    let ruled =
+        town.groups.iter().take(count).map(|group| rules(town, &group.id)).chain(std::iter::repeat_with(|| None));
+    let listed = entries("entry", groups().chain(made)).zip(ruled).map(|(entry, rules)| entry.children(rules));
+    let selectable = desk.supervises.then(|| node("RemoteGroupSelectionURIList", entries("entry", others())));
+    let more: Vec<_> = selectable.into_iter().chain(roles(library, user)).collect();
+    let on_network = node("OnNetwork", [node("MCPTTGroupInfo", listed)])
         .child(leaf("MaxAffiliationsN2", desk.max_affiliations.unwrap_or(NO_LIMIT)))
         .children((!implicit.is_empty()).then(|| node("ImplicitAffiliations", implicit)))
         .children([leaf("MaxSimultaneousTransmissionsN7", 1), node("PrivateEmergencyAlert", anybody())])
@@ -171,14 +173,17 @@ fn roles(Library { directory, .. }: &Library, user: &UserId) -> Option<Element> 
     };
     let own: Vec<_> =
         named(true).map(|it| it.child(node("anyExt", [node("ListOfAllowedFAsToCall", named(false))]))).collect();
-    (!own.is_empty()).then(|| node("FunctionalAliasList", own)) }
+    (!own.is_empty()).then(|| node("FunctionalAliasList", own))
+}
 
 /// The roles that bind a desk to the group with this id (TS 24.379 9.2.1.7.2).
 fn rules(town: &Town, group: &String) -> Option<Element> {
     let roles = town.roles.iter().filter(|role| role.groups.contains(group));
     let roles: Vec<_> = entries("entry", roles.map(|role| (town.uri(&role.id), &*role.name))).collect();
     let is_binding = leaf("manual-deaffiliation-not-allowed-if-affiliation-rules-are-met", true);
-    (!roles.is_empty()).then(|| node("anyExt", [node("RulesForAffiliation", [node("ListOfActiveFunctionalAliasCriteria", roles)]), is_binding]))
+    (!roles.is_empty()).then(|| {
+        node("anyExt", [node("RulesForAffiliation", [node("ListOfActiveFunctionalAliasCriteria", roles)]), is_binding])
+    })
 }
 
 /// TS 24.484 8.4.2.1. The system has no multicast: those timers are the defaults of TS 24.380 11.

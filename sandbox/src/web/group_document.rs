@@ -15,7 +15,9 @@ const NAMESPACE: &str = "urn:3gpp:ns:mcpttGroupInfo:1.0";
 /// 7.2.2.
 pub fn write(Library { town, directory, codec, .. }: &Library, id: &GroupId, with_members: bool) -> Option<Element> {
     let (group, regroup) = (directory.groups.get(id)?, directory.regroup(id));
-if regroup.is_some_and(|it| !it.is_temporary()) { return None; }
+    if regroup.is_some_and(|it| !it.is_temporary()) {
+        return None;
+    }
     let talkers = if let Some(Sharing::MultiTalker(most)) = group.sharing { Some(most) } else { None };
     let member = |user: &UserId| {
         let account = directory.accounts.get(user)?;
@@ -27,9 +29,10 @@ if regroup.is_some_and(|it| !it.is_temporary()) { return None; }
         Some(entry.children(account.listen_only.contains(id).then(|| Element::new("mcpttgi:on-network-recvonly"))))
     };
     // The entries of a temporary group are its parts.
-let parts = regroup.into_iter().flat_map(|it| &it.parts).map(|id| Element::new("entry").attribute("uri", id.as_str()));
-let members = group.members.iter().filter(|_| regroup.is_none()).filter_map(member).chain(parts);
-let over = directory.regroup_over(id).filter(|(_, it)| it.is_temporary());
+    let parts =
+        regroup.into_iter().flat_map(|it| &it.parts).map(|id| Element::new("entry").attribute("uri", id.as_str()));
+    let members = group.members.iter().filter(|_| regroup.is_none()).filter_map(member).chain(parts);
+    let over = directory.regroup_over(id).filter(|(_, it)| it.is_temporary());
     let actions = [
         leaf("allow-initiate-conference", true),
         leaf("join-handling", true),
@@ -59,8 +62,8 @@ let over = directory.regroup_over(id).filter(|(_, it)| it.is_temporary());
         .child(node("mcpttgi:preferred-voice-encodings", [encoding]))
         .children(is_prearranged.then(|| time("mcpttgi:on-network-hang-timer", floor::ServerConfig::default().t4)))
         .children(levels(group.priority, group.protect_media, group.protect_floor))
-.children(regroup.map(|it| node("mcpttgi:on-network-temporary", [constituents(it)])))
-.children(over.map(|(id, made)| regrouped(id, made)))
+        .children(regroup.map(|it| node("mcpttgi:on-network-temporary", [constituents(it)])))
+        .children(over.map(|(id, made)| regrouped(id, made)))
         .children(talkers)
         .children(data_documents::of_a_group(town));
     let root = node("group", [service])
@@ -82,9 +85,16 @@ pub fn regrouped(id: &GroupId, made: &Made) -> Element {
 }
 
 fn constituents(made: &Made) -> Element {
-    node("mcpttgi:constituent-MCPTT-group-IDs", made.parts.iter().map(|id| leaf("mcpttgi:constituent-MCPTT-group-ID", id)))
+    node(
+        "mcpttgi:constituent-MCPTT-group-IDs",
+        made.parts.iter().map(|id| leaf("mcpttgi:constituent-MCPTT-group-ID", id)),
+    )
 }
 
 fn levels(priority: u8, media: bool, floor: bool) -> [Element; 3] {
-    [leaf("mcpttgi:on-network-group-priority", priority), leaf("mcpttgi:protect-media", media), leaf("mcpttgi:protect-floor-control-signalling", floor)]
+    [
+        leaf("mcpttgi:on-network-group-priority", priority),
+        leaf("mcpttgi:protect-media", media),
+        leaf("mcpttgi:protect-floor-control-signalling", floor),
+    ]
 }

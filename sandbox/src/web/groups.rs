@@ -32,7 +32,9 @@ impl Site {
             _ => return Ok(None),
         };
         let cards = self.partners.iter().filter_map(|partner| Some((partner.card()?, partner.is_trusted)));
-        if let Some((card, is_trusted)) = cards.into_iter().find(|(card, _)| bearer(request).is_some_and(|it| card.token.matches(it))) {
+        if let Some((card, is_trusted)) =
+            cards.into_iter().find(|(card, _)| bearer(request).is_some_and(|it| card.token.matches(it)))
+        {
             return self.serve_partner(request, &id, (&card.domain, is_trusted), in_part).await.map(Some);
         }
         let user = self.admit(request, &self.library(), &Name::Group(id.clone()))?.ok_or_else(missing)?;
@@ -58,7 +60,9 @@ impl Site {
         let made = Made { parts: Vec::new(), ..self.read(request, &id, by)? };
         let (edit, status) = match current {
             Some(_) => (Edit::Replace(made), StatusCode::OK),
-            None if request.headers().contains_key(header::IF_MATCH) => return Err(Reply::empty(StatusCode::PRECONDITION_FAILED)),
+            None if request.headers().contains_key(header::IF_MATCH) => {
+                return Err(Reply::empty(StatusCode::PRECONDITION_FAILED));
+            }
             None => (Edit::Make(made), StatusCode::CREATED),
         };
         self.edit(&id, edit).await?;
@@ -103,15 +107,25 @@ impl Site {
     }
 
     /// 6.3.14.3.2, 6.3.15.3.2, 6.3.16.3. Each of our parts is asked about in turn, and the first request acts for all.
-    async fn serve_partner(&self, request: &Request, part: &GroupId, (domain, is_trusted): (&str, bool), in_part: bool) -> Result<Reply, Reply> {
+    async fn serve_partner(
+        &self,
+        request: &Request,
+        part: &GroupId,
+        (domain, is_trusted): (&str, bool),
+        in_part: bool,
+    ) -> Result<Reply, Reply> {
         let refuse = |cause| Err(Reply::text(StatusCode::FORBIDDEN, cause));
         let document = self.library().group(part, request.method() == Method::GET).ok_or_else(missing)?;
         let over = self.library().directory.regroup_over(part).map(|(id, _)| id.clone());
         match (request.method(), in_part) {
             (&Method::GET, false) if !is_trusted => return refuse("This partner may not read the members."),
-            (&Method::GET | &Method::POST, false) => return Ok(Reply::new(StatusCode::OK, NewGroup::MEDIA_TYPE, document.into_document())),
+            (&Method::GET | &Method::POST, false) => {
+                return Ok(Reply::new(StatusCode::OK, NewGroup::MEDIA_TYPE, document.into_document()));
+            }
             (&Method::POST, true) => {
-                let asked = Regrouped::read(request.body()).ok().filter(|it| domain_of(&it.group) == domain && it.parts.contains(part));
+                let asked = Regrouped::read(request.body())
+                    .ok()
+                    .filter(|it| domain_of(&it.group) == domain && it.parts.contains(part));
                 let Some(Regrouped { group, requestor: Some(by), parts, priority, protection }) = asked else {
                     return refuse("The request names no temporary group of this partner's.");
                 };
@@ -127,7 +141,11 @@ impl Site {
                     lender: None,
                 };
                 if over.as_ref() != Some(&group) {
-                    self.edit(&group, if has(request, "group-regroup-check") { Edit::Check(made) } else { Edit::Make(made) }).await?;
+                    self.edit(
+                        &group,
+                        if has(request, "group-regroup-check") { Edit::Check(made) } else { Edit::Make(made) },
+                    )
+                    .await?;
                 }
             }
             (&Method::DELETE, true) => {
@@ -146,21 +164,33 @@ impl Site {
     }
 
     /// With `over`, it is about the group's `<on-network-regrouped>`, and any failure is a 403 (6.3.14.3.1).
-    async fn ask_partner(&self, method: Method, id: &GroupId, over: Option<&GroupId>, body: Bytes) -> Result<Reply, Reply> {
-        let fail = |status, cause: &str| Reply::text(if over.is_some() { StatusCode::FORBIDDEN } else { status }, cause);
+    async fn ask_partner(
+        &self,
+        method: Method,
+        id: &GroupId,
+        over: Option<&GroupId>,
+        body: Bytes,
+    ) -> Result<Reply, Reply> {
+        let fail =
+            |status, cause: &str| Reply::text(if over.is_some() { StatusCode::FORBIDDEN } else { status }, cause);
         let (directory, domain) = (self.library().directory.clone(), domain_of(id));
         let partner = self.partners.iter().find(|it| it.card().is_some_and(|card| card.domain == domain));
-        let (partner, account) = partner.zip(directory.accounts.get(&directory.gateway()))
+        let (partner, account) = partner
+            .zip(directory.accounts.get(&directory.gateway()))
             .ok_or_else(|| fail(StatusCode::NOT_FOUND, &format!("{domain} is not a partner system.")))?;
         let name = utf8_percent_encode(id.as_str(), NON_ALPHANUMERIC);
         let path = format!("{XCAP_ROOT}{GROUPS}/global/byGroupID/{name}{}", over.map(selector).unwrap_or_default());
         let answer = partner.ask((&directory.service, &account.secrets.access_token), method, &path, body).await;
-        let answer = answer.map_err(|error| fail(StatusCode::BAD_GATEWAY, &format!("The partner {domain} cannot be reached: {error}.")))?;
+        let answer = answer.map_err(|error| {
+            fail(StatusCode::BAD_GATEWAY, &format!("The partner {domain} cannot be reached: {error}."))
+        })?;
         let text = String::from_utf8_lossy(answer.body());
         match answer.status() {
             StatusCode::OK => Ok(Reply::new(StatusCode::OK, NewGroup::MEDIA_TYPE, text.into())),
             // A 401 is about our token, and the desk must not take it for its own.
-            StatusCode::UNAUTHORIZED => Err(fail(StatusCode::FORBIDDEN, &format!("{domain} does not have this system as a partner."))),
+            StatusCode::UNAUTHORIZED => {
+                Err(fail(StatusCode::FORBIDDEN, &format!("{domain} does not have this system as a partner.")))
+            }
             status => Err(fail(status, &format!("The partner {domain} refuses. {}", text.trim()))),
         }
     }
@@ -169,7 +199,8 @@ impl Site {
     async fn edit(&self, id: &GroupId, edit: Edit) -> Result<(), Reply> {
         let (answer, outcome) = oneshot::channel();
         drop(self.system.send(Change::Group(id.clone(), Box::new(edit), answer)));
-        let outcome = outcome.await.map_err(|_| Reply::text(StatusCode::SERVICE_UNAVAILABLE, "The sandbox is stopping."))?;
+        let outcome =
+            outcome.await.map_err(|_| Reply::text(StatusCode::SERVICE_UNAVAILABLE, "The sandbox is stopping."))?;
         self.follow_directory();
         outcome.map_err(|Denial { refusal, cause }| match refusal {
             Refusal::ID_IN_USE => self.other_id(),
@@ -178,7 +209,8 @@ impl Site {
     }
 
     fn read(&self, request: &Request, id: &GroupId, by: UserId) -> Result<Made, Reply> {
-        let document = GroupDocument::read(request.body()).map_err(|error| Reply::text(StatusCode::BAD_REQUEST, &error.to_string()))?;
+        let document = GroupDocument::read(request.body())
+            .map_err(|error| Reply::text(StatusCode::BAD_REQUEST, &error.to_string()))?;
         if document.id != *id {
             return Err(self.other_id());
         }
@@ -202,7 +234,11 @@ impl Site {
         let id = format!("sip:group-{:08x}@{}", rand::random::<u32>(), self.library().directory.domain);
         let exists = node("exists", [leaf("alt-value", id)]).attribute("field", "group/list-service/@uri");
         let root = Element::new("xcap-error").attribute("xmlns", "urn:ietf:params:xml:ns:xcap-error");
-        Reply::new(StatusCode::CONFLICT, "application/xcap-error+xml", root.child(node("uniqueness-failure", [exists])).into_document())
+        Reply::new(
+            StatusCode::CONFLICT,
+            "application/xcap-error+xml",
+            root.child(node("uniqueness-failure", [exists])).into_document(),
+        )
     }
 
     fn foreign(&self, made: &Made) -> Vec<GroupId> {
@@ -215,7 +251,8 @@ impl Site {
 }
 
 fn has(request: &Request, operation: &'static str) -> bool {
-    element::read(request.body(), "document", |root| Ok(element::find(root, operation).next().is_some())).unwrap_or(false)
+    element::read(request.body(), "document", |root| Ok(element::find(root, operation).next().is_some()))
+        .unwrap_or(false)
 }
 
 fn selector(regroup: &GroupId) -> String {

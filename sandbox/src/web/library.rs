@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::path::PathBuf; use std::sync::Arc;
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use mcptt::{GroupId, UserId};
 
@@ -32,8 +33,8 @@ pub struct Library {
     pub(super) codec: Codec,
     pub(super) town: Town,
     pub(super) directory: Arc<Directory>,
-/// Every document may have changed.
-is_town_new: bool,
+    /// Every document may have changed.
+    is_town_new: bool,
     /// What users have chosen, by the path of the user profile.
     aliases: BTreeMap<String, String>,
     alias_file: PathBuf,
@@ -74,21 +75,30 @@ impl Library {
         let mut library = Self {
             origin,
             codec,
-            town, directory, is_town_new: true, aliases,
+            town,
+            directory,
+            is_town_new: true,
+            aliases,
             alias_file,
             ues: Vec::new(),
             held: Documents { root: origin.url(XCAP_ROOT), tags: BTreeMap::new() },
             tell: Box::new(tell),
         };
-        library.take_stock(&library.directory.clone()); Ok(library) }
+        library.take_stock(&library.directory.clone());
+        Ok(library)
+    }
 
-/// The directory that goes with it is to follow.
-pub fn set_town(&mut self, town: Town) { (self.town, self.is_town_new) = (town, true); }
+    /// The directory that goes with it is to follow.
+    pub fn set_town(&mut self, town: Town) {
+        (self.town, self.is_town_new) = (town, true);
+    }
 
-pub(super) fn set_directory(&mut self, directory: Arc<Directory>) {
-    let before = std::mem::replace(&mut self.directory, directory);
-    if !Arc::ptr_eq(&before, &self.directory) { self.take_stock(&before); }
-}
+    pub(super) fn set_directory(&mut self, directory: Arc<Directory>) {
+        let before = std::mem::replace(&mut self.directory, directory);
+        if !Arc::ptr_eq(&before, &self.directory) {
+            self.take_stock(&before);
+        }
+    }
 
     pub(super) fn town_name(&self) -> &str {
         &self.town.name
@@ -150,14 +160,14 @@ pub(super) fn set_directory(&mut self, directory: Arc<Directory>) {
     }
 
     /// Writing every group's document takes long in a large town, so those that are as `before` keep their tags.
-fn take_stock(&mut self, before: &Directory) {
-let is_town_new = std::mem::take(&mut self.is_town_new);
-let kept = |name: &Name| {
-    let Name::Group(id) = name else { return None };
-    let [old, new] = [before, &self.directory].map(|it| (it.groups.get(id), it.regroup_over(id)));
-    let (path, tag) = self.held.tags.get_key_value(&name.to_string()).filter(|_| !is_town_new && old == new)?;
-    Some((path.clone(), tag.clone()))
-};
+    fn take_stock(&mut self, before: &Directory) {
+        let is_town_new = std::mem::take(&mut self.is_town_new);
+        let kept = |name: &Name| {
+            let Name::Group(id) = name else { return None };
+            let [old, new] = [before, &self.directory].map(|it| (it.groups.get(id), it.regroup_over(id)));
+            let (path, tag) = self.held.tags.get_key_value(&name.to_string()).filter(|_| !is_town_new && old == new)?;
+            Some((path.clone(), tag.clone()))
+        };
         let users = self.town.desks.iter().map(|desk| UserId::new(self.town.uri(&desk.id)));
         let names = (users.clone())
             .flat_map(|user| (0..USER_PROFILES).map(move |index| Name::UserProfile { user: user.clone(), index }))

@@ -4,7 +4,8 @@ mod alias;
 mod data_documents;
 mod documents;
 mod group_document;
-mod groups; mod identity;
+mod groups;
+mod identity;
 mod keys;
 mod library;
 mod tokens;
@@ -29,7 +30,10 @@ use tokio_rustls::TlsAcceptor;
 
 use tokio::sync::{mpsc, watch};
 
-use crate::directory::Directory; use crate::partners::Partner; use crate::running::Change; use identity::Codes;
+use crate::directory::Directory;
+use crate::partners::Partner;
+use crate::running::Change;
+use identity::Codes;
 pub use keys::Keys;
 pub use library::Library;
 pub use tokens::{DATA_SCOPE, SERVICE_SCOPE, Tokens};
@@ -45,9 +49,12 @@ pub struct Site {
     pub tokens: Tokens,
     origin: Origin,
     library: Mutex<Library>,
-    codes: Codes, system: mpsc::UnboundedSender<Change>,
-/// The system's, which the library follows.
-directory: watch::Receiver<Arc<Directory>>, partners: Vec<Partner>, }
+    codes: Codes,
+    system: mpsc::UnboundedSender<Change>,
+    /// The system's, which the library follows.
+    directory: watch::Receiver<Arc<Directory>>,
+    partners: Vec<Partner>,
+}
 
 /// Where the site is. This is also its name as an OpenID issuer.
 #[derive(Clone, Copy)]
@@ -60,13 +67,20 @@ type Response = hyper::Response<Full<Bytes>>;
 struct Reply(Box<Response>);
 
 impl Site {
-    pub fn new(origin: Origin, tokens: Tokens, library: Library, (system, directory): (mpsc::UnboundedSender<Change>, watch::Receiver<Arc<Directory>>), partners: Vec<Partner>) -> Self {
-Self { tokens, origin, library: Mutex::new(library), codes: Codes::default(), system, directory, partners } }
+    pub fn new(
+        origin: Origin,
+        tokens: Tokens,
+        library: Library,
+        (system, directory): (mpsc::UnboundedSender<Change>, watch::Receiver<Arc<Directory>>),
+        partners: Vec<Partner>,
+    ) -> Self {
+        Self { tokens, origin, library: Mutex::new(library), codes: Codes::default(), system, directory, partners }
+    }
 
-fn follow_directory(&self) {
-    let directory = self.directory.borrow().clone();
-    self.library().set_directory(directory);
-}
+    fn follow_directory(&self) {
+        let directory = self.directory.borrow().clone();
+        self.library().set_directory(directory);
+    }
 
     pub fn library(&self) -> MutexGuard<'_, Library> {
         self.library.lock().unwrap_or_else(PoisonError::into_inner)

@@ -1,7 +1,8 @@
 //! XCAP (RFC 4825): who may fetch and change which document.
 
 use hyper::{Method, StatusCode, header};
-use mcptt::UserId; use mcptt::xml::element::{self, Element};
+use mcptt::UserId;
+use mcptt::xml::element::{self, Element};
 use percent_encoding::percent_decode_str;
 
 use super::library::{Library, Name, tag};
@@ -15,8 +16,10 @@ impl Site {
     pub(super) async fn xcap(&self, request: &Request, path: &str) -> Result<Reply, Reply> {
         let path = percent_decode_str(path).decode_utf8_lossy();
         let (path, node) = path.split_once("/~~/").map_or((&*path, None), |(path, node)| (path, Some(node)));
-        if let Some(reply) = self.groups(request, path, node.is_some()).await? { return Ok(reply); }
-let name = Name::parse(path).ok_or_else(missing)?;
+        if let Some(reply) = self.groups(request, path, node.is_some()).await? {
+            return Ok(reply);
+        }
+        let name = Name::parse(path).ok_or_else(missing)?;
         let library = &mut self.library();
         self.admit(request, library, &name)?;
         let document = library.document(&name).ok_or_else(missing)?;
@@ -63,7 +66,7 @@ let name = Name::parse(path).ok_or_else(missing)?;
     }
 
     /// TS 24.482 A.2.3, RFC 6750 3.1. A desk may read every group. Returns the user, if the document needs one.
-pub(super) fn admit(&self, request: &Request, library: &Library, name: &Name) -> Result<Option<UserId>, Reply> {
+    pub(super) fn admit(&self, request: &Request, library: &Library, name: &Name) -> Result<Option<UserId>, Reply> {
         let (scope, owner) = match name {
             Name::Initial { .. } => return Ok(None),
             Name::Ue { user, .. } | Name::UserProfile { user, .. } => (CONFIGURATION_SCOPE, Some(user)),
@@ -72,8 +75,8 @@ pub(super) fn admit(&self, request: &Request, library: &Library, name: &Name) ->
             Name::DataProfile(user) => (DATA_CONFIGURATION_SCOPE, Some(user)),
             Name::DataService => (DATA_CONFIGURATION_SCOPE, None),
         };
-        let token = bearer(request)
-            .ok_or_else(|| Reply::text(StatusCode::FORBIDDEN, "This document needs a bearer token."))?;
+        let token =
+            bearer(request).ok_or_else(|| Reply::text(StatusCode::FORBIDDEN, "This document needs a bearer token."))?;
         match self.tokens.access(token).filter(|grant| library.has_desk(&grant.mcptt_id)) {
             None => Err(Reply::text(StatusCode::UNAUTHORIZED, "The token is not ours, or has expired.")
                 .with(header::WWW_AUTHENTICATE, r#"Bearer error="invalid_token""#)),
@@ -84,9 +87,14 @@ pub(super) fn admit(&self, request: &Request, library: &Library, name: &Name) ->
             Some(grant) if owner.is_some_and(|owner| *owner != grant.mcptt_id) => {
                 Err(Reply::text(StatusCode::FORBIDDEN, "This document is another user's."))
             }
-            Some(grant) => Ok(Some(grant.mcptt_id)), } } }
+            Some(grant) => Ok(Some(grant.mcptt_id)),
+        }
+    }
+}
 
-pub fn missing() -> Reply { Reply::text(StatusCode::NOT_FOUND, "There is no such document.") }
+pub fn missing() -> Reply {
+    Reply::text(StatusCode::NOT_FOUND, "There is no such document.")
+}
 
 pub fn bearer(request: &Request) -> Option<&str> {
     let (scheme, token) = header_of(request, header::AUTHORIZATION)?.split_once(' ')?;

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 use mcptt::xml::{
-    AffiliationCommand, AffiliationStatus, Affiliations, ClientFilter, DataInfo, DataPresence, Document, Info, Presence, UnprefixedPresence,
+    AffiliationCommand, AffiliationStatus, Affiliations, ClientFilter, DataInfo, DataPresence, Document, Info,
+    Presence, UnprefixedPresence,
 };
 use mcptt::{GroupId, Service};
 
@@ -162,12 +163,12 @@ impl Affiliation {
     }
 
     /// Returns what another user has changed for us (9.2.1.2).
-pub fn handle_notify(&mut self, agent: &mut Agent, incoming: &Incoming) -> Option<AffiliationCommand> {
+    pub fn handle_notify(&mut self, agent: &mut Agent, incoming: &Incoming) -> Option<AffiliationCommand> {
         let request = &incoming.request;
         let fresh = self.subscription.as_mut().and_then(|subscription| subscription.handle_notify(agent, request));
         agent.respond(incoming, request.response(if fresh.is_some() { 200 } else { 481 }));
         let presence = request.content().xml::<Presence>().filter(|_| fresh == Some(true))?;
-let before = self.held();
+        let before = self.held();
         // Some servers name the tuple after the user.
         let names = [agent.client_id.as_str(), agent.user_of(self.service).as_str()];
         let ours = names.iter().find_map(|name| presence.clients.iter().find(|tuple| tuple.client.as_str() == *name));
@@ -178,22 +179,28 @@ let before = self.held();
         let is_final = self.known.values().all(|status| *status == AffiliationStatus::Affiliated);
         if let Stage::Confirming { asked, .. } = &mut self.stage {
             *asked |= answers_us;
-            if *asked && is_final { self.settle(agent, Cause::Omitted); } }
-presence.publication.filter(|id| !id.starts_with(agent.client_id.as_str()))?;
-let after = self.held();
-let (affiliate, deaffiliate) = (after.difference(&before), before.difference(&after));
-Some(AffiliationCommand { affiliate: affiliate.cloned().collect(), deaffiliate: deaffiliate.cloned().collect() })
-}
+            if *asked && is_final {
+                self.settle(agent, Cause::Omitted);
+            }
+        }
+        presence.publication.filter(|id| !id.starts_with(agent.client_id.as_str()))?;
+        let after = self.held();
+        let (affiliate, deaffiliate) = (after.difference(&before), before.difference(&after));
+        Some(AffiliationCommand {
+            affiliate: affiliate.cloned().collect(),
+            deaffiliate: deaffiliate.cloned().collect(),
+        })
+    }
 
-/// The server has all that we want, so another's change needs no PUBLISH of ours, which might undo their next.
-pub fn accept_as_published(&mut self) {
-    self.stale &= !matches!(self.stage, Stage::Settled { .. }) || self.held() != self.wanted;
-}
+    /// The server has all that we want, so another's change needs no PUBLISH of ours, which might undo their next.
+    pub fn accept_as_published(&mut self) {
+        self.stale &= !matches!(self.stage, Stage::Settled { .. }) || self.held() != self.wanted;
+    }
 
-fn held(&self) -> BTreeSet<GroupId> {
-    let held = self.known.iter().filter(|(_, status)| **status != AffiliationStatus::Deaffiliating);
-    held.map(|(id, _)| id.clone()).collect()
-}
+    fn held(&self) -> BTreeSet<GroupId> {
+        let held = self.known.iter().filter(|(_, status)| **status != AffiliationStatus::Deaffiliating);
+        held.map(|(id, _)| id.clone()).collect()
+    }
 
     /// Does what is due. `may_publish` holds the PUBLISH back until the calls that it brings have somewhere to go.
     pub fn reconcile(&mut self, agent: &mut Agent, may_publish: bool) {

@@ -28,9 +28,10 @@ pub struct Agent {
     pub logged_off: Vec<Service>,
     /// The role that we call in.
     pub role: Option<RoleId>,
-    pub obeys: bool, pub regroups: Regroups,
-/// Those that we have asked to make or remove, until the server has answered.
-pub regrouping: Vec<GroupId>,
+    pub obeys: bool,
+    pub regroups: Regroups,
+    /// Those that we have asked to make or remove, until the server has answered.
+    pub regrouping: Vec<GroupId>,
     pub outputs: VecDeque<Output>,
     pub events: VecDeque<Event>,
 }
@@ -67,11 +68,12 @@ pub enum Purpose {
     /// The subscription to our registration, or to some documents.
     Watch,
     Alert,
-    RollCall, Regroup,
-/// A subscription to a group's dynamic data, or to another user's affiliations.
-Oversee,
-/// A request that belongs to the order with this serial number.
-Order(u64),
+    RollCall,
+    Regroup,
+    /// A subscription to a group's dynamic data, or to another user's affiliations.
+    Oversee,
+    /// A request that belongs to the order with this serial number.
+    Order(u64),
     /// The re-INVITE that makes a call urgent, or normal again.
     Upgrade(Ports),
     /// The INVITE that sets up the session on these ports.

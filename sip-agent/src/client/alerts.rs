@@ -143,7 +143,8 @@ impl Alerts {
         let (raised, whose) = ask.alert.clone().unzip();
         let info = Info {
             request_uri: Some(ask.group.to_string()),
-            associated_group: agent.associated_group(&ask.group), alert: raised,
+            associated_group: agent.associated_group(&ask.group),
+            alert: raised,
             emergency: ask.end_emergency.then_some(false),
             originated_by: whose.filter(|user| *user != agent.provision.user),
             client: Some(agent.client_id.clone()),

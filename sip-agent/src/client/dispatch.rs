@@ -48,7 +48,10 @@ impl Client {
             }
             Some(Change::Down(fault)) => {
                 self.data.reset(agent, fault.clone());
-                self.roles.reset(agent); self.oversight.reset(agent, &fault); self.orders.reset(agent, &fault); regroups::reset(agent);
+                self.roles.reset(agent);
+                self.oversight.reset(agent, &fault);
+                self.orders.reset(agent, &fault);
+                regroups::reset(agent);
                 if agent.has(Service::Voice) {
                     self.show(Err(fault));
                 }
@@ -79,9 +82,9 @@ impl Client {
             | Purpose::Subscribe(Service::Data)
             | Purpose::Affiliate(Service::Data) => return self.data.handle_outcome(agent, purpose, request, result),
             Purpose::Regroup => return regroups::handle_outcome(agent, request, result),
-Purpose::Oversee => return self.oversight.handle_outcome(agent, request, result),
-Purpose::Order(serial) => return self.orders.handle_outcome(agent, serial, request, result),
-Purpose::WatchRoles => return self.roles.handle_subscribed(agent, request, result),
+            Purpose::Oversee => return self.oversight.handle_outcome(agent, request, result),
+            Purpose::Order(serial) => return self.orders.handle_outcome(agent, serial, request, result),
+            Purpose::WatchRoles => return self.roles.handle_subscribed(agent, request, result),
             Purpose::TakeRoles => return self.roles.handle_published(agent, request, result),
             Purpose::Errand(errand) => return self.errands.handle_outcome(agent, errand, request, result),
             Purpose::Alert => self.alerts.handle_outcome(agent, result),
@@ -127,7 +130,11 @@ Purpose::WatchRoles => return self.roles.handle_subscribed(agent, request, resul
 
     fn on_notify(&mut self, incoming: &Incoming) {
         let (agent, request) = (&mut self.agent, &incoming.request);
-        if self.roll_calls.handle_notify(agent, request) || self.roles.handle_notify(agent, request) || self.oversight.handle_notify(agent, request) || self.orders.handle_notify(agent, request) {
+        if self.roll_calls.handle_notify(agent, request)
+            || self.roles.handle_notify(agent, request)
+            || self.oversight.handle_notify(agent, request)
+            || self.orders.handle_notify(agent, request)
+        {
             return agent.respond(incoming, request.response(200));
         }
         if self.data.affiliation.owns(request) {
@@ -135,12 +142,12 @@ Purpose::WatchRoles => return self.roles.handle_subscribed(agent, request, resul
         }
         let binding = match self.watches.handle_notify(&mut self.agent, &incoming.request) {
             Notified::NotOurs => {
-    if let Some(change) = self.affiliation.handle_notify(&mut self.agent, incoming) {
-        self.impose(change);
-        self.affiliation.accept_as_published();
-    }
-    return;
-}
+                if let Some(change) = self.affiliation.handle_notify(&mut self.agent, incoming) {
+                    self.impose(change);
+                    self.affiliation.accept_as_published();
+                }
+                return;
+            }
             Notified::Taken => None,
             Notified::Binding(binding) => Some(binding),
         };

@@ -46,7 +46,8 @@ pub fn answer(agent: &mut Agent, errand: Errand, to: &UserId, called: &str, done
 impl Errands {
     pub fn ask(&mut self, agent: &mut Agent, user: &UserId, info: Info) {
         let Some(errand) = Errand::asked_by(&info.extensions) else { return };
-        let is_quick = matches!(errand, Errand::CallBack | Errand::CancelCallBack | Errand::SelectGroup); let until = agent.now + if is_quick { PATIENCE } else { PATIENCE_FOR_A_CALL };
+        let is_quick = matches!(errand, Errand::CallBack | Errand::CancelCallBack | Errand::SelectGroup);
+        let until = agent.now + if is_quick { PATIENCE } else { PATIENCE_FOR_A_CALL };
         self.take(errand, user);
         self.waiting.push(Waiting {
             errand,

@@ -6,9 +6,9 @@ use mcptt::mcpc::DisconnectCause;
 use mcptt::xml::{AffiliationCommand, Change, Errand, GroupState, Presence};
 use mcptt::{GroupId, Position, RoleId, Ssrc, UserId, floor};
 
-use crate::provision::Regroup;
 use super::{DataEvent, Order, OrderState, PrivateCall, RoleState};
 use crate::io::Breakage;
+use crate::provision::Regroup;
 use crate::sdp::Codec;
 use crate::service;
 use crate::sip::{Failure, Response, field};
@@ -51,18 +51,39 @@ pub enum Event {
     /// The server has asked where we are, and been answered.
     PositionAsked,
     /// A regroup has begun or changed, or with `None` ended.
-Regroup { group: GroupId, regroup: Option<Box<Regroup>> },
-RegroupAnswered { group: GroupId, result: Result<(), Fault> },
-/// These two are about what we [oversee](super::Client::oversee).
-GroupState { group: GroupId, state: Result<GroupState, Fault> },
-UserAffiliations { user: UserId, presence: Result<Presence, Fault> },
-Order { order: Order, state: OrderState },
-/// Another user recommends this (TS 24.379 9.2.1.5).
-AffiliationAsked { from: Option<UserId>, command: AffiliationCommand },
-/// Another user has changed which groups we monitor.
-AffiliationsImposed(AffiliationCommand),
-/// Another user has chosen our selected group (10.1.4.2.2).
-Selected { group: GroupId, by: UserId },
+    Regroup {
+        group: GroupId,
+        regroup: Option<Box<Regroup>>,
+    },
+    RegroupAnswered {
+        group: GroupId,
+        result: Result<(), Fault>,
+    },
+    /// These two are about what we [oversee](super::Client::oversee).
+    GroupState {
+        group: GroupId,
+        state: Result<GroupState, Fault>,
+    },
+    UserAffiliations {
+        user: UserId,
+        presence: Result<Presence, Fault>,
+    },
+    Order {
+        order: Order,
+        state: OrderState,
+    },
+    /// Another user recommends this (TS 24.379 9.2.1.5).
+    AffiliationAsked {
+        from: Option<UserId>,
+        command: AffiliationCommand,
+    },
+    /// Another user has changed which groups we monitor.
+    AffiliationsImposed(AffiliationCommand),
+    /// Another user has chosen our selected group (10.1.4.2.2).
+    Selected {
+        group: GroupId,
+        by: UserId,
+    },
     Affiliation {
         group: GroupId,
         state: AffiliationState,
@@ -222,14 +243,15 @@ pub enum Step {
     RollCall,
     PrivateCall,
     /// Asking something of another user's client.
-    Errand, Role,
-/// Making or removing one from a preconfigured group.
-Regroup,
-/// Following a group, or another user's affiliations.
-Oversight,
-/// Changing those.
-Order,
-/// Getting authorised for MCData, and sending by it.
+    Errand,
+    Role,
+    /// Making or removing one from a preconfigured group.
+    Regroup,
+    /// Following a group, or another user's affiliations.
+    Oversight,
+    /// Changing those.
+    Order,
+    /// Getting authorised for MCData, and sending by it.
     DataAuthorisation,
     Message,
 }

@@ -69,9 +69,11 @@ impl Client {
         }
         let settled = self.patient_until.is_none() || self.calls.is_settled();
         self.affiliation.reconcile(agent, settled);
-if authorised { self.oversight.reconcile(agent); }
-self.orders.reconcile(agent, authorised);
-self.tend_selections();
+        if authorised {
+            self.oversight.reconcile(agent);
+        }
+        self.orders.reconcile(agent, authorised);
+        self.tend_selections();
         if let Some(outcome) = self.affiliation.outcome().filter(|_| authorised && settled) {
             self.show(outcome);
         }
@@ -83,7 +85,10 @@ self.tend_selections();
             self.reports.poll_timeout().filter(|_| authorised),
             self.patient_until,
             self.errands.poll_timeout(),
-            self.roles.poll_timeout(), self.oversight.poll_timeout(), self.orders.poll_timeout(), self.selections.iter().map(|selection| selection.until).min(),
+            self.roles.poll_timeout(),
+            self.oversight.poll_timeout(),
+            self.orders.poll_timeout(),
+            self.selections.iter().map(|selection| selection.until).min(),
             self.data.poll_timeout(),
         ];
         self.deadline =

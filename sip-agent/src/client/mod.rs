@@ -17,15 +17,19 @@ mod link;
 mod location;
 mod machine;
 mod notices;
-mod orders; mod oversight; mod private; mod regroups; mod supervision;
+mod orders;
+mod oversight;
+mod private;
 mod publication;
 mod registration;
+mod regroups;
 mod requests;
 mod roles;
 mod roll;
 mod signals;
 mod speech;
 mod subscription;
+mod supervision;
 mod watches;
 
 use std::collections::VecDeque;
@@ -38,9 +42,12 @@ pub use data::{DataEvent, DataState, Recipient};
 pub use event::{
     AffiliationState, Alarm, AlarmKind, AlertState, CallState, Cause, Event, Fault, Refused, Speech, Step, Urgency,
 };
+pub use orders::{Order, OrderState};
+pub use oversight::Subject;
 pub use private::{Callee, Dial, Ending, PassedOn, PrivateCall, PrivateState};
 pub use registration::instance_id;
-pub use roles::RoleState; pub use orders::{Order, OrderState}; pub use oversight::Subject; pub use regroups::Regroups;
+pub use regroups::Regroups;
+pub use roles::RoleState;
 
 use crate::profile::{Profile, short_name};
 use crate::provision::Provision;
@@ -54,8 +61,11 @@ use data::Data;
 use errands::Errands;
 use link::Link;
 use location::Reports;
-use roles::Roles; use orders::Orders; use oversight::Oversight; use supervision::Selection;
+use orders::Orders;
+use oversight::Oversight;
+use roles::Roles;
 use roll::RollCalls;
+use supervision::Selection;
 use watches::Watches;
 
 pub struct Client {
@@ -69,7 +79,10 @@ pub struct Client {
     roll_calls: RollCalls,
     errands: Errands,
     roles: Roles,
-    data: Data, oversight: Oversight, orders: Orders, selections: Vec<Selection>,
+    data: Data,
+    oversight: Oversight,
+    orders: Orders,
+    selections: Vec<Selection>,
     /// Until then, slow sessions may hold up affiliation and [`Event::Online`].
     patient_until: Option<Instant>,
     /// What the owner was last told of the link, and of AKA's sequence number.
@@ -109,7 +122,9 @@ impl Client {
             granted: Granted::default(),
             logged_off: Vec::new(),
             role: None,
-            obeys, regroups: Regroups::default(), regrouping: Vec::new(),
+            obeys,
+            regroups: Regroups::default(),
+            regrouping: Vec::new(),
             outputs: VecDeque::new(),
             events: VecDeque::new(),
         };
@@ -126,13 +141,17 @@ impl Client {
             roll_calls: RollCalls::default(),
             errands: Errands::default(),
             roles: Roles::new(),
-            data: Data::new(), oversight: Oversight::default(), orders: Orders::default(), selections: Vec::new(),
+            data: Data::new(),
+            oversight: Oversight::default(),
+            orders: Orders::default(),
+            selections: Vec::new(),
             patient_until: None,
             shown: None,
             sequence,
             deadline: None,
         };
-        client.agent.follow_regroups(); client.act(now, Self::follow_provision);
+        client.agent.follow_regroups();
+        client.act(now, Self::follow_provision);
         client
     }
 
@@ -154,10 +173,10 @@ impl Client {
                 client.calls.log_off(&mut client.agent);
                 client.roles.log_off(&mut client.agent, true);
                 client.lose_link(Cause::Reconfigured);
-if old.user != client.agent.provision.user {
-    let told = client.agent.regroups.known_from(regroups::Source::Message);
-    told.iter().for_each(|id| client.agent.drop_regroup(id));
-}
+                if old.user != client.agent.provision.user {
+                    let told = client.agent.regroups.known_from(regroups::Source::Message);
+                    told.iter().for_each(|id| client.agent.drop_regroup(id));
+                }
             }
             if is_another || is_renewed {
                 client.link.reauthorise(&mut client.agent);
@@ -165,10 +184,14 @@ if old.user != client.agent.provision.user {
                 client.data.reauthorise(now);
             }
             // The server may have told us that one is gone, which the same documents do not undo.
-if old.regroups != client.agent.provision.regroups { client.agent.follow_regroups(); }
-client.follow_provision(); }); }
+            if old.regroups != client.agent.provision.regroups {
+                client.agent.follow_regroups();
+            }
+            client.follow_provision();
+        });
+    }
 
-/// Affiliates to one of the provision's groups, or de-affiliates. Asking again for one that we lack tries at once.
+    /// Affiliates to one of the provision's groups, or de-affiliates. Asking again for one that we lack tries at once.
     pub fn monitor(&mut self, now: Instant, id: &GroupId, on: bool) {
         let Some(group) = self.agent.provision.groups.iter_mut().find(|group| group.id == *id) else { return };
         group.monitor = on;
@@ -205,7 +228,8 @@ client.follow_provision(); }); }
         self.act(now, |client| client.link.reauthorise(&mut client.agent));
     }
 
-    pub fn raise_alert(&mut self, now: Instant, group: &GroupId) { let group = self.agent.regroups.carrier(group);
+    pub fn raise_alert(&mut self, now: Instant, group: &GroupId) {
+        let group = self.agent.regroups.carrier(group);
         let ask =
             Ask { group: group.clone(), alert: Some((true, self.agent.provision.user.clone())), end_emergency: false };
         self.act(now, |client| client.alerts.ask(&mut client.agent, ask));
@@ -223,7 +247,7 @@ client.follow_provision(); }); }
     /// Starts an urgent call, or makes the running one urgent.
     pub fn declare(&mut self, now: Instant, group: &GroupId, urgency: Urgency) {
         let group = &self.agent.regroups.carrier(group).clone();
-if !group.is_private_call() || self.calls.has_line(group) {
+        if !group.is_private_call() || self.calls.has_line(group) {
             self.act(now, |client| client.calls.declare(now, group, Some(urgency)));
         }
     }
@@ -268,9 +292,11 @@ if !group.is_private_call() || self.calls.has_line(group) {
     }
 
     /// Leaves a pause of this length in the burst that we are sending.
-pub fn skip_speech(&mut self, group: &GroupId, length: Duration) { self.calls.skip_speech(group, length); }
+    pub fn skip_speech(&mut self, group: &GroupId, length: Duration) {
+        self.calls.skip_speech(group, length);
+    }
 
-/// Ends every session and the registration. [`Event::LoggedOff`] follows, even if the server is gone.
+    /// Ends every session and the registration. [`Event::LoggedOff`] follows, even if the server is gone.
     pub fn log_off(&mut self, now: Instant) {
         self.act(now, |client| {
             client.end_voice(true);
@@ -305,8 +331,10 @@ pub fn skip_speech(&mut self, group: &GroupId, length: Duration) { self.calls.sk
     fn end_voice(&mut self, for_good: bool) {
         self.calls.log_off(&mut self.agent);
         self.roles.log_off(&mut self.agent, for_good);
-        self.affiliation.log_off(&mut self.agent); let fault = Step::Link.fault(Cause::LoggedOff);
-self.oversight.reset(&mut self.agent, &fault); self.orders.reset(&mut self.agent, &fault);
+        self.affiliation.log_off(&mut self.agent);
+        let fault = Step::Link.fault(Cause::LoggedOff);
+        self.oversight.reset(&mut self.agent, &fault);
+        self.orders.reset(&mut self.agent, &fault);
         self.watches.reset(&mut self.agent);
     }
 

@@ -18,8 +18,10 @@ impl Client {
         }
         if let Some(info) = request.content().xml::<Info>().filter(errands::is_errand) {
             self.agent.respond(incoming, request.response(200));
-            if Errand::asked_by(&info.extensions) == Some(Errand::SelectGroup) { return self.on_selection(info); }
-return self.errands.handle_message(&mut self.agent, &mut self.calls, info);
+            if Errand::asked_by(&info.extensions) == Some(Errand::SelectGroup) {
+                return self.on_selection(info);
+            }
+            return self.errands.handle_message(&mut self.agent, &mut self.calls, info);
         }
         // A 200 would tell the sender that somebody has seen it.
         let response = if self.take_message(request) {
@@ -33,8 +35,14 @@ return self.errands.handle_message(&mut self.agent, &mut self.calls, info);
     fn take_message(&mut self, request: &Request) -> bool {
         let (agent, body) = (&mut self.agent, request.content());
         let sender = || body.xml::<Info>()?.calling_user;
-if let Some(regroup) = body.xml() { regroups::take_notice(agent, regroup, sender()); return true; }
-if let Some(command) = body.xml() { agent.tell(Event::AffiliationAsked { from: sender(), command }); return true; }
+        if let Some(regroup) = body.xml() {
+            regroups::take_notice(agent, regroup, sender());
+            return true;
+        }
+        if let Some(command) = body.xml() {
+            agent.tell(Event::AffiliationAsked { from: sender(), command });
+            return true;
+        }
         if let Some(order) = body.part(LocationReport::MEDIA_TYPE).and_then(|bytes| LocationOrder::read(bytes).ok()) {
             self.reports.handle_order(agent, request, order);
             return true;

@@ -38,7 +38,9 @@ pub enum OrderState {
     Sent,
     Delivered,
     /// With the user's other groups that the server has dropped all the same.
-    Confirmed { dropped: Vec<GroupId> },
+    Confirmed {
+        dropped: Vec<GroupId>,
+    },
     Failed(Fault),
 }
 
@@ -63,21 +65,33 @@ struct Entry {
 impl Orders {
     /// It takes the place of one for the same user and group that is only waiting, for its turn or for a person.
     pub fn give(&mut self, agent: &mut Agent, order: Order) {
-        let is_replaced = |it: &mut Entry| {
-            (&it.order.user, &it.order.group) == (&order.user, &order.group) && it.published.is_none()
-        };
+        let is_replaced =
+            |it: &mut Entry| (&it.order.user, &it.order.group) == (&order.user, &order.group) && it.published.is_none();
         self.entries.extract_if(.., is_replaced).filter_map(|it| it.subscription).for_each(|it| it.end(agent));
         self.serial += 1;
         let state = if order.negotiated { OrderState::Sent } else { OrderState::Fetching };
         agent.tell(Event::Order { order: order.clone(), state: state.clone() });
-        self.entries.push(Entry { serial: self.serial, order, state, subscription: None, until: None, published: None });
+        self.entries.push(Entry {
+            serial: self.serial,
+            order,
+            state,
+            subscription: None,
+            until: None,
+            published: None,
+        });
     }
 
     pub fn reset(&mut self, agent: &mut Agent, fault: &Fault) {
         self.entries.iter_mut().for_each(|entry| entry.show(agent, OrderState::Failed(fault.clone())));
     }
 
-    pub fn handle_outcome(&mut self, agent: &mut Agent, serial: u64, request: &Request, result: &Result<Response, Failure>) {
+    pub fn handle_outcome(
+        &mut self,
+        agent: &mut Agent,
+        serial: u64,
+        request: &Request,
+        result: &Result<Response, Failure>,
+    ) {
         let Some(entry) = self.entries.iter_mut().find(|entry| entry.serial == serial) else { return };
         entry.subscription.iter_mut().for_each(|subscription| subscription.handle_outcome(agent, request, result));
         let is_fetch = request.method() == Some(Method::Subscribe);
@@ -110,7 +124,8 @@ impl Orders {
     }
 
     pub fn reconcile(&mut self, agent: &mut Agent, authorised: bool) {
-        for entry in self.entries.iter_mut().filter(|entry| entry.until.is_some_and(|until| until <= agent.now)) {
+        let now = agent.now;
+        for entry in self.entries.iter_mut().filter(|entry| entry.until.is_some_and(|until| until <= now)) {
             match (&entry.subscription, &entry.state) {
                 (None, OrderState::Delivered) => entry.state = OrderState::Confirmed { dropped: Vec::new() },
                 _ => entry.show(agent, OrderState::Failed(Step::Order.fault(Cause::NoAnswer))),
@@ -121,7 +136,11 @@ impl Orders {
         let mut busy = BTreeSet::new();
         for entry in self.entries.iter_mut().filter(|_| authorised) {
             let waits_for_person = entry.order.negotiated && entry.state == OrderState::Delivered;
-            if !waits_for_person && busy.len() < AT_ONCE && busy.insert(entry.order.user.clone()) && entry.until.is_none() {
+            if !waits_for_person
+                && busy.len() < AT_ONCE
+                && busy.insert(entry.order.user.clone())
+                && entry.until.is_none()
+            {
                 entry.start(agent);
             }
             if let Some(subscription) = &mut entry.subscription {
@@ -200,7 +219,8 @@ fn kept_groups(client: &Affiliations) -> impl Iterator<Item = &GroupId> {
 fn publish(agent: &mut Agent, order: &Order, client: &Affiliations, serial: u64) -> String {
     let others = kept_groups(client).filter(|id| **id != order.group);
     let groups: Vec<_> = others.chain(order.on.then_some(&order.group)).map(|id| (id.clone(), None)).collect();
-    let (id, request) = (agent.publication_id(), Publication::new(Service::Voice, "presence").request(agent, !groups.is_empty()));
+    let (id, request) =
+        (agent.publication_id(), Publication::new(Service::Voice, "presence").request(agent, !groups.is_empty()));
     let clients = vec![Affiliations { client: client.client.clone(), groups }];
     let presence = Presence { user: order.user.clone(), clients, publication: Some(id.clone()) };
     let body = Body(vec![about(order.user.as_str()), presence_part(agent, Service::Voice, presence)]);

@@ -133,7 +133,8 @@ pub fn is_gone(fault: &Fault) -> bool {
 /// It has all its settings from the preconfigured group.
 fn described(provision: &Provision, notice: xml::Regroup) -> Regroup {
     let lender = notice.preconfigured.as_ref();
-    let (document, listed) = (lender.and_then(|id| provision.documents.get(id)), lender.and_then(|id| provision.group(id)));
+    let (document, listed) =
+        (lender.and_then(|id| provision.documents.get(id)), lender.and_then(|id| provision.group(id)));
     Regroup {
         kind: document.map(|it| it.kind).or(listed.map(|it| it.kind)).unwrap_or_default(),
         protection: document.map(|it| it.protection),

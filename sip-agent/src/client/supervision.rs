@@ -39,9 +39,11 @@ impl Client {
     }
 
     /// The group server has said that it is gone.
-pub fn forget_regroup(&mut self, now: Instant, id: &GroupId) { self.act(now, |client| client.agent.drop_regroup(id)); }
+    pub fn forget_regroup(&mut self, now: Instant, id: &GroupId) {
+        self.act(now, |client| client.agent.drop_regroup(id));
+    }
 
-/// Follows these, in place of those before.
+    /// Follows these, in place of those before.
     pub fn oversee(&mut self, now: Instant, subjects: Vec<Subject>) {
         self.act(now, |client| client.oversight.want(&mut client.agent, subjects));
     }
@@ -53,7 +55,8 @@ pub fn forget_regroup(&mut self, now: Instant, id: &GroupId) { self.act(now, |cl
 
     /// 10.1.4.2.1. [`Event::ErrandEnded`] follows.
     pub fn select_for(&mut self, now: Instant, user: &UserId, group: &GroupId) {
-        let info = Info { request_uri: Some(group.to_string()), extensions: Errand::SelectGroup.request(), ..Info::default() };
+        let info =
+            Info { request_uri: Some(group.to_string()), extensions: Errand::SelectGroup.request(), ..Info::default() };
         self.act(now, |client| client.errands.ask(&mut client.agent, user, info));
     }
 
@@ -73,7 +76,8 @@ pub fn forget_regroup(&mut self, now: Instant, id: &GroupId) { self.act(now, |cl
             }
         }
         for group in groups {
-            group.monitor = change.affiliate.contains(&group.id) || group.monitor && !change.deaffiliate.contains(&group.id);
+            group.monitor =
+                change.affiliate.contains(&group.id) || group.monitor && !change.deaffiliate.contains(&group.id);
         }
         self.agent.tell(Event::AffiliationsImposed(change));
         self.affiliation.follow_provision(&self.agent);

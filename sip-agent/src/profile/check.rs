@@ -37,10 +37,10 @@ impl Profile {
         let roles = self.roles.iter().zip(1..).map(|(role, n)| (format!("the id of role {n}"), role.id.as_str()));
         let sip = sip.into_iter().filter_map(|(key, uri)| Some((key.to_owned(), uri?)));
         let desks = self.desks.iter().map(|id| ("desks", id.as_str()));
-let lenders = mcptt.preconfigured_groups.iter().map(|id| ("mcptt.preconfigured_groups", id.as_str()));
-let partners = mcptt.partner_groups.iter().map(|id| ("mcptt.partner_groups", id.as_str()));
-let lists = desks.chain(lenders).chain(partners).map(|(key, uri)| (format!("each of {key}"), uri));
-for (key, uri) in sip.chain(groups).chain(roles).chain(lists) {
+        let lenders = mcptt.preconfigured_groups.iter().map(|id| ("mcptt.preconfigured_groups", id.as_str()));
+        let partners = mcptt.partner_groups.iter().map(|id| ("mcptt.partner_groups", id.as_str()));
+        let lists = desks.chain(lenders).chain(partners).map(|(key, uri)| (format!("each of {key}"), uri));
+        for (key, uri) in sip.chain(groups).chain(roles).chain(lists) {
             if Uri::parse(uri).is_none_or(|parsed| parsed.target != uri) {
                 return Err(format!("{key} must be a SIP URI with no spaces, such as \"sip:name@example.org\""));
             }

@@ -286,7 +286,8 @@ impl Default for Mcptt {
             codecs: Codec::ALL.into(),
             max_sessions: 32,
             max_calls: None,
-            preconfigured_groups: Vec::new(), partner_groups: Vec::new(),
+            preconfigured_groups: Vec::new(),
+            partner_groups: Vec::new(),
         }
     }
 }

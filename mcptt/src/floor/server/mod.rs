@@ -103,9 +103,11 @@ impl<K: Clone + Eq> Server<K> {
     }
 
     /// The last Message Sequence Number, which must go on when members come over from another call.
-pub fn sequence_mut(&mut self) -> &mut u16 { &mut self.sequence }
+    pub fn sequence_mut(&mut self) -> &mut u16 {
+        &mut self.sequence
+    }
 
-/// A member's session was modified. It counts from the member's next request.
+    /// A member's session was modified. It counts from the member's next request.
     pub fn renegotiate(&mut self, key: &K, negotiated: Negotiated) {
         if let Some(seat) = self.seat_mut(key) {
             seat.member.negotiated = negotiated;

@@ -119,7 +119,7 @@ impl GroupDocument {
                 .or_else(|| own_number(service, "max-participant-count"))
                 .filter(|&count| count > 0),
             permitted_area: first(service, "permitted-geographic-area").map(Area::of),
-mandatory_area: first(service, "mandatory-geographic-area").map(Area::of),
+            mandatory_area: first(service, "mandatory-geographic-area").map(Area::of),
             temporary,
             regrouped: regrouped.filter_map(Regrouped::of).collect(),
             initiation: element::find(service, "rule").filter_map(Rule::of).collect(),

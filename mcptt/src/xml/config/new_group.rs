@@ -185,7 +185,8 @@ mod tests {
     #[test]
     fn members_go_into_an_empty_list_and_never_in_place_of_a_withheld_one() {
         let edit = GroupEdit { name: None, members: Some(vec![member("a")]) };
-        let apply = |list| edit.apply(format!(r#"<group><list-service uri="g@x">{list}</list-service></group>"#).as_bytes());
+        let apply =
+            |list| edit.apply(format!(r#"<group><list-service uri="g@x">{list}</list-service></group>"#).as_bytes());
         for list in ["<list/>", "<list></list>"] {
             assert_eq!(GroupDocument::read(apply(list).unwrap().as_bytes()).unwrap().members.len(), 1);
         }

@@ -99,11 +99,14 @@ impl UserProfile {
         let alert_entry = call.and_then(|call| child(child(call, "EmergencyAlert")?, "entry"));
         let dedicated = alert_entry.filter(|entry| entry.attribute("entry-info") == Some("DedicatedGroup"));
         let listed = |list| element::find(root, list).flat_map(|list| list.children());
-let rules = |node| Some((GroupId::new(entry(node)?.0), AffiliationRules::of(node)?));
-Self {
+        let rules = |node| Some((GroupId::new(entry(node)?.0), AffiliationRules::of(node)?));
+        Self {
             allowed: allowed(root),
-rules: listed("MCPTTGroupInfo").filter_map(rules).collect(),
-selectable: listed("RemoteGroupSelectionURIList").filter_map(entry).map(|(id, _)| UserId::new(id)).collect(),
+            rules: listed("MCPTTGroupInfo").filter_map(rules).collect(),
+            selectable: listed("RemoteGroupSelectionURIList")
+                .filter_map(entry)
+                .map(|(id, _)| UserId::new(id))
+                .collect(),
             roles: roles("FunctionalAliasList", true).chain(roles("ListOfAllowedFAsToCall", false)).collect(),
             alert_group: dedicated.and_then(entry).map(|(id, _)| GroupId::new(id)),
             index: root.attribute("user-profile-index").and_then(|index| index.trim().parse().ok()),

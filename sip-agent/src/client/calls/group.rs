@@ -50,7 +50,8 @@ impl Group {
         Self {
             kind,
             monitored: false,
-            affiliated: false, carried: None,
+            affiliated: false,
+            carried: None,
             pressed: false,
             broadcast: false,
             prompted_by: None,
@@ -74,7 +75,12 @@ impl Group {
 
     /// Nobody invites us to a chat call, or again to one that we missed (TS 24.379 10.1.2, 10.1.1.2.4).
     /// A part is still tried now and then, in case we have missed the end of its regroup.
-    pub fn should_join(&self) -> bool { self.monitored && self.carried != Some(true) && self.affiliated && !self.left && (self.kind == GroupKind::Chat || self.missed.is_some())
+    pub fn should_join(&self) -> bool {
+        self.monitored
+            && self.carried != Some(true)
+            && self.affiliated
+            && !self.left
+            && (self.kind == GroupKind::Chat || self.missed.is_some())
     }
 
     pub fn next_try(&self) -> Option<Instant> {

@@ -42,7 +42,8 @@ impl Invitation {
         };
         Self {
             group: info.calling_group.filter(|group| is_group_call && !group.is_private_call()),
-            part: info.associated_group, private,
+            part: info.associated_group,
+            private,
             caller: info.calling_user.filter(is_named),
             // A re-INVITE's Contact is the session's, not the call's.
             identity: headers.address("Contact").filter(|_| headers.tag("To").is_none()).map(|it| it.uri.into()),

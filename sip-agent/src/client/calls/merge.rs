@@ -15,7 +15,8 @@ impl Calls {
             }
         }
         for regroup in agent.regroups.all() {
-            let is_listed = regroup.parts.is_empty() && (regroup.users.is_empty() || regroup.users.contains(&agent.provision.user));
+            let is_listed =
+                regroup.parts.is_empty() && (regroup.users.is_empty() || regroup.users.contains(&agent.provision.user));
             let calls: Vec<_> = regroup.parts.iter().filter_map(|part| self.active_leg(part)?.active_call()).collect();
             let is_due = !calls.is_empty() && calls.iter().all(|call| !call.may_send());
             let has_call = !self.legs_of(&regroup.id).is_empty();

@@ -149,13 +149,15 @@ impl Calls {
     }
 
     pub fn skip_speech(&mut self, id: &GroupId, length: Duration) {
-    let Some(leg) = self.active_leg(id).map(|leg| leg.ports).and_then(|ports| self.legs.get_mut(&ports)) else { return };
-    if let (Some(call), Some(session)) = (&mut leg.call, &leg.session) {
-        call.sender.advance(session.payload().codec, length);
+        let Some(leg) = self.active_leg(id).map(|leg| leg.ports).and_then(|ports| self.legs.get_mut(&ports)) else {
+            return;
+        };
+        if let (Some(call), Some(session)) = (&mut leg.call, &leg.session) {
+            call.sender.advance(session.payload().codec, length);
+        }
     }
-}
 
-/// Returns the next deadline of the session on that port.
+    /// Returns the next deadline of the session on that port.
     pub fn handle_datagram(&mut self, agent: &mut Agent, datagram: Datagram) -> Option<Instant> {
         let ports = datagram.ports;
         let leg = self.legs.get_mut(&ports)?;
@@ -170,8 +172,8 @@ impl Calls {
         for (id, group) in self.groups.iter_mut().filter(|(id, _)| !id.is_private_call()) {
             (group.monitored, group.affiliated) = (affiliation.wanted().contains(id), affiliation.is_affiliated(id));
             if group.carried.take_if(|_| agent.regroups.carrier(id) == id).is_some() {
-    group.start_afresh(agent.now);
-}
+                group.start_afresh(agent.now);
+            }
         }
         self.follow_regroups(agent, affiliation);
         for (_, group) in self.groups.iter_mut().filter(|(id, group)| !id.is_private_call() && !group.monitored) {
@@ -190,7 +192,7 @@ impl Calls {
                 self.leave(agent, ports);
             }
             self.leave_merged_calls(agent);
-self.start_calls(agent);
+            self.start_calls(agent);
             self.change_calls(agent);
             self.renew_sessions(agent);
             self.resize_pool(agent);

@@ -48,7 +48,7 @@ impl Calls {
     /// Another user has told us to start the group's call (10.1.5.2.2).
     pub fn prompt(&mut self, agent: &mut Agent, id: &GroupId, by: UserId) {
         let id = &agent.regroups.carrier(id).clone();
-let Some(group) = self.groups.get_mut(id).filter(|group| group.monitored) else {
+        let Some(group) = self.groups.get_mut(id).filter(|group| group.monitored) else {
             return errands::answer(agent, Errand::StartGroupCall, &by, id.as_str(), false);
         };
         group.prompted_by = Some(by);
@@ -137,7 +137,9 @@ let Some(group) = self.groups.get_mut(id).filter(|group| group.monitored) else {
             return line.note_refusal(agent.now, fault.cause, by_refer, result.as_ref().ok());
         }
         let crossed = self.active_leg(id).is_some();
-if regroups::is_gone(&fault) { agent.drop_regroup(id); }
+        if regroups::is_gone(&fault) {
+            agent.drop_regroup(id);
+        }
         let Some(group) = self.groups.get_mut(id).filter(|_| !crossed) else { return };
         let code = fault.refused().and_then(|refused| refused.code);
         let is_over = code == Some(Refusal::NO_SUCH_CALL.warning) || fault.has_status(&[404, 410, 481]);
@@ -217,7 +219,7 @@ if regroups::is_gone(&fault) { agent.drop_regroup(id); }
         call.asked = wanted.map(Some);
         let marks = wanted.map_or_else(|| agent.info(), |wanted| urgency::indications(agent, Some(wanted), None));
         let (associated_group, urgency) = (agent.associated_group(id), wanted.max(group.urgency));
-let info = Info { session_type, client, broadcast, associated_group, extensions, ..marks };
+        let info = Info { session_type, client, broadcast, associated_group, extensions, ..marks };
         let location = agent.talking_location().filter(|_| implicit);
         if let Some(session) = &mut leg.session {
             leg.path.doubt(agent.now);

@@ -11,10 +11,10 @@ use super::ringing::refusal;
 use super::{Calls, End, Missed, sessions};
 use crate::client::agent::Agent;
 use crate::client::leg::{Call, Leg, Origin, Phase};
-use crate::client::{Cause, Ending, Event, Step};
 use crate::client::regroups::Source;
-use crate::provision::Regroup;
+use crate::client::{Cause, Ending, Event, Step};
 use crate::io::Ports;
+use crate::provision::Regroup;
 use crate::sdp::Description;
 use crate::service::Refusal;
 use crate::session::Session;
@@ -234,13 +234,15 @@ impl Calls {
             return Ok(id);
         }
         let part = invitation.part.as_ref().filter(|part| self.groups.get(part).is_some_and(|it| it.monitored));
-if let Some((id, part)) = invitation.group.as_ref().zip(part).filter(|(id, _)| agent.provision.group(id).is_none()) {
-    if agent.regroups.get(id).is_none() {
-        agent.note_regroup(Regroup::of_parts(id.clone(), vec![part.clone()]), Source::Invitation);
-    }
-    self.group_or_guest(agent.now, id).monitored = true;
-}
-let Some((id, group)) = invitation.group.as_ref().and_then(|id| self.groups.get_key_value(id)) else {
+        if let Some((id, part)) =
+            invitation.group.as_ref().zip(part).filter(|(id, _)| agent.provision.group(id).is_none())
+        {
+            if agent.regroups.get(id).is_none() {
+                agent.note_regroup(Regroup::of_parts(id.clone(), vec![part.clone()]), Source::Invitation);
+            }
+            self.group_or_guest(agent.now, id).monitored = true;
+        }
+        let Some((id, group)) = invitation.group.as_ref().and_then(|id| self.groups.get_key_value(id)) else {
             agent.tell(Event::Declined { group: invitation.group.clone(), caller: invitation.caller.clone() });
             return Err(Refuse::Unwanted);
         };

@@ -60,7 +60,8 @@ export function drawTiles(map: L.Map, tiles: Tiles, report: (problem?: Problem) 
       report(failure);
       retry ??= setTimeout(() => {
         retry = undefined;
-        layer.redraw();
+        // Leaflet's own redraw asks for tiles at the map's fractional zoom, and there are none.
+        layer.remove().addTo(map);
       }, RETRY_MS);
     } else if (retry === undefined) {
       report(blank ? NO_TILES : undefined);

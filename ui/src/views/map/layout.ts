@@ -20,6 +20,8 @@ export interface Wish extends Box {
 /** More than this are clutter, and the list has them all. */
 const MOST_TAGS = 120;
 const FURTHEST_ROW = 24;
+/** Enough to clear an emergency's tag at the same spot. */
+const NEAR_ROWS = 2;
 
 export class Room {
   readonly #size: Size;
@@ -94,7 +96,7 @@ export function placeAlong(room: Room, line: readonly Point[], size: Size): (Poi
 }
 
 function* beside({ x, y, width, height, insists }: Wish, gap: number): Generator<Box> {
-  for (let row = 0; row <= (insists ? FURTHEST_ROW : 1); row += 1) {
+  for (let row = 0; row <= (insists ? FURTHEST_ROW : NEAR_ROWS); row += 1) {
     for (const down of row ? [-row, row] : [0]) {
       const top = y - height / 2 + down * (height * 0.5 + 1) * (insists ? 1 : 1.6);
       yield { x: x + gap, y: top, width, height };
