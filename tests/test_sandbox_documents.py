@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 from support.bodies import element, text
+from support.documents import check_documents
 from support.process import wait_until
 from support.product import Sandbox
 from support.sandbox_web import SERVICE, Web, group_document
@@ -13,15 +14,6 @@ from support.sandbox_web import SERVICE, Web, group_document
 PROFILE = "application/vnd.3gpp.mcptt-user-profile+xml"
 ELEMENT = "application/xcap-el+xml"
 ALIAS = "/~~/" + quote('mcptt-user-profile/Common/UserAlias/alias-entry[@index="0"]')
-SCHEMAS = {
-    "urn:3gpp:mcptt:mcpttUEinitConfig:1.0": "24484_7.2.2.3_mcpttUEinitConfig.xsd",
-    "urn:3gpp:mcptt:mcpttUEConfig:1.0": "24484_8.2.2.3_mcpttUEConfig.xsd",
-    "urn:3gpp:mcptt:user-profile:1.0": "24484_8.3.2.3_user-profile.xsd",
-    "urn:3gpp:ns:mcpttServiceConfig:1.0": "24484_8.4.2.3_mcpttServiceConfig.xsd",
-    "urn:3gpp:ns:mcpttGroupInfo:1.0": "24481_7.2.4.2_mcpttGroupInfo.xsd",
-    "urn:oma:xml:poc:list-service": "oma-list-service.xsd",
-    "urn:ietf:params:xml:ns:xcap-error": "rfc4825_xcap-error.xsd",
-}
 
 
 @pytest.fixture
@@ -49,22 +41,7 @@ def test_every_document_follows_its_schema_and_uses_only_its_names(host, schemas
     documents = [web.request("GET", path).text for path in [*paths, *map(group_document, sandbox.groups)]]
     documents.append(web.request("PUT", web.user_profile(), "<", content_type=PROFILE).text)
 
-    # With every schema loaded, the extensions are checked too. A misspelt one would still pass, hence the names.
-    imports = "".join(
-        f'<import namespace="{name}" schemaLocation="{schemas / file}"/>' for name, file in SCHEMAS.items()
-    )
-    (host.folder / "all.xsd").write_text(f'<schema xmlns="http://www.w3.org/2001/XMLSchema">{imports}</schema>')
-    known = {
-        f"{{{name}}}": {found.get("name") for found in ElementTree.parse(schemas / file).iterfind(".//{*}element")}
-        for name, file in SCHEMAS.items()
-    }
-    for document in documents:
-        host.run(["xmllint", "--nonet", "--noout", "--schema", host.folder / "all.xsd", "-"], feed=document.encode())
-        for space, names in known.items():
-            used = {
-                found.tag.removeprefix(space) for found in ElementTree.fromstring(document).iterfind(f".//{space}*")
-            }
-            assert used <= names
+    check_documents(host, schemas, documents)
 
     assert listed(documents[2], "MCPTTGroupInfo") == sandbox.groups
     assert listed(documents[2], "ImplicitAffiliations") == [sandbox.groups[5]]
@@ -78,7 +55,9 @@ def test_every_document_follows_its_schema_and_uses_only_its_names(host, schemas
 def test_only_the_initial_configuration_is_open_and_a_user_has_only_their_own(sandbox, web):
     stranger = Web(sandbox, "dispatcher-2")
     own, shared = [web.user_profile(), web.ue_configuration()], [SERVICE, group_document(sandbox.groups[0])]
-    assert text(stranger.request("GET", web.initial.path).text, "MCPTT-Service-Details/{*}Server-URI").startswith("sip:")
+    assert text(stranger.request("GET", web.initial.path).text, "MCPTT-Service-Details/{*}Server-URI").startswith(
+        "sip:"
+    )
     assert [stranger.request("GET", path).status for path in own + shared] == [403] * 4
     stranger.sign_in()
     assert [stranger.request("GET", path).status for path in own + shared] == [403, 403, 200, 200]

@@ -44,6 +44,7 @@ USUAL_VALUES = {
     "call": CALL,
     "caller": ENGINE,
     "payload_type": PAYLOAD_TYPE,
+    "encoding": "AMR-WB/16000",
     "status": "200 OK",
     # Seconds: the Expires that the console must ask for, the one that it gets, and Session-Expires.
     "asked": 4294967295,

@@ -167,9 +167,15 @@ class Sandbox(Cli):
     """A sandbox that is ready. Its radios are silent unless `busy` says otherwise: `None` plays the scenario."""
 
     def __init__(
-        self, host: Host, *flags: str, groups: int = 2, busy: int | None = 0, address: str | None = None
+        self,
+        host: Host,
+        *flags: str,
+        groups: int = 2,
+        busy: int | None = 0,
+        address: str | None = None,
+        name: str = "sandbox",
     ) -> None:
-        self.host, self.dir, self.address = host, host.folder / "sandbox", address or own_address()
+        self.host, self.dir, self.address = host, host.folder / name, address or own_address()
         self._arguments = ["sandbox", "--dir", str(self.dir), "--listen", self.address, "--groups", str(groups), *flags]
         if busy is not None:
             self._arguments += ["--busy", str(busy)]
@@ -177,7 +183,8 @@ class Sandbox(Cli):
         town = self.town()
         ids = [group["id"] for group in town["groups"]][:groups]
         ids += [f"group-{number + 1}" for number in range(len(ids), groups)]
-        self.groups = [f"sip:{name}@{town['domain']}" for name in ids]
+        self._domain = flags[flags.index("--domain") + 1] if "--domain" in flags else town["domain"]
+        self.groups = [self.address_of(each) for each in ids]
         self.port = int(self._read_toml(".state")["sip_port"])
 
     def start(self) -> None:
@@ -190,7 +197,7 @@ class Sandbox(Cli):
 
     def address_of(self, name: str) -> str:
         """The id of a unit, a desk, a group or a role."""
-        return f"sip:{name}@{self.town()['domain']}"
+        return f"sip:{name}@{self._domain}"
 
     def settings(self, desk: str = "dispatcher-1") -> dict[str, Any]:
         return self._read_toml(desk)
@@ -221,9 +228,12 @@ class Sandbox(Cli):
 
     def console(self, desk: str = "dispatcher-1", sound: Command = ("--no-audio",), **changes: object) -> Console:
         """A console that is ready. A desk has the same data folder each time."""
-        console = Console(self.host, self.profile(desk, **changes), self.host.folder / desk, sound)
+        console = Console(self.host, self.profile(desk, **changes), self._data_dir(desk), sound)
         console.expect("ready")
         return console
+
+    def _data_dir(self, desk: str) -> Path:
+        return self.host.folder / (desk if self.dir.name == "sandbox" else f"{self.dir.name}-{desk}")
 
     def _read_toml(self, name: str) -> dict[str, Any]:
         return tomlkit.parse((self.dir / f"{name}.toml").read_text()).unwrap()

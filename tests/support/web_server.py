@@ -55,7 +55,7 @@ class WebServer:
     def __init__(self, host: Host, user: str, token: str, tls: ssl.SSLContext | None = None) -> None:
         self.host, self.user, self.token, self.tls = host, user, token, tls
         self.seen: list[Seen] = []
-        # By the end of their path.
+        # By the end of their path. An answer may be for a method instead.
         self.documents: dict[str, str] = {}
         self.answers: dict[str, Answer] = {}
         self.claims: dict[str, object] = {}
@@ -96,7 +96,7 @@ class WebServer:
                 self.end_headers()
                 self.wfile.write(text.encode())
 
-            do_POST = do_PUT = do_GET
+            do_POST = do_PUT = do_DELETE = do_GET
 
             def log_message(self, format: str, *args: object) -> None:
                 """Keeps quiet."""
@@ -128,7 +128,7 @@ class WebServer:
         return f"{request['redirect_uri']}?{urlencode({'code': code, 'state': request['state']})}"
 
     def _answer(self, seen: Seen) -> Answer:
-        if fixed := [answer for end, answer in self.answers.items() if seen.path.endswith(end)]:
+        if fixed := [answer for end, answer in self.answers.items() if seen.path.endswith(end) or end == seen.method]:
             return fixed[0]
         match seen.path:
             case "/.well-known/openid-configuration" if self.publishes_keys:

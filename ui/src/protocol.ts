@@ -12,7 +12,11 @@ control?: string,
 /**
  * Talks in a broadcast call, to which nobody can reply. The group must have no call running.
  */
-broadcast?: boolean, } | { "command": "affiliate", group: string, on: boolean, } | { "command": "join", group: string, } | { "command": "leave", group: string, } | { "command": "list_participants", group: string, } | { "command": "set_volume", group: string, volume: number, } | { "command": "mute", group: string, muted: boolean, } | { "command": "set_output_volume", output: Output, volume: number, } | { "command": "play", burst: number, } | { "command": "stop_playback" } | { "command": "set_devices" } & DeviceChoice | { "command": "set_talk_key", key: string, } | { "command": "set_priority", priority: number, } | { "command": "raise_alert", group?: string, } | { "command": "cancel_alert" } | { "command": "set_urgency", group: string, urgency?: Urgency, } | { "command": "take_emergency", emergency?: number, 
+broadcast?: boolean, 
+/**
+ * Talks on every group that the desk monitors and may talk on.
+ */
+all_points?: boolean, } | { "command": "affiliate", group: string, on: boolean, } | { "command": "join", group: string, } | { "command": "leave", group: string, } | { "command": "list_participants", group: string, } | { "command": "set_volume", group: string, volume: number, } | { "command": "mute", group: string, muted: boolean, } | { "command": "set_output_volume", output: Output, volume: number, } | { "command": "play", burst: number, } | { "command": "stop_playback" } | { "command": "set_devices" } & DeviceChoice | { "command": "set_talk_key", key: string, } | { "command": "set_priority", priority: number, } | { "command": "raise_alert", group?: string, } | { "command": "cancel_alert" } | { "command": "set_urgency", group: string, urgency?: Urgency, } | { "command": "take_emergency", emergency?: number, 
 /**
  * The dispatcher's name, by default the desk's.
  */
@@ -24,7 +28,7 @@ notify?: boolean, } | { "command": "set_role", role: string, on: boolean,
 /**
  * Takes it from whoever has it.
  */
-take_over?: boolean, } | { "command": "send_message", user?: string, group?: string, text?: string, status?: number, } | { "command": "read_message", message: string, } | { "command": "set_service", service: Service, on: boolean, } | { "command": "sign_in", 
+take_over?: boolean, } | { "command": "send_message", user?: string, group?: string, text?: string, status?: number, } | { "command": "read_message", message: string, } | { "command": "set_service", service: Service, on: boolean, } | { "command": "multi_select", groups: Array<string>, } | { "command": "set_dispatcher", name?: string, } | { "command": "regroup" } & RegroupRequest | { "command": "preview_regroup" } & RegroupRequest | { "command": "tear_down", group: string, } | { "command": "end_patch", patch: number, } | { "command": "extend", group?: string, patch?: number, seconds?: number, } | { "command": "save_plan" } & Plan | { "command": "apply_plan", name: string, } | { "command": "delete_plan", name: string, } | { "command": "create_group", name: string, users: Array<string>, } | { "command": "edit_group", group: string, name?: string, users?: Array<string>, } | { "command": "delete_group", group: string, } | { "command": "watch", groups: Array<string>, users: Array<string>, } | { "command": "order_units", users: Array<string>, group: string, action: UnitAction, negotiated?: boolean, } | { "command": "answer_affiliation_request", request: number, accept: boolean, } | { "command": "preview_names", path?: string, base64?: string, } | { "command": "import_names" } | { "command": "sign_in", 
 /**
  * Instead finishes it, with the address at which a browser on another machine ended up.
  */
@@ -40,7 +44,15 @@ url?: string,
 /**
  * With `signed_in`: when it runs out, if it cannot renew itself.
  */
-ends_at?: number, } | { "event": "user_profiles", profiles: Array<UserProfile>, chosen: number, alias?: string, } | { "event": "gap", since: number, until: number, } | { "event": "alert" } & Alert | { "event": "alert_cancelled" } & Alert | { "event": "emergency" } & Emergency | { "event": "alarm", sounding: boolean, silenced_until?: number, } | { "event": "group_urgency", group: string, urgency?: Urgency, } | { "event": "own_alert", group: string, state: OwnAlertState, } | { "event": "permissions" } & Permissions | { "event": "participants", group: string, users: Array<Party>, } | { "event": "contacts", units: Array<Party>, } | { "event": "private_call" } & PrivateCall | { "event": "call_back" } & CallBack | { "event": "remote_control" } & RemoteControl | { "event": "roles", roles: Array<Role>, } | { "event": "position", unit: Party, latitude: number, longitude: number, source: PositionSource, } | { "event": "messaging" } & Messaging | { "event": "message" } & Message | { "event": "message_report", message: string, unit: Party, receipt: Receipt, } | { "event": "voice", logged_off: boolean, } | { "event": "notice", message: string, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
+ends_at?: number, } | { "event": "user_profiles", profiles: Array<UserProfile>, chosen: number, alias?: string, } | { "event": "gap", since: number, until: number, } | { "event": "alert" } & Alert | { "event": "alert_cancelled" } & Alert | { "event": "emergency" } & Emergency | { "event": "alarm", sounding: boolean, silenced_until?: number, } | { "event": "group_urgency", group: string, urgency?: Urgency, } | { "event": "own_alert", group: string, state: OwnAlertState, } | { "event": "permissions" } & Permissions | { "event": "participants", group: string, users: Array<Party>, } | { "event": "contacts", units: Array<Party>, 
+/**
+ * Those that the profile lists as desks, with this one.
+ */
+desks: Array<string>, } | { "event": "private_call" } & PrivateCall | { "event": "call_back" } & CallBack | { "event": "remote_control" } & RemoteControl | { "event": "roles", roles: Array<Role>, } | { "event": "position", unit: Party, latitude: number, longitude: number, source: PositionSource, } | { "event": "messaging" } & Messaging | { "event": "message" } & Message | { "event": "message_report", message: string, unit: Party, receipt: Receipt, } | { "event": "voice", logged_off: boolean, } | { "event": "multi_selected", groups: Array<string>, } | { "event": "group_details" } & GroupDetails | { "event": "group_gone", group: string, } | { "event": "regroup_preview" } & RegroupPreview | { "event": "regrouped" } & Regroup | { "event": "regroup_ended", group: string, name: string, } | { "event": "patch" } & Patch | { "event": "plans", plans: Array<Plan>, } | { "event": "group_activity" } & GroupActivity | { "event": "unit_affiliations" } & UnitAffiliations | { "event": "unit_order" } & UnitOrder | { "event": "affiliation_request" } & AffiliationRequest | { "event": "names_preview" } & NamesPreview | { "event": "action", 
+/**
+ * The dispatcher's name.
+ */
+by: string, user: string, message: string, } | { "event": "notice", message: string, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
 /**
  * Why the group is not affiliated although it was asked for.
  */
@@ -89,6 +101,10 @@ burst: number, group: string, talker?: Party,
  * In a private call: who is at the other end.
  */
 private_with?: string, 
+/**
+ * The other groups that it went out on: the parts of a regroup, or those of a patch or a multi-select.
+ */
+also_on?: Array<string>, 
 /**
  * This desk spoke it.
  */
@@ -112,7 +128,15 @@ url?: string,
 /**
  * With `signed_in`: when it runs out, if it cannot renew itself.
  */
-ends_at?: number, } | { "event": "user_profiles", profiles: Array<UserProfile>, chosen: number, alias?: string, } | { "event": "gap", since: number, until: number, } | { "event": "alert" } & Alert | { "event": "alert_cancelled" } & Alert | { "event": "emergency" } & Emergency | { "event": "alarm", sounding: boolean, silenced_until?: number, } | { "event": "group_urgency", group: string, urgency?: Urgency, } | { "event": "own_alert", group: string, state: OwnAlertState, } | { "event": "permissions" } & Permissions | { "event": "participants", group: string, users: Array<Party>, } | { "event": "contacts", units: Array<Party>, } | { "event": "private_call" } & PrivateCall | { "event": "call_back" } & CallBack | { "event": "remote_control" } & RemoteControl | { "event": "roles", roles: Array<Role>, } | { "event": "position", unit: Party, latitude: number, longitude: number, source: PositionSource, } | { "event": "messaging" } & Messaging | { "event": "message" } & Message | { "event": "message_report", message: string, unit: Party, receipt: Receipt, } | { "event": "voice", logged_off: boolean, } | { "event": "notice", message: string, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
+ends_at?: number, } | { "event": "user_profiles", profiles: Array<UserProfile>, chosen: number, alias?: string, } | { "event": "gap", since: number, until: number, } | { "event": "alert" } & Alert | { "event": "alert_cancelled" } & Alert | { "event": "emergency" } & Emergency | { "event": "alarm", sounding: boolean, silenced_until?: number, } | { "event": "group_urgency", group: string, urgency?: Urgency, } | { "event": "own_alert", group: string, state: OwnAlertState, } | { "event": "permissions" } & Permissions | { "event": "participants", group: string, users: Array<Party>, } | { "event": "contacts", units: Array<Party>, 
+/**
+ * Those that the profile lists as desks, with this one.
+ */
+desks: Array<string>, } | { "event": "private_call" } & PrivateCall | { "event": "call_back" } & CallBack | { "event": "remote_control" } & RemoteControl | { "event": "roles", roles: Array<Role>, } | { "event": "position", unit: Party, latitude: number, longitude: number, source: PositionSource, } | { "event": "messaging" } & Messaging | { "event": "message" } & Message | { "event": "message_report", message: string, unit: Party, receipt: Receipt, } | { "event": "voice", logged_off: boolean, } | { "event": "multi_selected", groups: Array<string>, } | { "event": "group_details" } & GroupDetails | { "event": "group_gone", group: string, } | { "event": "regroup_preview" } & RegroupPreview | { "event": "regrouped" } & Regroup | { "event": "regroup_ended", group: string, name: string, } | { "event": "patch" } & Patch | { "event": "plans", plans: Array<Plan>, } | { "event": "group_activity" } & GroupActivity | { "event": "unit_affiliations" } & UnitAffiliations | { "event": "unit_order" } & UnitOrder | { "event": "affiliation_request" } & AffiliationRequest | { "event": "names_preview" } & NamesPreview | { "event": "action", 
+/**
+ * The dispatcher's name.
+ */
+by: string, user: string, message: string, } | { "event": "notice", message: string, } | { "event": "ready", groups: Array<Group>, } | { "event": "link", state: LinkState, problem?: Problem, } | { "event": "selected", group: string, } | { "event": "affiliation", group: string, state: AffiliationState, 
 /**
  * Why the group is not affiliated although it was asked for.
  */
@@ -161,6 +185,10 @@ burst: number, group: string, talker?: Party,
  * In a private call: who is at the other end.
  */
 private_with?: string, 
+/**
+ * The other groups that it went out on: the parts of a regroup, or those of a patch or a multi-select.
+ */
+also_on?: Array<string>, 
 /**
  * This desk spoke it.
  */
@@ -205,6 +233,10 @@ burst: number, group: string, talker?: Party,
  * In a private call: who is at the other end.
  */
 private_with?: string, 
+/**
+ * The other groups that it went out on: the parts of a regroup, or those of a patch or a multi-select.
+ */
+also_on?: Array<string>, 
 /**
  * This desk spoke it.
  */
@@ -298,7 +330,11 @@ export type Permissions = { raise_alert: boolean, cancel_alert: boolean, emergen
 /**
  * To ask that the other end rings, and that it answers by itself.
  */
-manual_answer: boolean, automatic_answer: boolean, emergency_private_call: boolean, cancel_private_emergency: boolean, first_to_answer: boolean, request_call_back: boolean, cancel_call_back: boolean, transfer: boolean, forward: boolean, listen: boolean, start_remote_private_call: boolean, start_remote_group_call: boolean, take_over_role: boolean, };
+manual_answer: boolean, automatic_answer: boolean, emergency_private_call: boolean, cancel_private_emergency: boolean, first_to_answer: boolean, request_call_back: boolean, cancel_call_back: boolean, transfer: boolean, forward: boolean, listen: boolean, start_remote_private_call: boolean, start_remote_group_call: boolean, take_over_role: boolean, regroup: boolean, create_group: boolean, 
+/**
+ * To see other users' affiliations, to change them, and to ask for that.
+ */
+see_affiliations: boolean, affiliate_others: boolean, recommend_affiliation: boolean, select_for_others: boolean, };
 
 export type PrivateCall = { 
 /**
@@ -447,6 +483,146 @@ export type Status = { status: number, text: string, };
 export type Service = "voice" | "messages";
 
 export type PositionSource = "alert" | "call" | "floor" | "message";
+
+export type GroupDetails = { group: string, name: string, priority?: number, security?: Security, 
+/**
+ * `contacts` has their names.
+ */
+members?: Array<string>, 
+/**
+ * Why there are no `members`.
+ */
+problem?: Problem, 
+/**
+ * The domain of the partner system that owns it.
+ */
+partner?: string, 
+/**
+ * It only lends its settings to regroups.
+ */
+preconfigured: boolean, may_edit: boolean, };
+
+export type Security = { media: boolean, floor: boolean, };
+
+export type RegroupRequest = { name: string, groups?: Array<string>, users?: Array<string>, 
+/**
+ * By default a temporary group where the system has them. Never a patch unasked.
+ */
+method?: RegroupMethod, 
+/**
+ * The group whose settings a `preconfigured` regroup takes. By default the first.
+ */
+preconfigured?: string, priority?: number, security?: Security, 
+/**
+ * This desk tears it down after so long.
+ */
+seconds?: number, 
+/**
+ * Lets a patch join an encrypted group to a clear one.
+ */
+allow_clear?: boolean, };
+
+export type RegroupMethod = "temporary" | "preconfigured" | "patch";
+
+export type RegroupPreview = { request: RegroupRequest, 
+/**
+ * Those that this system and user have for these parts, the default first.
+ */
+methods: Array<RegroupMethod>, priority?: number, security?: Security, 
+/**
+ * As sentences: who will hear whom, and what else follows.
+ */
+effects: Array<string>, 
+/**
+ * What drops in security, and what may go wrong.
+ */
+warnings: Array<string>, 
+/**
+ * Why it cannot be done.
+ */
+problem?: Problem, };
+
+export type Regroup = { group: string, 
+/**
+ * Its parts, as far as they are known. A regroup of users has none.
+ */
+groups: Array<string>, users?: Array<Party>, name: string, method: RegroupMethod, 
+/**
+ * Who made it.
+ */
+owner?: string, 
+/**
+ * This desk made it, and keeps its end time.
+ */
+ours: boolean, 
+/**
+ * When this desk made it or learnt of it.
+ */
+since: number, ends_at?: number, ends_soon: boolean, 
+/**
+ * What has dropped in security, or why it has not been torn down on time.
+ */
+problem?: Problem, };
+
+export type Patch = { patch: number, name: string, groups: Array<string>, active: boolean, owner: string, since: number, ends_at?: number, ends_soon: boolean, 
+/**
+ * Why some of its groups are not being relayed to.
+ */
+problem?: Problem, };
+
+export type Plan = { name: string, steps: Array<RegroupRequest>, };
+
+export type GroupActivity = { group: string, 
+/**
+ * Absent while it is not known.
+ */
+affiliated?: Array<string>, 
+/**
+ * It has units affiliated, and no desk.
+ */
+unattended: boolean, in_call?: boolean, 
+/**
+ * The system's word for its state, such as "emergency".
+ */
+status?: string, problem?: Problem, };
+
+export type UnitAffiliations = { user: string, 
+/**
+ * Absent while they are not known.
+ */
+groups?: Record<string, AffiliationState>, problem?: Problem, };
+
+export type UnitOrder = { unit: Party, group: string, action: UnitAction, 
+/**
+ * The unit's user is asked, and may decline.
+ */
+negotiated: boolean, state: UnitOrderState, problem?: Problem, };
+
+export type UnitAction = "affiliate" | "deaffiliate" | "select";
+
+export type UnitOrderState = "fetching" | "sent" | "delivered" | "confirmed" | "failed";
+
+export type AffiliationRequest = { request: number, from?: Party, affiliate: Array<Group>, deaffiliate: Array<Group>, 
+/**
+ * Absent while it waits.
+ */
+accepted?: boolean, };
+
+export type NamesPreview = { 
+/**
+ * How the file was read, as a sentence.
+ */
+format: string, 
+/**
+ * The first hundred that are new or changed.
+ */
+rows: Array<NameChange>, new: number, changed: number, unchanged: number, 
+/**
+ * The rows that are left out, each with its number and the cause.
+ */
+skipped: Array<string>, };
+
+export type NameChange = { id: string, name: string, was?: string, };
 
 export type Finding = { step: string, verdict: Verdict, 
 /**

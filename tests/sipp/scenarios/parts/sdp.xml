@@ -5,6 +5,6 @@ c=IN IP4 {{ip}}
 t=0 0
 m=audio {{speech_port}} RTP/AVP {{payload_type}}
 i=speech
-a=rtpmap:{{payload_type}} AMR-WB/16000
+a=rtpmap:{{payload_type}} {{encoding}}
 {{direction}}
 {{floor}}
