@@ -14,7 +14,8 @@ from support.supervision import refusal
 GMOP = "application/vnd.3gpp.GMOP+xml"
 OTHER_ID = "sip:assigned-7@mcx.test"
 TAKEN = f"""<xcap-error xmlns="urn:ietf:params:xml:ns:xcap-error"><uniqueness-failure>
-    <exists field="group/list-service/@uri"><alt-value>{OTHER_ID}</alt-value></exists></uniqueness-failure></xcap-error>"""
+    <exists field="group/list-service/@uri"><alt-value>{OTHER_ID}</alt-value></exists>
+    </uniqueness-failure></xcap-error>"""
 
 
 @pytest.fixture

@@ -1,5 +1,7 @@
 """Patches, multi-select and all-points: what one desk does across groups by itself."""
 
+import pytest
+
 from support.process import wait_until
 from support.product import Sandbox, export
 from support.sound import LISTENER, TALKER, await_devices
@@ -34,7 +36,8 @@ def test_a_radio_is_heard_on_the_other_group_only_while_the_two_are_patched(host
     assert [each["talker"]["id"] for each in found] == [first.user, second.user, desk.user, first.user]
 
 
-def test_no_word_is_lost_although_the_other_group_is_busy_at_first(sound, sandbox):
+@pytest.mark.parametrize("is_busy", [False, True], ids=["no call yet", "busy"])
+def test_no_word_is_lost_whatever_the_other_group_is_doing(sound, sandbox, is_busy):
     one, two = sandbox.groups
     talker, listener = await_devices(sandbox.console("radio-1", TALKER)), sandbox.console("dispatcher-2", LISTENER)
     await_devices(listener).send("affiliate", group=one, on=False)
@@ -42,26 +45,18 @@ def test_no_word_is_lost_although_the_other_group_is_busy_at_first(sound, sandbo
     listener.select(two)
     desk = sandbox.console("supervisor")
     patch(desk, sandbox.groups)
-    talker.press()
-    listener.expect("burst_started", sent=False)
-    talker.release()
-    listener.expect("burst_ended", sent=False)
-    talker.send("affiliate", group=two, on=False)
-
-    for is_busy in False, True:
-        with sound.listen() as take:
-            talker.press()
-            if is_busy:
-                desk.press(group=two)
-            sound.say(speak())
-            talker.release()
-            if is_busy:
-                desk.release()
-            while listener.expect("burst_ended", sent=False)["duration_ms"] < 1000 or (
-                is_busy and len(listener.seen("burst_ended", sent=False)) < 5
-            ):
-                pass
-        assert missing(speak(), take.headset) == []
+    with sound.listen() as take:
+        if is_busy:
+            listener.press()
+            desk.expect("burst_started", group=two)
+        talker.send("ptt", down=True)
+        talker.expect("keyed", down=True)
+        sound.say(speak())
+        talker.release()
+        if is_busy:
+            listener.release()
+        listener.expect("burst_ended", sent=False)
+    assert missing(speak(), take.headset) == []
 
 
 def test_two_desks_that_patch_the_same_groups_make_no_endless_loop(sandbox):
@@ -69,8 +64,8 @@ def test_two_desks_that_patch_the_same_groups_make_no_endless_loop(sandbox):
     for desk in desks:
         patch(desk, sandbox.groups)
     hears(desks[0], radio, desks[0])
-    for desk in desks:
-        assert "seems to patch the same groups" in desk.expect("error")["message"]
+    errors = wait_until("the loop to be cut", lambda: [error for desk in desks for error in desk.seen("error")])
+    assert "seems to patch the same groups" in errors[0]["message"]
 
 
 def test_a_patch_warns_of_speech_in_the_clear_says_when_it_is_deaf_and_ends_on_time(host):

@@ -25,7 +25,7 @@ def test_a_radio_is_heard_on_the_other_group_only_while_the_two_are_regrouped(ho
     made = regroup(boss, groups=sandbox.groups, method=method)
     assert (made["groups"], made["method"], made["owner"]) == (sandbox.groups, method, "Supervisor")
     for desk in first, second:
-        assert desk.expect("regrouped", group=made["group"], ours=False)["owner"] == "Supervisor"
+        desk.expect("regrouped", group=made["group"], groups=sandbox.groups, ours=False, owner="Supervisor")
     for talker, listener in (first, second), (second, first):
         [burst] = hears(listener, talker, listener)
         assert {burst["group"], *burst["also_on"]} == {made["group"], *sandbox.groups}
@@ -152,9 +152,7 @@ def test_of_two_supervisors_who_race_for_a_group_one_wins_and_the_other_is_told(
     for rival, group, method in zip(rivals, own, methods, strict=True):
         rival.send("regroup", groups=[shared, group], method=method)
     [winner] = {rival.expect("regrouped")["group"] for rival in rivals}
-    [loser] = [
-        rival for rival in rivals if rival.seen("regrouped")[0]["owner"] != rival.seen("started")[0]["desk"]["name"]
-    ]
+    [loser] = [rival for rival in rivals if not rival.seen("regrouped", owner=rival.seen("started")[0]["desk"]["name"])]
     assert "already a part of" in loser.expect("error")["message"]
     assert {each["group"] for rival in rivals for each in rival.seen("regrouped")} == {winner}
 

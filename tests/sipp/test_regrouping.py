@@ -26,6 +26,7 @@ def test_a_press_on_a_part_calls_the_regroup_and_names_the_part(judged):
     console.send("ptt", down=True)
     judged.expect("INVITE")
     console.expect("call", group=REGROUP, state="active")
+    console.release()
     notify(judged, "remove")
     console.expect("regroup_ended", group=REGROUP)
     judged.expect("BYE")

@@ -132,6 +132,9 @@ class Window:
         self._ask(f"{self._element(selector)}/clear", {})
         self._ask(f"{self._element(selector)}/value", {"text": text})
 
+    def choose_file(self, selector: str, path: Path) -> None:
+        self._ask(f"{self._element(selector)}/value", {"text": str(path)})
+
     def _element(self, selector: str) -> str:
         query = {"using": "css selector", "value": f"{selector}:not(:disabled)"}
         [found] = wait_until(f"{selector} to be there", lambda: list(self._ask(f"{self._session}/elements", query)))

@@ -42,5 +42,5 @@ def test_xmllint_accepts_every_body(host, schemas):
         "<associated-group-id>",
     ]
     assert [each for each in wanted if not any(each in body for body in found)] == []
-    spoilt = next(body for body in found if "<groups-for-regroup>" in body).replace("group>", "part>")
+    spoilt = next(body for body in found if "<groups-for-regroup>" in body).replace("groups-for", "parts-for")
     assert schema_faults(host, schemas, spoilt) != []

@@ -1,5 +1,6 @@
 <script lang="ts">
   import { onMount, untrack } from "svelte";
+  import AffiliationRequests from "./components/AffiliationRequests.svelte";
   import CloseForm from "./components/emergency/CloseForm.svelte";
   import Queue from "./components/emergency/Queue.svelte";
   import Strip from "./components/emergency/Strip.svelte";
@@ -21,6 +22,7 @@
   import { isBlind, outage } from "./state/status";
   import Desk from "./views/desk/Desk.svelte";
   import Failure from "./views/failure/Failure.svelte";
+  import Groups from "./views/groups/Groups.svelte";
   import MapView from "./views/map/Map.svelte";
   import Messages from "./views/messages/Messages.svelte";
   import ProfileForm from "./views/profiles/ProfileForm.svelte";
@@ -70,6 +72,8 @@
     <main>
       {#if view === "Desk"}
         <Desk {desk} {down} {now} />
+      {:else if view === "Groups"}
+        <Groups {desk} {down} {now} />
       {:else if view === "Map"}
         {#key navigation.place}
           <MapView {desk} {down} {now} focus={unit} onmessage={(user: string) => navigation.show("Messages", user)} />
@@ -91,6 +95,7 @@
       {/snippet}
       {#snippet cards()}
         {#if desk.signIn && !isBlind(down)}<SignIn signIn={desk.signIn} {now} />{/if}
+        <AffiliationRequests requests={desk.supervision.requests} />
         <Problems faults={faults(desk, contact)} notices={session.notices} ondismiss={session.dismiss} />
         {#if profiles.listing?.first_run && view === "Desk"}
           <FirstRun onconnect={connect} onstay={profiles.stayInTraining} />

@@ -5,7 +5,7 @@
   import type { Emergency } from "../protocol";
   import { groupOf, outcomeWords, unitOf } from "../state/emergency";
   import type { Desk, Transmission } from "../state/fold";
-  import { age, dayOf, length, startOfDay, talkerOf, timeOfDay } from "../state/format";
+  import { age, dayOf, length, listOf, startOfDay, talkerOf, timeOfDay } from "../state/format";
   import { history, type Entry, type Happening } from "../state/history";
   import { urgencyWords } from "../state/tile";
   import MarkIcon from "./MarkIcon.svelte";
@@ -23,9 +23,9 @@
     return "since" in row ? `gap ${row.until}` : `emergency ${row.emergency}`;
   }
 
-  function placeOf({ group, private_with, sent }: Transmission) {
+  function placeOf({ group, also_on = [], private_with, sent }: Transmission) {
     if (private_with !== undefined) return sent ? `Privately to ${private_with}` : "Private call";
-    return names.get(group) ?? "A group no longer on this desk";
+    return listOf([group, ...also_on].flatMap((id) => names.get(id) ?? [])) || "A group no longer on this desk";
   }
 
   const stop = () => send({ command: "stop_playback" });

@@ -10,9 +10,10 @@
     /** Without it, the selected group. */
     group?: string;
     broadcast?: boolean;
+    allPoints?: boolean;
   }
 
-  const { control, group, broadcast, children, ...attributes }: Props = $props();
+  const { control, group, broadcast, allPoints, children, ...attributes }: Props = $props();
   const { talk } = getControls();
 
   // Each finger and each key is a control of its own, so that lifting one does not cut off another.
@@ -22,7 +23,7 @@
 
   function pointerdown(event: PointerEvent & { currentTarget: HTMLElement }) {
     if (event.button !== 0 || attributes.disabled) return;
-    talk.press(pointer(event), group, broadcast);
+    talk.press(pointer(event), group, broadcast, allPoints);
     event.currentTarget.setPointerCapture(event.pointerId);
   }
 
@@ -36,7 +37,7 @@
   function keydown(event: KeyboardEvent) {
     if (event.defaultPrevented || (event.key !== " " && event.key !== "Enter")) return;
     event.preventDefault();
-    if (!event.repeat) talk.press(key(event), group, broadcast);
+    if (!event.repeat) talk.press(key(event), group, broadcast, allPoints);
   }
 
   // A disabled button is not told when it is let go.

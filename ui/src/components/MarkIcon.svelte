@@ -9,6 +9,7 @@
   import Hourglass from "@lucide/svelte/icons/hourglass";
   import Info from "@lucide/svelte/icons/info";
   import KeyRound from "@lucide/svelte/icons/key-round";
+  import Link from "@lucide/svelte/icons/link-2";
   import ListOrdered from "@lucide/svelte/icons/list-ordered";
   import LogOut from "@lucide/svelte/icons/log-out";
   import Megaphone from "@lucide/svelte/icons/megaphone";
@@ -46,6 +47,7 @@
     listening: Ear,
     remote: RadioTower,
     broadcast: Megaphone,
+    joined: Link,
     message: MessageSquare,
     news: Info,
     training: GraduationCap,

@@ -22,6 +22,11 @@
     group: GroupState;
     down: Outage | undefined;
     selected: boolean;
+    /** It goes with the selected group. */
+    included: boolean;
+    /** The regroup or patch that it is in, or for a regroup its parts. */
+    joined: string | undefined;
+    onchoose: (id: string, adding: boolean) => void;
     playing: number | undefined;
     permissions: Permissions | undefined;
     now: number;
@@ -29,7 +34,7 @@
     tabindex: number;
   }
 
-  const { group, down, selected, playing, permissions, now, tabindex }: Props = $props();
+  const { group, down, selected, included, joined, onchoose, playing, permissions, now, tabindex }: Props = $props();
   const { send } = getControls();
 
   const { id, name, muted, volume } = $derived(group);
@@ -54,7 +59,7 @@
 </script>
 
 <article
-  class:selected
+  class:selected={selected || included}
   class:dormant
   class:open
   aria-label={name}
@@ -84,10 +89,10 @@
     <button
       class="select"
       aria-label="{name}, {urgency ? `${urgencyWords[urgency]}, ` : ''}{status.word}"
-      aria-pressed={selected}
+      aria-pressed={selected || included}
       title={reason ? `${name}: ${reason.message}` : name}
       {tabindex}
-      onclick={() => send({ command: "select", group: id })}
+      onclick={(event) => onchoose(id, event.ctrlKey || event.shiftKey)}
       data-select
       data-testid="tile-select"
     ></button>
@@ -108,6 +113,11 @@
       {#if urgent && status.live}<MarkIcon mark={status.mark} />{/if}
     </p>
 
+    {#if joined}
+      <p class="joined" title={joined} data-testid="tile-joined">
+        <MarkIcon mark="joined" /><span class="clipped">{joined}</span>
+      </p>
+    {/if}
     <div class="talkers">
       {#if reason}
         <p class="reason two-lines" data-testid="tile-reason">{reason.message}</p>
@@ -298,6 +308,14 @@
     font-size: 0.8125rem;
     font-weight: 600;
     color: var(--state);
+  }
+
+  .joined {
+    display: flex;
+    align-items: center;
+    gap: 0.375rem;
+    font-size: 0.8125rem;
+    color: var(--quiet);
   }
 
   .talkers {

@@ -9,6 +9,7 @@
   import { refusalWords, transmitStatus } from "../state/transmit";
   import DialButton from "./calls/DialButton.svelte";
   import HoldButton from "./HoldButton.svelte";
+  import ManyGroups from "./ManyGroups.svelte";
   import MarkIcon from "./MarkIcon.svelte";
   import OutputVolume from "./OutputVolume.svelte";
   import ProblemText from "./ProblemText.svelte";
@@ -41,6 +42,7 @@
     </div>
   </div>
 
+  <ManyGroups multi={desk.supervision.multi} />
   {#if canReachUnits(desk)}<DialButton {desk} />{/if}
 
   <div class="refusal">
@@ -57,8 +59,10 @@
     {/if}
   </div>
 
-  <label>Headset<OutputVolume {desk} output="headset" testid="volume-headset" /></label>
-  <label>Speaker<OutputVolume {desk} output="speaker" testid="volume-speaker" /></label>
+  <div class="outputs">
+    <label><span>Headset</span><OutputVolume {desk} output="headset" testid="volume-headset" /></label>
+    <label><span>Speaker</span><OutputVolume {desk} output="speaker" testid="volume-speaker" /></label>
+  </div>
 </footer>
 
 <style>
@@ -135,6 +139,19 @@
     align-items: center;
     gap: 0.625rem;
     width: min(12rem, 12vw);
+  }
+
+  /* One above the other, where a refusal needs the room. */
+  .outputs {
+    display: flex;
+    flex: none;
+    gap: 0 1rem;
+    @media (max-width: 1679px) {
+      flex-direction: column;
+    }
+    span {
+      min-width: 3.25rem;
+    }
   }
 
   [role="meter"] {

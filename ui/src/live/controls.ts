@@ -21,10 +21,10 @@ export class Talk {
     this.#send = send;
   }
 
-  press(control: string, group?: string, broadcast?: boolean): void {
+  press(control: string, group?: string, broadcast?: boolean, all_points?: boolean): void {
     if (this.#held.has(control)) return;
     this.#held.set(control, group);
-    this.#send({ command: "ptt", down: true, group, control, broadcast });
+    this.#send({ command: "ptt", down: true, group, control, broadcast, all_points });
   }
 
   release(control: string): void {

@@ -2,7 +2,7 @@
 
 import { createContext } from "svelte";
 
-export const views = ["Desk", "Map", "Messages", "Settings"] as const;
+export const views = ["Desk", "Groups", "Map", "Messages", "Settings"] as const;
 export type View = (typeof views)[number];
 
 export type Panel = { readonly kind: "dial" | "roles" | "cues" } | { readonly kind: "pass"; readonly call: string };
@@ -11,6 +11,8 @@ export class Navigation {
   /** A new object for each request, so that asking for the same unit again goes back to it. */
   place = $state.raw<{ readonly view: View; readonly unit?: string }>({ view: "Desk" });
   panel = $state.raw<Panel>();
+  /** A tile that is pressed joins the selection, or leaves it. */
+  picking = $state(false);
 
   show(view: View, unit?: string): void {
     if (view !== this.place.view || unit !== undefined) this.place = { view, unit };

@@ -1,6 +1,6 @@
 // The live desk: feeds a console's updates to the fold, and notices when they stop.
 
-import type { Command, PrivateCall, Problem, Update } from "../protocol";
+import type { Command, Problem, Update } from "../protocol";
 import { blank, fold, type Desk } from "../state/fold";
 import { rollCall } from "../state/format";
 import type { Contact } from "../state/status";
@@ -124,6 +124,7 @@ export class Session {
         if (update.event === "error" && update.message !== desk.link?.problem?.message) this.notify(update);
         if (update.event === "private_call" && update.problem) this.notify(failureOf(update, update.problem), "call");
         if (update.event === "remote_control" && update.state === "failed") this.notify({ message: update.message });
+        if (update.event === "unit_order" && update.problem) this.notify(failureOf(update.unit, update.problem));
         if (update.event === "notice") this.notify(update, "news");
         if (update.event === "participants") this.notify({ message: rollCall(desk.names, update) }, "news");
         if (update.event === "keyed") this.level = 0;
@@ -168,7 +169,7 @@ export class Session {
   }
 }
 
-function failureOf({ name }: PrivateCall, problem: Problem): Problem {
+function failureOf({ name }: { name: string }, problem: Problem): Problem {
   return problem.message.includes(name) ? problem : { ...problem, message: `${name}: ${problem.message}` };
 }
 

@@ -30,6 +30,8 @@ import { ACTIVITY_LIMIT, foldEntries, type Entry } from "./history";
 import { emptyMap, foldMap, type MapState } from "./map";
 import { emptyMessages, foldMessages, type MessagesState } from "./messages";
 
+import { foldSupervision, noSupervision, type Supervision } from "./supervision";
+
 const RECENT_LIMIT = 4;
 
 export interface Desk {
@@ -65,6 +67,7 @@ export interface Desk {
   readonly permissions?: Permissions;
   readonly contacts: Party[];
   readonly map: MapState;
+  readonly supervision: Supervision;
   readonly messages: MessagesState;
   /** Absent on a system with no message service. */
   readonly messaging?: Messaging;
@@ -88,6 +91,8 @@ export interface GroupState {
   readonly restriction?: Restriction;
   /** It has left the configuration. Its tile stays, so that the others keep their places. */
   readonly removed: boolean;
+  /** It no longer exists, as a regroup that has ended. Its place stays empty until a new group takes it. */
+  readonly gone?: boolean;
   readonly affiliation: Condition<AffiliationState>;
   readonly call: Condition<CallState> & {
     readonly urgency?: Urgency;
@@ -155,6 +160,7 @@ export const blank: Desk = {
   entries: [],
   contacts: [],
   map: emptyMap(),
+  supervision: noSupervision,
   messages: emptyMessages(),
   voiceOff: false,
   health: {},
@@ -168,7 +174,8 @@ export function fold(before: Desk, event: Stamped): Desk {
   const map = foldMap(desk.map, event);
   const messages = foldMessages(desk.messages, event);
   const same = entries === desk.entries && map === desk.map && messages === desk.messages;
-  return same ? desk : { ...desk, entries, map, messages };
+  const supervision = foldSupervision(desk.supervision, event);
+  return same && supervision === desk.supervision ? desk : { ...desk, entries, map, messages, supervision };
 }
 
 function foldDesk(desk: Desk, event: Stamped): Desk {
@@ -177,6 +184,11 @@ function foldDesk(desk: Desk, event: Stamped): Desk {
       return relist({ ...blank, run: "running", name: event.desk.name, training: event.training }, event.groups);
     case "groups":
       return layOut(relist({ ...desk, name: event.desk.name }, event.groups));
+    case "group_gone": {
+      const groups = [...change(desk, event.group, () => ({ ...untouched, removed: true, gone: true })).groups];
+      while (groups.at(-1)?.gone) groups.pop();
+      return { ...desk, groups };
+    }
     case "sign_in":
       return { ...desk, signIn: event };
     case "user_profiles":
@@ -234,9 +246,10 @@ function foldDesk(desk: Desk, event: Stamped): Desk {
     }
     case "burst_started":
     case "burst_ended":
-      return change({ ...desk, activity: file(desk.activity, event, ACTIVITY_LIMIT) }, event.group, (group) => ({
-        recent: file(group.recent, event, RECENT_LIMIT),
-      }));
+      return [event.group, ...(event.also_on ?? [])].reduce<Desk>(
+        (filed, id) => change(filed, id, (group) => ({ recent: file(group.recent, event, RECENT_LIMIT) })),
+        { ...desk, activity: file(desk.activity, event, ACTIVITY_LIMIT) },
+      );
     case "playback":
       if (event.playing) return { ...desk, playing: event.burst };
       return desk.playing === event.burst ? { ...desk, playing: undefined } : desk;
@@ -275,12 +288,14 @@ const untouched: Omit<GroupState, "id" | "name"> = {
 function relist(desk: Desk, listed: readonly Group[]): Desk {
   const byId = new Map(listed.map((group) => [group.id, group]));
   const kept = desk.groups.flatMap((group): GroupState[] => {
-    const { id, name, volume, muted, recent } = group;
+    const { id, name, volume, muted, recent, gone } = group;
     const now = byId.get(id);
-    if (now) return [{ ...group, name: now.name, restriction: now.restriction, removed: false }];
-    return desk.laidOutFor ? [{ ...untouched, id, name, volume, muted, recent, removed: true }] : [];
+    if (now) return [{ ...group, name: now.name, restriction: now.restriction, removed: false, gone: undefined }];
+    return desk.laidOutFor ? [{ ...untouched, id, name, volume, muted, recent, removed: true, gone }] : [];
   });
-  const groups = [...kept, ...listed.filter(({ id }) => !desk.names.has(id)).map((one) => ({ ...untouched, ...one }))];
+  const placed = new Set(kept.map(({ id }) => id));
+  const fresh = listed.filter(({ id }) => !placed.has(id)).map((one): GroupState => ({ ...untouched, ...one }));
+  const groups = [...kept.map((group) => (group.gone ? (fresh.shift() ?? group) : group)), ...fresh];
   return { ...desk, groups, names: new Map(groups.map(({ id, name }) => [id, name])) };
 }
 

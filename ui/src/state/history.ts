@@ -7,14 +7,14 @@ import type { Mark } from "./status";
 
 export const ACTIVITY_LIMIT = 200;
 
-/** A private call, a message or an act of remote control. A later event with the same key replaces its words. */
+/** A private call, a message, or an act of remote control or supervision. A later event with the same key replaces its words. */
 export interface Entry extends Words {
   readonly key: string;
   readonly at: number;
 }
 
 interface Words {
-  readonly kind: "call" | "message" | "remote";
+  readonly kind: "call" | "message" | "remote" | "action";
   readonly title: string;
   readonly detail: string;
   readonly mark: Mark;
@@ -40,6 +40,14 @@ export function foldEntries(entries: readonly Entry[], event: Stamped): readonly
       return file(event.message, event.since, () => ofMessage(event));
     case "remote_control":
       return file(`${event.at} ${event.message}`, event.at, () => ofRemoteControl(event));
+    case "action":
+      return file(`${event.at} ${event.message}`, event.at, () => ({
+        kind: "action",
+        title: event.by,
+        detail: event.message,
+        mark: "joined",
+        amiss: false,
+      }));
     default:
       return entries;
   }

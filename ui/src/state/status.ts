@@ -25,6 +25,7 @@ export type Mark =
   | "listening"
   | "remote"
   | "broadcast"
+  | "joined"
   | "message"
   | "news"
   | "training"

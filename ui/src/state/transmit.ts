@@ -6,6 +6,7 @@ import { findCall, type Call } from "./fold-calls";
 import { keyName, listOf, partyOf } from "./format";
 import { checkPart } from "./health";
 import { isBlind, outage, type Contact, type Mark } from "./status";
+import { carrierOf } from "./supervision";
 import { talkBan, tileStatus } from "./tile";
 
 export interface TransmitStatus {
@@ -35,18 +36,24 @@ export function transmitStatus(desk: Desk, contact: Contact, now: number): Trans
   }
   const channels = channelsOf(desk);
   const granted = channels.filter(({ floor }) => floor.state === "granted");
-  if (granted.length > 0) return transmitting(desk, granted, now);
+  const missed = channels.filter(({ keyed, floor }) => keyed && floor.state !== "granted");
+  if (granted.length > 0) return transmitting(desk, granted, missed, now);
   const open = desk.calls.find((call) => microphoneOf(desk, call) === "open");
   if (open) return openMicrophone(desk, open);
-  const asking = channels.find(({ keyed, floor }) => keyed || floor.state === "queued");
+  const asking =
+    missed.find(({ floor }) => !(floor.state in refusalWords)) ??
+    channels.find(({ keyed, floor }) => keyed || floor.state === "queued");
   return asking ? attempt(asking) : standby(desk, contact);
 }
 
 const UNHEARD = "Nobody hears you: the microphone is not working";
 
-function channelsOf({ groups, calls }: Desk): Channel[] {
+/** A part shows its regroup's floor, and is no channel of its own unless its own call is in use. */
+function channelsOf({ groups, calls, supervision }: Desk): Channel[] {
   return [
-    ...groups.map((group): Channel => ({ ...group, preposition: "on", broadcast: group.call.broadcast })),
+    ...groups
+      .filter(({ id, keyed }) => keyed || carrierOf(supervision, id) === id)
+      .map((group): Channel => ({ ...group, preposition: "on", broadcast: group.call.broadcast })),
     ...calls
       .filter(({ duplex }) => !duplex)
       .map((call): Channel => ({ ...call, id: call.call, preposition: "privately to" })),
@@ -69,12 +76,13 @@ function openMicrophone(desk: Desk, call: Call): TransmitStatus {
   return { state, mark: "microphone", title, detail };
 }
 
-function transmitting(desk: Desk, channels: Channel[], now: number): TransmitStatus {
+function transmitting(desk: Desk, channels: Channel[], missed: Channel[], now: number): TransmitStatus {
   const state = "transmitting";
   const title = `${channels.every(({ broadcast }) => broadcast) ? "Broadcasting" : "Transmitting"} ${whereTo(channels)}`;
   if (desk.health.microphone?.problem) return { state, mark: "warning", title, detail: UNHEARD };
   const end = Math.min(...channels.map(({ floor }) => floor.at + (floor.seconds ?? Infinity) * 1000));
   const detail = end === Infinity ? "Speak now" : `${Math.max(0, Math.ceil((end - now) / 1000))} s left`;
+  if (missed.length > 0) return { state, mark: "warning", title, detail: `Not ${whereTo(missed)} · ${detail}` };
   return { state, mark: "ready", title, detail };
 }
 
@@ -131,7 +139,10 @@ function standby(desk: Desk, contact: Contact): TransmitStatus {
   const talkers = tile.live?.talkers ?? [];
   const doing = group.call.broadcast ? "is broadcasting: no reply" : talkers.length > 1 ? "are talking" : "is talking";
   const talking = tile.live && `${listOf(talkers)} ${doing}`;
-  return ready(desk, `Talk on ${group.name}`, impairment(desk, contact, group), talking);
+  const carrier = findGroup(desk, carrierOf(desk.supervision, group.id)) ?? group;
+  const selection = new Set([group.id, ...desk.supervision.multi].map((id) => carrierOf(desk.supervision, id)));
+  const names = [...selection].map((id) => desk.names.get(id) ?? group.name);
+  return ready(desk, `Talk on ${listOf(names)}`, impairment(desk, contact, carrier), talking);
 }
 
 function ready(

@@ -31,6 +31,12 @@ export const NOTHING: Permissions = {
   start_remote_private_call: false,
   start_remote_group_call: false,
   take_over_role: false,
+  regroup: false,
+  create_group: false,
+  see_affiliations: false,
+  affiliate_others: false,
+  recommend_affiliation: false,
+  select_for_others: false,
 };
 export const EVERYTHING = Object.fromEntries(Object.keys(NOTHING).map((key) => [key, true])) as Permissions;
 export const CALL = "private:1";

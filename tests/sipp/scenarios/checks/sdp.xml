@@ -3,5 +3,5 @@
 <ereg check_it="true" assign_to="_" regexp="\nv=0\r\no=[^ ]+ [0-9]+ [0-9]+ IN IP4 [0-9.]+\r\ns="/>
 <ereg check_it="true" assign_to="_" regexp="\nc=IN IP4 127\."/>
 <ereg check_it="true" assign_to="_" regexp="\nm=audio [1-9][0-9]* RTP/AVP [0-9 ]+\r\ni=speech\r"/>
-<ereg check_it="true" assign_to="_" regexp="\na=rtpmap:[0-9]+ AMR-WB/16000"/>
+<ereg check_it="true" assign_to="_" regexp="\na=rtpmap:[0-9]+ {{encoding}}"/>
 {{has_floor}}

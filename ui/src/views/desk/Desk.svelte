@@ -8,6 +8,9 @@
   import Tile from "../../components/Tile.svelte";
   import { getControls } from "../../live/controls";
   import { findGroup, type Desk, type GroupState } from "../../state/fold";
+  import { getNavigation } from "../../live/navigation.svelte";
+  import { listOf } from "../../state/format";
+  import { joinedBy } from "../../state/supervision";
   import type { Outage } from "../../state/status";
   import Find from "./Find.svelte";
   import Summary from "./Summary.svelte";
@@ -20,16 +23,40 @@
   const count = $derived(desk.laidOutFor || groups.length);
   const density = $derived(count <= 12 ? "roomy" : count <= 20 ? "normal" : "dense");
 
+  const navigation = getNavigation();
+  const { multi, regroups, patches } = $derived(desk.supervision);
+  const names = $derived(desk.names);
+  const joined = $derived(
+    new Map([
+      ...joinedBy({ regroups, patches }),
+      ...regroups.map(
+        ({ group, groups, users }) =>
+          [
+            group,
+            listOf(users?.map(({ name }) => name) ?? groups.map((id) => names.get(id) ?? "a partner's group")),
+          ] as const,
+      ),
+    ]),
+  );
+
+  function choose(group: string, adding: boolean) {
+    const others = multi.filter((id) => id !== group);
+    if (!adding && !navigation.picking) send({ command: "select", group });
+    else send({ command: "multi_select", groups: others.length < multi.length ? others : [...others, group] });
+  }
+
   let grid: HTMLElement;
   let focused = $state<string>();
-  const tabStop = $derived(focused ?? (findGroup(desk, selected) ?? groups[0])?.id);
+  const tabStop = $derived(
+    [focused, selected].find((id) => findGroup(desk, id) && !findGroup(desk, id)?.gone) ?? groups[0]?.id,
+  );
 
   let query = $state("");
   const wanted = $derived(query.trim().toLowerCase());
-  const matches = (group: GroupState) => group.name.toLowerCase().includes(wanted);
+  const matches = (group: GroupState) => !group.gone && group.name.toLowerCase().includes(wanted);
   const found = $derived.by(() => {
     if (!wanted) return -1;
-    const exact = groups.findIndex((group) => group.name.toLowerCase() === wanted);
+    const exact = groups.findIndex((group) => matches(group) && group.name.length === wanted.length);
     return exact < 0 ? groups.findIndex(matches) : exact;
   });
 
@@ -68,7 +95,11 @@
     const place = places[event.key];
     if (place === undefined) return;
     event.preventDefault();
-    focusTile(place);
+    // Over the empty places.
+    let next = place;
+    while (groups[next]?.gone && place !== at)
+      next += Math.sign(place - at) * (event.key.startsWith("Arrow") ? Math.abs(place - at) : -1);
+    focusTile(next);
   }
 </script>
 
@@ -77,6 +108,7 @@
 <section aria-label="Groups">
   <header>
     <Summary groups={groups.filter(({ removed }) => !removed)} {down} />
+    {#if navigation.picking}<p class="picking" role="status">Multi-select: press the groups to add</p>{/if}
     <p id="tile-keys">Arrow keys move between groups</p>
     <Find bind:query missing={wanted !== "" && found < 0} onchoose={selectFound} />
   </header>
@@ -89,15 +121,18 @@
   >
     {#each groups as group, index (group.id)}
       <li class:faded={wanted && !matches(group)} class:found={index === found} onfocusin={() => (focused = group.id)}>
-        <Tile
-          {group}
-          {down}
-          {playing}
-          {permissions}
-          {now}
-          selected={group.id === selected}
-          tabindex={group.id === tabStop ? 0 : -1}
-        />
+        {#if !group.gone}<Tile
+            {group}
+            {down}
+            {playing}
+            {permissions}
+            {now}
+            selected={group.id === selected}
+            included={multi.includes(group.id)}
+            joined={joined.get(group.id)}
+            onchoose={choose}
+            tabindex={group.id === tabStop ? 0 : -1}
+          />{/if}
       </li>
     {:else}
       <li class="empty">Groups will appear here when the system has sent them.</li>
@@ -118,6 +153,13 @@
     align-items: center;
     gap: 1rem;
     padding: 0.625rem 1rem 0.375rem;
+  }
+
+  .picking {
+    font-size: 0.8125rem;
+    font-weight: 600;
+    white-space: nowrap;
+    color: var(--blue);
   }
 
   #tile-keys {
