@@ -12,7 +12,7 @@ endif
 PAGE := ui/dist/index.html
 PAGE_SOURCES := $(shell find ui/src assets/icons) ui/index.html ui/package-lock.json ui/vite.config.ts
 
-.PHONY: help run test lint types bench setup-run setup-test setup-bench
+.PHONY: help run test lint types bench bench-large setup-run setup-test setup-bench
 .NOTPARALLEL:
 
 help:
@@ -21,6 +21,7 @@ help:
 	@echo 'make lint    check formatting, lints and types'
 	@echo 'make types   write the TypeScript types from the console and map crates'
 	@echo 'make bench   measure mouth-to-ear delay beside Mumble (ARGS go to the benchmark)'
+	@echo 'make bench-large   measure the window with 2,000 groups and 20,000 units'
 
 run: setup-run $(PAGE)
 	cargo build --locked --workspace
@@ -51,6 +52,10 @@ types: setup-run $(PAGE)
 bench: setup-bench $(PAGE)
 	cargo build --locked --workspace
 	.venv/bin/python bench/mouth_to_ear.py $(ARGS)
+
+bench-large: setup-test $(PAGE)
+	cargo build --locked --workspace
+	.venv/bin/python bench/large_system.py
 
 setup-run setup-test setup-bench: setup-%:
 	@scripts/setup.sh $*

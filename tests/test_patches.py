@@ -44,11 +44,11 @@ def test_no_word_is_lost_whatever_the_other_group_is_doing(sound, sandbox, is_bu
     listener.expect("affiliation", group=one, state="not_affiliated")
     listener.select(two)
     desk = sandbox.console("supervisor")
+    if is_busy:
+        listener.press()
+        desk.expect("burst_started", group=two)
     patch(desk, sandbox.groups)
     with sound.listen() as take:
-        if is_busy:
-            listener.press()
-            desk.expect("burst_started", group=two)
         talker.send("ptt", down=True)
         talker.expect("keyed", down=True)
         sound.say(speak())

@@ -93,7 +93,7 @@ def test_units_are_moved_made_into_a_group_and_renamed(host, screen, sandbox):
     window.fill(named("group-name"), "Search")
     window.click(named("group-save"))
     window.fill(named("group-filter"), "search")
-    wait_until("the new group alone", lambda: window.texts(named("group-open")) == ["Search"])
+    wait_until("the new group alone", lambda: window.texts(f"{named('group-open')} strong") == ["Search"])
     window.click(named("group-open"))
     window.click(named("delete-group"))
     window.click(named("delete-confirm"))

@@ -68,6 +68,7 @@ def tile_server(identity=None):
         def do_GET(self):
             self.server.paths.append(self.path)
             self.send_response(self.server.status)
+            self.send_header("Content-Length", str(len(png(7))))
             self.end_headers()
             self.wfile.write(png(7))
 

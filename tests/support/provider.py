@@ -15,8 +15,8 @@ UNATTENDED = {"username": "desk", "password": PASSWORD}
 
 
 class Provider:
-    def __init__(self, host: Host) -> None:
-        self.host, self.sandbox = host, Sandbox(host, "--static")
+    def __init__(self, host: Host, groups: int = 2) -> None:
+        self.host, self.sandbox = host, Sandbox(host, "--static", groups=groups)
         self.static = self.sandbox.settings()
         self.user: str = self.static["mcptt"].get("id", self.static["sip"]["user"])
         self.token: str = self.static["mcptt"]["access_token"]

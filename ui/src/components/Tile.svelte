@@ -111,13 +111,10 @@
     <p class="status" data-testid="tile-status">
       <MarkIcon mark={urgent ?? status.mark} />{urgent ? urgencyWords[urgent] : status.word}
       {#if urgent && status.live}<MarkIcon mark={status.mark} />{/if}
+      {#if joined}<span class="joined" title={joined} data-testid="tile-joined">
+          <MarkIcon mark="joined" /><span class="clipped">{joined}</span>
+        </span>{/if}
     </p>
-
-    {#if joined}
-      <p class="joined" title={joined} data-testid="tile-joined">
-        <MarkIcon mark="joined" /><span class="clipped">{joined}</span>
-      </p>
-    {/if}
     <div class="talkers">
       {#if reason}
         <p class="reason two-lines" data-testid="tile-reason">{reason.message}</p>
@@ -130,7 +127,7 @@
 
     <TileActions
       {group}
-      {selected}
+      selected={selected || included}
       {permissions}
       {tabindex}
       offline={down !== undefined}
@@ -313,8 +310,11 @@
   .joined {
     display: flex;
     align-items: center;
-    gap: 0.375rem;
-    font-size: 0.8125rem;
+    flex: 1 1 0;
+    justify-content: end;
+    gap: 0.25rem;
+    min-width: 1.15em;
+    font-weight: 400;
     color: var(--quiet);
   }
 

@@ -5,7 +5,7 @@ import { enter, fire, get, open, sent, tell } from "./page";
 
 const CAR = { id: "sip:car-9@town.invalid", name: "Car 9" };
 const CHIEF = { id: "sip:chief@town.invalid", name: "Chief" };
-const contacts: Event = { event: "contacts", units: [ENGINE, CAR] };
+const contacts: Event = { event: "contacts", units: [ENGINE, CAR], desks: [] };
 const able: Event[] = [...well, contacts, { event: "permissions", ...EVERYTHING }];
 
 const click = (testid: string, group?: string) => fire(get(testid, group), "click");

@@ -50,7 +50,7 @@ function write(text: string) {
 }
 
 function show(id: string, ...events: Event[]) {
-  open([...well, messaging, { event: "contacts", units: [ENGINE, CAR] }, ...events]);
+  open([...well, messaging, { event: "contacts", units: [ENGINE, CAR], desks: [] }, ...events]);
   visit("messages");
   choose(id);
 }

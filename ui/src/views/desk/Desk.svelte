@@ -4,7 +4,7 @@
 </script>
 
 <script lang="ts">
-  import { onMount } from "svelte";
+  import { flushSync, onMount } from "svelte";
   import Tile from "../../components/Tile.svelte";
   import { getControls } from "../../live/controls";
   import { findGroup, type Desk, type GroupState } from "../../state/fold";
@@ -51,6 +51,19 @@
     [focused, selected].find((id) => findGroup(desk, id) && !findGroup(desk, id)?.gone) ?? groups[0]?.id,
   );
 
+  /** Every group has its place, but of more than this many only the tiles near the view are drawn. */
+  const ALL_DRAWN = 100;
+  let height = $state(0);
+  let width = $state(0);
+  let top = $state(scrolled);
+  const total = $derived(groups.length);
+  const [first, last] = $derived.by(() => {
+    if (total <= ALL_DRAWN || !height || !width) return [0, ALL_DRAWN];
+    const across = columns();
+    const pitch = grid.scrollHeight / Math.ceil(total / across);
+    return [(Math.floor(top / pitch) - 1) * across, (Math.ceil((top + height) / pitch) + 1) * across];
+  });
+
   let query = $state("");
   const wanted = $derived(query.trim().toLowerCase());
   const matches = (group: GroupState) => !group.gone && group.name.toLowerCase().includes(wanted);
@@ -68,7 +81,12 @@
     grid.children[found]?.scrollIntoView({ block: "nearest" });
   });
 
+  function columns() {
+    return getComputedStyle(grid).gridTemplateColumns.split(" ").length;
+  }
+
   function focusTile(index: number) {
+    flushSync(() => (focused = groups[index]?.id ?? focused));
     grid.children[index]?.querySelector<HTMLElement>("[data-select]")?.focus();
   }
 
@@ -83,12 +101,11 @@
     const { target } = event;
     if (event.defaultPrevented || !(target instanceof HTMLButtonElement) || !grid.contains(target)) return;
     const at = groups.findIndex((group) => group.id === tabStop);
-    const columns = getComputedStyle(grid).gridTemplateColumns.split(" ").length;
     const places: Partial<Record<string, number>> = {
       ArrowLeft: at - 1,
       ArrowRight: at + 1,
-      ArrowUp: at - columns,
-      ArrowDown: at + columns,
+      ArrowUp: at - columns(),
+      ArrowDown: at + columns(),
       Home: 0,
       End: groups.length - 1,
     };
@@ -116,12 +133,14 @@
     class={density}
     aria-describedby="tile-keys"
     bind:this={grid}
-    onscroll={() => (scrolled = grid.scrollTop)}
+    bind:clientHeight={height}
+    bind:clientWidth={width}
+    onscroll={() => (top = scrolled = grid.scrollTop)}
     data-testid="tiles"
   >
     {#each groups as group, index (group.id)}
       <li class:faded={wanted && !matches(group)} class:found={index === found} onfocusin={() => (focused = group.id)}>
-        {#if !group.gone}<Tile
+        {#if !group.gone && ((index >= first && index < last) || group.keyed || group.id === tabStop)}<Tile
             {group}
             {down}
             {playing}

@@ -87,7 +87,7 @@
 <style>
   .row {
     display: grid;
-    grid-template-columns: 2.5rem minmax(0, 2.4fr) minmax(0, 1.2fr) minmax(0, 1.6fr) 3.5rem minmax(0, 1.4fr);
+    grid-template-columns: 2.5rem minmax(0, 2.2fr) minmax(0, 1.1fr) minmax(0, 2fr) 3.5rem minmax(0, 1.4fr);
     align-items: center;
     gap: 0 0.625rem;
     height: 100%;

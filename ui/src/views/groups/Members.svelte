@@ -109,7 +109,8 @@
           </span>
         </label>
         {#if isOurs}<small>{standing.word}</small>{/if}
-        {#if (mayOrder || mayAsk) && !isSelf(id)}
+        <!-- A button that came before the state would change its meaning under the pointer. -->
+        {#if (mayOrder || mayAsk) && !isSelf(id) && (standing.state ?? live?.problem)}
           <button
             class="button small"
             aria-label="{isIn ? 'Remove' : 'Affiliate'} {name}"

@@ -144,7 +144,7 @@
     {#if method !== "patch"}
       <div class="pair">
         <label class="labelled">
-          <span>Security</span>
+          <span>Security{isOwn && level < 0 ? ": lowest of the parts" : ""}</span>
           <select
             class="field"
             disabled={!isOwn}
@@ -155,7 +155,7 @@
               {level >= 0 && isOwn
                 ? "Lowest of the parts"
                 : preview?.security
-                  ? `${securityWords(preview.security)}${isOwn ? " (lowest)" : ""}`
+                  ? securityWords(preview.security)
                   : "Not known"}
             </option>
             {#each levels as security, index (index)}<option value={index}>{securityWords(security)}</option>{/each}
