@@ -93,3 +93,22 @@ def test_the_sandbox_keeps_the_rules_itself_and_its_answers_follow_the_schemas(h
         assert answer.status == 403 and cause in answer.text
     assert [boss.request("DELETE", group_document(made)).status for _ in range(2)] == [200, 404]
     assert "on-network-regrouped" not in boss.request("GET", group_document(one)).text
+
+
+def test_a_desk_outside_a_groups_area_does_not_affiliate_to_it(system):
+    """TS 24.379 9.2.1.7.3. The square is about 54 to 55 degrees north, and 2 to 3 east."""
+    corners = [(5033165, 93207), (5126372, 93207), (5126372, 139810), (5033165, 139810)]
+    polygon = "".join(f"<Corner><Longitude>{x}</Longitude><Latitude>{y}</Latitude></Corner>" for y, x in corners)
+    area = f"<mandatory-geographic-area><PolygonArea>{polygon}</PolygonArea></mandatory-geographic-area>"
+    group, documents = system.groups[1], system.web.documents
+    documents[f"/byGroupID/{group}"] = system.group(group, "Harbour").replace(
+        "</list-service>", f"{area}</list-service>"
+    )
+    inside = system.console(location={"latitude": 54.6, "longitude": 2.8})
+    inside.expect("affiliation", group=group, state="affiliated")
+    inside.close()
+
+    outside = system.console(location={"latitude": 54.6, "longitude": 3.8})
+    outside.expect("ready")
+    assert not outside.seen("affiliation", group=group, state="affiliated")
+    assert "outside the area" in refusal(outside, "affiliate", group=group, on=True)

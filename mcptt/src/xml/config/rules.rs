@@ -62,7 +62,11 @@ impl Rule {
     fn is_met(&self, position: Option<Position>, roles: &[RoleId]) -> bool {
         let by_place = self.areas.iter().any(|(inside, area)| position.and_then(|at| area.has(at)) == Some(*inside));
         let by_role = self.roles.iter().any(|role| roles.contains(role));
-        (by_place || by_role) && (by_place || self.areas.is_empty()) && (by_role || self.roles.is_empty())
+        match (self.areas.is_empty(), self.roles.is_empty()) {
+            (true, _) => by_role,
+            (_, true) => by_place,
+            _ => by_place && by_role,
+        }
     }
 }
 
