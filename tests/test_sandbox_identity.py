@@ -38,9 +38,9 @@ def verified(host, key, token):
 
 def test_a_profile_holds_only_what_leads_to_the_servers(sandbox):
     settings = sandbox.settings()
-    no_server_gives = {"name", "training", "location", "map", "desks", "mcptt"}
+    no_server_gives = {"name", "training", "location", "map", "mcptt"}
     assert set(settings) == {"sip", "tls", "identity", "configuration"} | no_server_gives
-    assert set(settings["mcptt"]) == {"preconfigured_groups", "partner_groups"}
+    assert set(settings["mcptt"]) == {"desks", "preconfigured_groups", "partner_groups"}
     assert settings["tls"] == {"ca": str(sandbox.dir / "ca.pem")}
     assert [path.name for path in sandbox.dir.iterdir() if "PRIVATE KEY" in path.read_text()] == [".state.toml"]
     assert [path.stat().st_mode & 0o077 for path in (sandbox.dir / ".state.toml", sandbox.profile())] == [0, 0]

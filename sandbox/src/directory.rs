@@ -211,7 +211,7 @@ impl Directory {
         Some(Profile {
             name: Some(account.name.clone()),
             training: true,
-            desks: desks.map(|(id, _)| id.clone()).collect(),
+
             sip: profile::Sip {
                 server: Some(server.to_string()),
                 user: user.to_string(),
@@ -223,6 +223,7 @@ impl Directory {
                 service: Some(self.service.clone()),
                 access_token: Some(account.secrets.access_token.clone()),
                 priority: Some(account.priority).filter(|&priority| priority > 0),
+                desks: desks.map(|(id, _)| id.clone()).collect(),
                 preconfigured_groups: self.lenders().map(|(id, _)| id.clone()).collect(),
                 ..Default::default()
             },

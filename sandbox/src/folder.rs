@@ -56,8 +56,7 @@ struct Managed {
     name: Option<String>,
     training: bool,
     location: Option<mcptt::Position>,
-    desks: Vec<UserId>,
-    mcptt: Regrouping,
+    mcptt: Supervising,
     sip: Sip,
     tls: Tls,
     identity: Identity,
@@ -67,7 +66,8 @@ struct Managed {
 
 /// The keys of `[mcptt]` that no server gives.
 #[derive(Serialize)]
-struct Regrouping {
+struct Supervising {
+    desks: Vec<UserId>,
     preconfigured_groups: Vec<GroupId>,
     partner_groups: Vec<GroupId>,
 }
@@ -154,16 +154,18 @@ impl Folder {
                     profile.identity.username = Some(account.id.clone());
                     profile.identity.password = Some(account.secrets.sign_in.clone());
                     profile.configuration.initial = Some(origin.initial_configuration());
-                    let Profile {
-                        name, training, location, desks, mcptt, sip, tls, identity, configuration, map, ..
-                    } = profile;
+                    let Profile { name, training, location, mcptt, sip, tls, identity, configuration, map, .. } =
+                        profile;
                     let partner_groups = if account.supervises { partner_groups.into() } else { Vec::new() };
-                    let mcptt = Regrouping { preconfigured_groups: mcptt.preconfigured_groups, partner_groups };
+                    let mcptt = Supervising {
+                        desks: mcptt.desks,
+                        preconfigured_groups: mcptt.preconfigured_groups,
+                        partner_groups,
+                    };
                     toml::to_string(&Managed {
                         name,
                         training,
                         location,
-                        desks,
                         mcptt,
                         sip,
                         tls,

@@ -68,7 +68,7 @@ impl Desk {
             state.as_ref().map(|it| it.affiliated.iter().map(|(user, _)| user.clone()).collect::<Vec<_>>());
         // With no list of desks, another desk would pass for a unit.
         let is_alone = |users: &Vec<UserId>| !users.is_empty() && !users.iter().any(|user| self.is_desk(user));
-        let unattended = !self.profile.desks.is_empty() && affiliated.as_ref().is_some_and(is_alone);
+        let unattended = !self.profile.mcptt.desks.is_empty() && affiliated.as_ref().is_some_and(is_alone);
         let (in_call, status) = state.map(|it| (it.in_call, it.status)).unwrap_or_default();
         let activity = GroupActivity { group, affiliated, unattended, in_call, status, problem };
         if let Some(shown) = self.oversight.groups.get_mut(&activity.group).filter(|shown| **shown != activity) {

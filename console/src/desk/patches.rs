@@ -173,7 +173,8 @@ impl Desk {
             return;
         }
         let talker = burst.talker.as_ref().map(|talker| &talker.id);
-        let may_patch = !burst.sent && talker.is_none_or(|user| self.profile.desks.is_empty() || self.is_desk(user));
+        let may_patch =
+            !burst.sent && talker.is_none_or(|user| self.profile.mcptt.desks.is_empty() || self.is_desk(user));
         if self.patches.echoes.hear(Instant::now(), burst.burst, talker, &speech.payload) && may_patch {
             self.patches.bursts.insert(burst.burst, false);
             self.patches.lanes.values_mut().for_each(|lane| lane.end(burst.burst, false));

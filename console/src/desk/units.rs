@@ -29,7 +29,7 @@ impl Desk {
     }
 
     pub(super) fn is_desk(&self, user: &UserId) -> bool {
-        *user == self.provision().user || self.profile.desks.contains(user)
+        *user == self.provision().user || self.profile.mcptt.desks.contains(user)
     }
 
     pub(super) fn show_contacts(&mut self) {
@@ -39,6 +39,7 @@ impl Desk {
             self.shown_contacts = units.clone();
             let desks = self
                 .profile
+                .mcptt
                 .desks
                 .iter()
                 .filter(|user| **user != self.provision().user)

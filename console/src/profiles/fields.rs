@@ -115,7 +115,7 @@ pub fn sections() -> Vec<Section> {
             field(Number, "mcptt.max_calls", "Most calls at once", "If empty, no limit"),
             field(List, "mcptt.preconfigured_groups", "Preconfigured groups", "Those that regroups are made from"),
             field(List, "mcptt.partner_groups", "Partners' groups", "Those that can be parts of a regroup"),
-            field(List, "desks", "Desks", "The dispatchers' addresses, to warn of a group that has none"),
+            field(List, "mcptt.desks", "Desks", "The dispatchers' addresses, to warn of a group that has none"),
             field(Flag, "training", "Training system", "Marks the screen, and records in the training log"),
         ]),
         folded("Messages", "The MCData service, unit statuses", &[

@@ -120,6 +120,9 @@ fn every_field_of_the_form_is_a_key_of_the_profile_and_comes_back_as_it_was_save
         ("sip.server" | "sip.aka.op" | "map.file", _) => "",
         ("mcptt.codecs", _) => "amr-wb, opus",
         ("sip.user" | "mcptt.id" | "mcptt.service" | "mcptt.pre_established_service", _) => "sip:one@example.org",
+        ("mcptt.desks" | "mcptt.preconfigured_groups" | "mcptt.partner_groups", _) => {
+            "sip:a@example.org, sip:b@example.org"
+        }
         ("mcdata.id" | "mcdata.service", _) => "sip:data@example.org",
         ("map.server", _) => "https://example.org/{z}/{x}/{y}.png",
         (_, FieldKind::Decimal) => "-33.925",

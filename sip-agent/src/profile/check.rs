@@ -36,7 +36,7 @@ impl Profile {
         let groups = self.groups.iter().zip(1..).map(|(group, n)| (format!("the id of group {n}"), group.id.as_str()));
         let roles = self.roles.iter().zip(1..).map(|(role, n)| (format!("the id of role {n}"), role.id.as_str()));
         let sip = sip.into_iter().filter_map(|(key, uri)| Some((key.to_owned(), uri?)));
-        let desks = self.desks.iter().map(|id| ("desks", id.as_str()));
+        let desks = mcptt.desks.iter().map(|id| ("mcptt.desks", id.as_str()));
         let lenders = mcptt.preconfigured_groups.iter().map(|id| ("mcptt.preconfigured_groups", id.as_str()));
         let partners = mcptt.partner_groups.iter().map(|id| ("mcptt.partner_groups", id.as_str()));
         let lists = desks.chain(lenders).chain(partners).map(|(key, uri)| (format!("each of {key}"), uri));

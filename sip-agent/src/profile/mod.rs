@@ -22,9 +22,7 @@ pub struct Profile {
     pub training: bool,
     /// Where the desk is, for its own alerts and location reports.
     pub location: Option<Position>,
-    /// The users who are dispatchers. A group with units and none of these is unattended.
-    #[serde(default, skip_serializing_if = "is_usual")]
-    pub desks: Vec<UserId>,
+
     pub sip: Sip,
     #[serde(default, skip_serializing_if = "is_usual")]
     pub tls: Tls,
@@ -139,6 +137,9 @@ pub struct Mcptt {
     /// Groups of other systems that may be parts of a regroup.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub partner_groups: Vec<GroupId>,
+    /// The users who are dispatchers. A group with units and none of these is unattended.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub desks: Vec<UserId>,
 }
 
 /// Short messages. What is given here wins over the configuration documents.
@@ -288,6 +289,7 @@ impl Default for Mcptt {
             max_calls: None,
             preconfigured_groups: Vec::new(),
             partner_groups: Vec::new(),
+            desks: Vec::new(),
         }
     }
 }
