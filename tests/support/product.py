@@ -181,7 +181,7 @@ class Sandbox(Cli):
             self._arguments += ["--busy", str(busy)]
         self.start()
         town = self.town()
-        ids = [group["id"] for group in town["groups"]][:groups]
+        ids = [group["id"] for group in town["groups"] if not group.get("preconfigured")][:groups]
         ids += [f"group-{number + 1}" for number in range(len(ids), groups)]
         self._domain = flags[flags.index("--domain") + 1] if "--domain" in flags else town["domain"]
         self.groups = [self.address_of(each) for each in ids]
