@@ -6,7 +6,7 @@ use std::thread::JoinHandle;
 use crate::device::{self, System};
 use crate::playout::Voice;
 use crate::sound_thread::{self, Mailbox, Order};
-use crate::{Choice, Fault, Format, Output, Packet, Report, Role, StreamId, Tone};
+use crate::{Choice, Fault, Feed, Format, Output, Packet, Report, Role, StreamId, Tone};
 
 /// Plays and captures sound. No method blocks or waits for a device. Its threads stop when it is dropped.
 ///
@@ -70,6 +70,11 @@ impl Engine {
                 Order::Report(Report::PlaybackEnded(id))
             }
         });
+    }
+
+    /// Plays it in the headset, in place of any other. Like a recording, it gives way to live speech.
+    pub fn attach(&mut self, feed: Feed) {
+        self.mailbox.send(Order::Feed(feed));
     }
 
     pub fn stop_playback(&mut self) {

@@ -14,21 +14,29 @@ mod clip;
 mod codec;
 mod device;
 mod engine;
+mod feed;
 mod mixer;
 mod playout;
 mod priority;
 mod resample;
+mod sound_file;
 mod sound_thread;
+mod tempo;
 #[cfg(test)]
 mod tests;
 mod time;
 mod tones;
+mod track;
 mod types;
 
 pub use clip::read_clip;
 pub use codec::{Encoder, Format, Transcoder};
 pub use engine::Engine;
+pub use feed::{Feed, Feeder, feed};
 pub use priority::raise_priority;
+pub use sound_file::{Container, NARROW_RATE, SoundFile, narrow};
+pub use tempo::Tempo;
+pub use track::Track;
 pub use types::{Choice, Device, Error, Fault, Output, Packet, Report, Role, StreamId, Tone};
 
 /// Samples a second of all sound inside the crate, which is mono.

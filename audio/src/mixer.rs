@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::playout::Voice;
 use crate::time::Time;
 use crate::tones::Sounding;
-use crate::{Format, Output, Packet, StreamId, Tone};
+use crate::{Feed, Format, Output, Packet, StreamId, Tone};
 
 /// Samples mixed at a time: 1.25 ms. A burst can start at any block.
 pub const BLOCK: usize = 60;
@@ -20,10 +20,19 @@ const CEILING: f32 = 0.89;
 /// The limiter lets go over about 100 ms.
 const RELEASE: f32 = 1.0 / 4800.0;
 
+/// Live radio comes first: what is played back drops by 20 dB under the headset's speech, the microphone and an alarm,
+/// and by 6 dB under the speaker's.
+const UNDER_HEADSET: f32 = 0.1;
+const UNDER_SPEAKER: f32 = 0.5;
+
 #[derive(Default)]
 pub struct Mixer {
     streams: BTreeMap<StreamId, Stream>,
     recording: Option<(StreamId, Voice)>,
+    feed: Option<Feed>,
+    /// That of the recording and the feed.
+    playback_gain: Gain,
+    pub is_talking: bool,
     buses: [Bus; 2],
     /// What the last burst learnt of the network. Bursts are too short to learn it afresh each time.
     jitter: Time,
@@ -37,18 +46,16 @@ struct Stream {
     voice: Option<Voice>,
 }
 
+#[derive(Default)]
 struct Bus {
     connected: bool,
     gain: Gain,
     tones: Vec<Sounding>,
-    limiter: f32,
+    limiter: Limiter,
 }
 
-impl Default for Bus {
-    fn default() -> Self {
-        Self { connected: false, gain: Gain::new(1.0), tones: Vec::new(), limiter: 1.0 }
-    }
-}
+/// It does not look ahead, which would add delay: it acts on the very sample that is too loud.
+pub struct Limiter(f32);
 
 impl Mixer {
     /// Bursts for an output with no device are not decoded.
@@ -114,8 +121,12 @@ impl Mixer {
         std::mem::replace(&mut self.recording, recording).map(|(id, _)| id)
     }
 
-    pub fn has_recording(&self) -> bool {
-        self.recording.is_some()
+    pub fn set_feed(&mut self, feed: Feed) {
+        self.feed = Some(feed);
+    }
+
+    pub fn has_playback(&self) -> bool {
+        self.recording.is_some() || self.feed.is_some()
     }
 
     pub fn take_finished_recording(&mut self) -> Option<StreamId> {
@@ -125,8 +136,8 @@ impl Mixer {
     /// The block of `output` that starts at `now`.
     pub fn render(&mut self, output: Output, now: Time) -> Block {
         let (mut mix, mut part) = ([0.0; BLOCK], [0.0; BLOCK]);
-        if let (Output::Headset, Some((_, voice))) = (output, &mut self.recording) {
-            voice.render(now, &mut mix);
+        if output == Output::Headset && self.has_playback() {
+            self.play_back(now, &mut mix);
         }
         self.streams.retain(|_, stream| {
             let Some(voice) = stream.voice.as_mut().filter(|_| stream.output == Some(output)) else { return true };
@@ -137,6 +148,20 @@ impl Mixer {
         });
         self.buses[output as usize].finish(&mut mix);
         mix
+    }
+
+    fn play_back(&mut self, now: Time, mix: &mut Block) {
+        self.recording.iter_mut().for_each(|(_, voice)| voice.render(now, mix));
+        self.feed.take_if(|feed| feed.is_over());
+        self.feed.iter_mut().for_each(|feed| feed.mix_into(mix));
+        let is_live = |output| self.streams.values().any(|it| it.voice.is_some() && it.output == Some(output));
+        let is_summoned = self.buses.iter().flat_map(|bus| &bus.tones).any(|sounding| sounding.tone.is_a_summons());
+        self.playback_gain.set(match is_live(Output::Speaker) {
+            _ if self.is_talking || is_summoned || is_live(Output::Headset) => UNDER_HEADSET,
+            true => UNDER_SPEAKER,
+            false => 1.0,
+        });
+        self.playback_gain.apply(mix);
     }
 
     fn drop_unheard(&mut self) {
@@ -158,17 +183,34 @@ impl Bus {
         // Turning the volume down must not hide an alarm.
         let gain = |tone| if tone == Tone::Alarm { self.gain.wanted.max(1.0) } else { self.gain.wanted };
         self.tones.retain_mut(|sounding| sounding.mix_into(mix, gain(sounding.tone)));
-        // The limiter does not look ahead, which would add delay: it acts on the very sample that is too loud.
+        self.limiter.apply(mix);
+    }
+}
+
+impl Limiter {
+    pub fn apply(&mut self, mix: &mut [f32]) {
         for sample in mix {
-            self.limiter = (self.limiter + (1.0 - self.limiter) * RELEASE).min(CEILING / sample.abs());
-            *sample *= self.limiter;
+            self.0 = (self.0 + (1.0 - self.0) * RELEASE).min(CEILING / sample.abs());
+            *sample *= self.0;
         }
+    }
+}
+
+impl Default for Limiter {
+    fn default() -> Self {
+        Self(1.0)
     }
 }
 
 struct Gain {
     wanted: f32,
     current: f32,
+}
+
+impl Default for Gain {
+    fn default() -> Self {
+        Self::new(1.0)
+    }
 }
 
 impl Gain {

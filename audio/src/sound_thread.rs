@@ -10,7 +10,7 @@ use crate::device::{Sink, Source};
 use crate::mixer::{BLOCK, Mixer};
 use crate::playout::Voice;
 use crate::time::{Clock, Pace, Time};
-use crate::{Format, Output, Packet, Report, StreamId, Tone, raise_priority};
+use crate::{Feed, Format, Output, Packet, Report, StreamId, Tone, raise_priority};
 
 /// Devices wake the thread. Without them it wakes itself: often while it keeps time for a capture or a recording.
 const BUSY_WAKE: Duration = Duration::from_millis(3);
@@ -24,6 +24,7 @@ pub enum Order {
     OutputGain(Output, f32),
     Tone(Tone),
     Recording(Option<(StreamId, Box<Voice>)>),
+    Feed(Feed),
     StartCapture(u64),
     StopCapture,
     Sink(Output, Option<Box<dyn Sink>>),
@@ -98,7 +99,7 @@ impl<R: Fn(Report)> SoundThread<R> {
             }
             self.listen(now);
             self.play(now);
-            let busy = self.capture.is_active() || self.mixer.has_recording();
+            let busy = self.capture.is_active() || self.mixer.has_playback();
             thread::park_timeout(if busy { BUSY_WAKE } else { IDLE_WAKE });
         }
     }
@@ -115,10 +116,11 @@ impl<R: Fn(Report)> SoundThread<R> {
                 if let Some(id) = self.mixer.set_recording(recording.map(|(id, voice)| (id, *voice))) {
                     (self.report)(Report::PlaybackEnded(id));
                 }
-                let headset = &mut self.ports[Output::Headset as usize];
-                if headset.sink.is_none() {
-                    headset.pace = Pace::new(sent);
-                }
+                self.keep_time(sent);
+            }
+            Order::Feed(feed) => {
+                self.mixer.set_feed(feed);
+                self.keep_time(sent);
             }
             Order::StartCapture(press) => self.capture.start(press, sent, &self.report),
             Order::StopCapture => self.capture.stop(sent),
@@ -133,15 +135,24 @@ impl<R: Fn(Report)> SoundThread<R> {
         ControlFlow::Continue(())
     }
 
+    /// Without a headset, what is played back goes by the clock.
+    fn keep_time(&mut self, now: Time) {
+        let headset = &mut self.ports[Output::Headset as usize];
+        if headset.sink.is_none() {
+            headset.pace = Pace::new(now);
+        }
+    }
+
     fn listen(&mut self, now: Time) {
         self.capture.hear(now, self.source.as_mut().map(|source| source.read()), &self.report);
     }
 
     fn play(&mut self, now: Time) {
+        self.mixer.is_talking = self.capture.is_active();
         for Port { output, sink, pace } in &mut self.ports {
             let room = match sink {
                 Some(sink) => sink.room(),
-                None if *output == Output::Headset && self.mixer.has_recording() => pace.lag(now).max(0) as usize,
+                None if *output == Output::Headset && self.mixer.has_playback() => pace.lag(now).max(0) as usize,
                 None => 0,
             };
             self.samples.clear();

@@ -125,4 +125,6 @@ pub enum Error {
     AmrWb(&'static str),
     #[error("the clip is not Ogg Opus: {0}")]
     Clip(String),
+    #[error("{0}")]
+    File(#[from] std::io::Error),
 }

@@ -38,6 +38,14 @@ pub enum Error {
     NoSuchBurst(u64),
     #[error("burst {0} cannot be played until the log can be written again")]
     NotYetWritten(u64),
+    #[error("the log {} is from an older Watchfloor; run a console on it once, or export it as an incident", path.display())]
+    Older { path: PathBuf },
+    #[error("the log has no note, bookmark or hold with the number {0}")]
+    NoSuchMark(i64),
+    #[error("nothing was recorded in that period")]
+    Empty,
+    #[error("it was cancelled")]
+    Cancelled,
     #[error("cannot write the export: {0}")]
     Output(io::Error),
 }
@@ -63,4 +71,8 @@ pub(crate) fn cause(error: &rusqlite::Error) -> String {
         Some(ErrorCode::DatabaseBusy) => "another program has locked it".into(),
         _ => error.to_string(),
     }
+}
+
+pub(crate) fn busy() -> rusqlite::Error {
+    rusqlite::Error::SqliteFailure(rusqlite::ffi::Error::new(rusqlite::ffi::SQLITE_BUSY), None)
 }

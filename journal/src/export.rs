@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
 
 use serde_json::Value;
 
-use crate::{Error, Kind, file};
+use crate::log::last_event_before;
+use crate::{Error, Log, Progress};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -17,41 +17,51 @@ pub enum Format {
     Csv,
 }
 
-/// Writes every event, oldest first, and returns their number. It works while a console runs.
-/// With no `kind` it takes the live log if there is one, else the training log.
-pub fn export(data_dir: &Path, kind: Option<Kind>, format: Format, out: impl Write) -> Result<u64, Error> {
-    export_group(data_dir, kind, None, format, out)
+/// Which events. What is left out does not narrow them.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Selection<'a> {
+    pub from: Option<i64>,
+    pub to: Option<i64>,
+    /// A burst is about every group that it went out on.
+    pub group: Option<&'a str>,
 }
 
-/// With a `group`, only the events about it. A burst is about every group that it went out on.
-pub fn export_group(
-    data_dir: &Path,
-    kind: Option<Kind>,
-    group: Option<&str>,
-    format: Format,
-    out: impl Write,
-) -> Result<u64, Error> {
-    let path = file::find(data_dir, kind)?[0].path(data_dir);
-    let failed = |error| Error::sqlite(&path, error);
-    let db = file::open_to_read(&path)?;
-    let mut query = db.prepare(EVENTS).map_err(failed)?;
-    let mut count = 0;
-    let events = query.query_map([group], |row| row.try_into()).map_err(failed)?;
-    let events = events.map(|event| event.map_err(failed)).inspect(|_| count += 1);
-    match format {
-        Format::Jsonl => write_lines(events, out)?,
-        Format::Csv => write_table(events, out)?,
+impl Log {
+    /// Writes events, oldest first, and returns their number.
+    pub fn export(&self, which: Selection, format: Format, out: impl Write, progress: Progress) -> Result<u64, Error> {
+        let failed = |error| Error::sqlite(&self.path, error);
+        let names = self.groups()?.into_iter().collect();
+        let (after, last): (i64, i64) = self.read(|db| {
+            let (first, last) = db.query_row(ENDS, [], |row| row.try_into())?;
+            let before = |at: Option<i64>, or| at.map_or(Ok(or), |at| last_event_before(db, at));
+            Ok((before(which.from, first)?, before(which.to, last)?))
+        })?;
+        let mut query = self.db.prepare(EVENTS).map_err(failed)?;
+        let mut count = 0;
+        let events = query.query_map((which.group, after, last), |row| row.try_into()).map_err(failed)?.map(|event| {
+            let (id, at, kind, json): (i64, _, _, _) = event.map_err(failed)?;
+            count += 1;
+            let goes_on = progress((id - after) as f32 / (last - after) as f32);
+            if goes_on { Ok((at, kind, json)) } else { Err(Error::Cancelled) }
+        });
+        match format {
+            Format::Jsonl => write_lines(events, out)?,
+            Format::Csv => write_table(events, names, out)?,
+        }
+        Ok(count)
     }
-    Ok(count)
 }
+
+const ENDS: &str = "SELECT coalesce((SELECT min(id) - 1 FROM events), 0), coalesce((SELECT max(id) FROM events), 0)";
 
 /// An event's time, kind and JSON.
 type Stored = Result<(i64, String, String), Error>;
 
 /// The lists of groups stay in, since the names come from them.
-const EVENTS: &str = "SELECT at, kind, json FROM events
-    WHERE ?1 IS NULL OR kind IN ('started', 'groups') OR json ->> 'group' = ?1
-        OR ?1 IN (SELECT value FROM json_each(events.json, '$.also_on') UNION SELECT value FROM json_each(events.json, '$.groups'))
+const EVENTS: &str = "SELECT id, at, kind, json FROM events WHERE id > ?2 AND id <= ?3
+    AND (?1 IS NULL OR kind IN ('started', 'groups') OR json ->> 'group' = ?1
+        OR ?1 IN (SELECT value FROM json_each(events.json, '$.also_on')
+                  UNION SELECT value FROM json_each(events.json, '$.groups')))
     ORDER BY id";
 
 const COLUMNS: [&str; 11] = [
@@ -77,10 +87,14 @@ fn write_lines(events: impl Iterator<Item = Stored>, out: impl Write) -> Result<
     out.flush().map_err(Error::Output)
 }
 
-fn write_table(events: impl Iterator<Item = Stored>, out: impl Write) -> Result<(), Error> {
+fn write_table(
+    events: impl Iterator<Item = Stored>,
+    mut group_names: HashMap<String, String>,
+    out: impl Write,
+) -> Result<(), Error> {
     let mut table = csv::Writer::from_writer(out);
     table.write_record(COLUMNS).map_err(output_error)?;
-    let mut group_names = HashMap::new();
+
     for event in events {
         let (at, kind, json) = event?;
         let event: Value = serde_json::from_str(&json).unwrap_or_default();

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use rusqlite::{Connection, OpenFlags};
 
-use crate::Error;
+use crate::{Error, checkpoint, copy, index};
 
 /// Training never shares a file with real traffic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,7 +33,14 @@ impl fmt::Display for Kind {
 }
 
 /// A file's `user_version` is the number of these that it has had. Add to the end; never edit one.
-const MIGRATIONS: &[&str] = &[include_str!("../migrations/001-events-and-bursts.sql")];
+const MIGRATIONS: &[fn(&Connection) -> rusqlite::Result<()>] = &[
+    |db| db.execute_batch(include_str!("../migrations/001-events-and-bursts.sql")),
+    |db| {
+        db.execute_batch(include_str!("../migrations/002-replay-and-retention.sql"))?;
+        checkpoint::add_to_old_log(db)?;
+        index::add_all(db)
+    },
+];
 
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"WFlr");
 
@@ -61,7 +68,7 @@ impl Drop for Lock {
 }
 
 /// The logs in a folder, of one kind or of any, the live one first. There is at least one.
-pub(crate) fn find(data_dir: &Path, kind: Option<Kind>) -> Result<Vec<Kind>, Error> {
+pub fn find(data_dir: &Path, kind: Option<Kind>) -> Result<Vec<Kind>, Error> {
     let mut found = Vec::new();
     for each in [Kind::Live, Kind::Training].into_iter().filter(|&each| kind.is_none_or(|kind| kind == each)) {
         let path = each.path(data_dir);
@@ -72,11 +79,25 @@ pub(crate) fn find(data_dir: &Path, kind: Option<Kind>) -> Result<Vec<Kind>, Err
     if found.is_empty() { Err(Error::Missing { folder: data_dir.into(), kind }) } else { Ok(found) }
 }
 
+/// An older log is read from a temporary copy that has been brought up to date.
 pub(crate) fn open_to_read(path: &Path) -> Result<Connection, Error> {
     match inspect(path)? {
         (_, 0) => Err(Error::NotALog { path: path.into() }),
+        (db, version) if version < MIGRATIONS.len() => Connection::open("")
+            .and_then(|mut copy| {
+                copy::copy_pages(&db, &mut copy, &mut |_| true)?;
+                migrate(&mut copy, version).map(|()| copy)
+            })
+            .map_err(|error| Error::sqlite(path, error)),
         (db, _) => Ok(db),
     }
+}
+
+pub(crate) fn open_to_annotate(path: &Path) -> Result<Connection, Error> {
+    if inspect(path)?.1 < MIGRATIONS.len() {
+        return Err(Error::Older { path: path.into() });
+    }
+    Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE).map_err(|error| Error::sqlite(path, error))
 }
 
 /// Makes the log or brings it up to date. The caller holds its [`Lock`].
@@ -90,7 +111,14 @@ pub(crate) fn open_to_write(path: &Path) -> Result<Connection, Error> {
         return Err(Error::io(path, error));
     }
     let (_, version) = inspect(path)?;
-    migrate(path, version).map_err(|error| Error::sqlite(path, error))
+    let opened = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE).and_then(|mut db| {
+        // FULL makes each commit outlast a power cut. The limit shrinks a WAL that a long export let grow.
+        db.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 8388608")?;
+        migrate(&mut db, version)?;
+        // The writer tries again by itself, and must first tell the dispatcher.
+        db.busy_timeout(Duration::from_millis(500)).map(|()| db)
+    });
+    opened.map_err(|error| Error::sqlite(path, error))
 }
 
 pub(crate) fn make_folder(data_dir: &Path) -> Result<(), Error> {
@@ -102,6 +130,9 @@ pub(crate) fn make_folder(data_dir: &Path) -> Result<(), Error> {
 
 /// Reads the version, which is 0 for an empty file. Read-only, so a file that we refuse is not touched.
 fn inspect(path: &Path) -> Result<(Connection, usize), Error> {
+    if !fs::metadata(path).map_err(|error| Error::io(path, error))?.is_file() {
+        return Err(Error::NotALog { path: path.into() });
+    }
     let failed = |error| Error::sqlite(path, error);
     let db = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY).map_err(failed)?;
     let sql = "SELECT *, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version";
@@ -115,18 +146,13 @@ fn inspect(path: &Path) -> Result<(Connection, usize), Error> {
     }
 }
 
-fn migrate(path: &Path, version: usize) -> rusqlite::Result<Connection> {
-    let mut db = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
-    // FULL makes each commit outlast a power cut. The limit shrinks a WAL that a long export let grow.
-    db.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 8388608")?;
+pub(crate) fn migrate(db: &mut Connection, version: usize) -> rusqlite::Result<()> {
     for (migration, number) in MIGRATIONS.iter().zip(1..).skip(version) {
         let step = db.transaction()?;
-        step.execute_batch(migration)?;
+        migration(&step)?;
         step.pragma_update(None, "application_id", APPLICATION_ID)?;
         step.pragma_update(None, "user_version", number)?;
         step.commit()?;
     }
-    // The writer tries again by itself, and must first tell the dispatcher.
-    db.busy_timeout(Duration::from_millis(500))?;
-    Ok(db)
+    Ok(())
 }

@@ -3,6 +3,7 @@
 use sha2::{Digest, Sha256};
 
 use crate::Packet;
+use crate::checkpoint::Checkpoint;
 use crate::rows::BurstRow;
 
 pub(crate) type Hash = [u8; 32];
@@ -35,6 +36,13 @@ pub(crate) fn burst(row: &BurstRow) -> Hash {
         &row.packets.to_be_bytes(),
         &row.audio_hash,
     ])
+}
+
+/// That of a removed stretch also says where the removal ends, so that no more can pass for removed.
+pub(crate) fn checkpoint(this: &Checkpoint, state: Result<&str, &Checkpoint>) -> Hash {
+    let end = state.err().map(|next| [next.events, next.bursts].map(i64::to_be_bytes).concat());
+    let numbers = [this.events, this.bursts, this.at].map(i64::to_be_bytes).concat();
+    of(&[&numbers, &this.link, state.unwrap_or_default().as_bytes(), &end.unwrap_or_default()])
 }
 
 /// Each field goes in after its length, so that text cannot move from one field to the next.

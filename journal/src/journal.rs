@@ -9,7 +9,7 @@ use crate::file::{self, Lock};
 use crate::queue::{Budget, Entry, Message};
 use crate::store::{self, Past};
 use crate::writer::Writer;
-use crate::{Burst, Error, Kind, Packet, Recording};
+use crate::{Burst, Error, Kind, Packet, Query, Recording, Stored};
 
 /// An open log. Threads can share it; dropping it closes it.
 ///
@@ -28,6 +28,8 @@ pub struct Journal {
 pub enum Report {
     /// The answer to [`Journal::load`].
     Loaded { burst: u64, recording: Result<Recording, Error> },
+    /// The answer to [`Journal::find`], with the same mark.
+    Found { mark: u64, event: Result<Option<Stored>, Error> },
     /// The answer to [`Journal::commit`]. If the disk refused, a report of health came first.
     Committed(u64),
     /// Writing has a new problem, or works again. A journal that has just opened has none.
@@ -88,6 +90,11 @@ impl Journal {
         self.queue(Entry::Event { at: at_ms, kind: kind.into(), json });
     }
 
+    /// Marks a place where a replay can start. `state` gives the events that rebuild the desk, a line each.
+    pub fn checkpoint(&self, at: i64, state: impl Fn() -> String + Send + 'static) {
+        self.queue(Entry::Checkpoint { at, state: Box::new(state) });
+    }
+
     /// Starts a burst. With the id of one that has started, it only names the talker.
     pub fn burst(&self, burst: Burst) {
         self.queue(Entry::Burst(burst));
@@ -105,6 +112,12 @@ impl Journal {
     /// Answered by [`Report::Loaded`], with every packet queued before this call.
     pub fn load(&self, burst: u64) {
         self.send(Message::Load(burst));
+        self.writer.unpark();
+    }
+
+    /// Looks for the newest event that fits, among all queued before this call. Answered by [`Report::Found`].
+    pub fn find(&self, mark: u64, query: Query) {
+        self.send(Message::Find(mark, Box::new(query)));
         self.writer.unpark();
     }
 

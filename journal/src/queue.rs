@@ -3,26 +3,42 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
 
-use crate::{Burst, Packet};
+use crate::{Burst, Packet, Query};
 
 pub(crate) enum Message {
     Write(Entry),
     Load(u64),
+    Find(u64, Box<Query>),
     Commit(u64),
     Close,
 }
 
 pub(crate) enum Entry {
-    Event { at: i64, kind: String, json: String },
+    Event {
+        at: i64,
+        kind: String,
+        json: String,
+    },
+    /// Its state is put into words by the writer, which can spare the time.
+    Checkpoint {
+        at: i64,
+        state: Box<dyn Fn() -> String + Send>,
+    },
     Burst(Burst),
-    Packet { burst: u64, packet: Packet },
-    End { burst: u64, at: i64 },
+    Packet {
+        burst: u64,
+        packet: Packet,
+    },
+    End {
+        burst: u64,
+        at: i64,
+    },
 }
 
 impl Entry {
     pub fn burst(&self) -> Option<u64> {
         match self {
-            Self::Event { .. } => None,
+            Self::Event { .. } | Self::Checkpoint { .. } => None,
             Self::Burst(Burst { id: burst, .. }) | Self::Packet { burst, .. } | Self::End { burst, .. } => Some(*burst),
         }
     }
@@ -35,7 +51,7 @@ impl Entry {
                     group.len() + format.len() + talker.as_ref().map_or(0, |talker| talker.id.len() + talker.name.len())
                 }
                 Self::Packet { packet, .. } => packet.payload.len(),
-                Self::End { .. } => 0,
+                Self::End { .. } | Self::Checkpoint { .. } => 0,
             }
     }
 }

@@ -3,7 +3,7 @@
 use rusqlite::{Connection, OptionalExtension, Result, Row, params};
 
 use crate::hash::{self, Hash};
-use crate::{Burst, Packet, Talker};
+use crate::{Burst, Packet, Talker, index};
 
 /// Where the log ends.
 pub(crate) struct Head {
@@ -22,9 +22,14 @@ impl Head {
     pub fn add_event(&mut self, db: &Connection, at: i64, kind: &str, json: &str) -> Result<()> {
         self.events += 1;
         self.event_hash = hash::event(&self.event_hash, at, kind, json);
-        db.prepare_cached("INSERT INTO events (id, at, kind, json, hash) VALUES (?, ?, ?, ?, ?)")?
-            .execute(params![self.events, at, kind, json, self.event_hash])
-            .map(drop)
+        db.prepare_cached("INSERT INTO events (id, at, kind, json, hash) VALUES (?, ?, ?, ?, ?)")?.execute(params![
+            self.events,
+            at,
+            kind,
+            json,
+            self.event_hash
+        ])?;
+        index::add(db, self.events, kind, json)
     }
 
     pub fn add_burst(&mut self, burst: Burst) -> BurstRow {

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, btree_map};
 
 use rusqlite::{Connection, Result, TransactionBehavior};
 
+use crate::checkpoint::Checkpoint;
 use crate::queue::{Entry, Loss};
 use crate::rows::{BurstRow, Head};
 use crate::{Burst, Recording};
@@ -30,7 +31,8 @@ pub(crate) fn recover(db: &mut Connection) -> Result<Past> {
         recovered.push((row.burst, ended_at));
     }
     let (last_burst, last_event, last_end): (Option<i64>, Option<i64>, Option<i64>) = step.query_row(
-        "SELECT (SELECT max(id) FROM bursts), (SELECT max(at) FROM events), (SELECT max(ended_at) FROM bursts)",
+        "SELECT max(coalesce((SELECT max(id) FROM bursts), 0), coalesce((SELECT bursts FROM head), 0)),
+                (SELECT max(at) FROM events), (SELECT max(ended_at) FROM bursts)",
         [],
         |row| row.try_into(),
     )?;
@@ -53,6 +55,12 @@ pub(crate) fn write<'a>(db: &mut Connection, entries: impl Iterator<Item = &'a E
         };
         match (entry, row) {
             (Entry::Event { at, kind, json }, _) => head.add_event(&step, *at, kind, json)?,
+            (Entry::Checkpoint { at, state }, _) => {
+                let (events, bursts, link) = (head.events, head.bursts, head.event_hash);
+                if Checkpoint::find(&step, "WHERE events = ?", [events])?.is_none() {
+                    Checkpoint { events, bursts, at: *at, link, is_removed: false }.save(&step, &state())?;
+                }
+            }
             (Entry::Burst(burst), None) => drop(bursts.insert(burst.id, head.add_burst(burst.clone()))),
             (Entry::Burst(burst), Some(row)) => row.burst.talker = burst.talker.clone().or(row.burst.talker.take()),
             (Entry::Packet { packet, .. }, Some(row)) => row.add_packet(&step, packet)?,

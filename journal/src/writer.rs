@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use rusqlite::Connection;
 
 use crate::queue::{Budget, Entry, Loss, Message};
-use crate::{Error, Recording, Report, error, store};
+use crate::{Error, Recording, Report, Retention, error, retention, search, store};
 
 /// The time between commits, which is about what a crash can lose. It is the time between retries too.
 const COMMIT_EVERY: Duration = Duration::from_millis(200);
@@ -20,6 +20,10 @@ const ENTRIES_PER_COMMIT: usize = 2000;
 
 /// How long a gap stays reported once writing works again, so that it is seen.
 const SHOW_LOSS_FOR: Duration = Duration::from_secs(30);
+
+/// Retention trusts the time of day, so it waits until a clock that starts wrong has been set.
+const FIRST_TRIM: Duration = Duration::from_secs(600);
+const TRIM_EVERY: Duration = Duration::from_secs(60);
 
 pub(crate) struct Writer {
     db: Connection,
@@ -32,12 +36,19 @@ pub(crate) struct Writer {
     troubled_at: Option<Instant>,
     /// The problem last reported, in words.
     reported: Option<String>,
+    opened: Instant,
+    /// As it was when the log was opened. One that has been changed since does not wait for `FIRST_TRIM`.
+    retention: Option<Retention>,
+    /// When retention is next applied, and after which checkpoint.
+    trim: (Instant, i64),
 }
 
 impl Writer {
     pub fn new(db: Connection, path: PathBuf, budget: Arc<Budget>, report: Box<dyn Fn(Report) + Send>) -> Self {
         let (backlog, loss) = Default::default();
-        Self { db, path, budget, report, backlog, loss, troubled_at: None, reported: None }
+        let (opened, retention) = (Instant::now(), Retention::read(&db).ok());
+        let trim = (opened + TRIM_EVERY, -1);
+        Self { db, path, budget, report, backlog, loss, troubled_at: None, reported: None, opened, retention, trim }
     }
 
     /// Sleeps between commits, so that a packet costs its sender no wake-up call. A load, a commit or a close
@@ -52,6 +63,12 @@ impl Writer {
                         self.flush(Instant::now());
                         (self.report)(Report::Loaded { burst, recording: self.load(burst) });
                     }
+                    Message::Find(mark, query) => {
+                        self.flush(Instant::now());
+                        let found =
+                            search::search(&self.db, &query, 1).map_err(|error| Error::sqlite(&self.path, error));
+                        (self.report)(Report::Found { mark, event: found.map(|mut found| found.pop()) });
+                    }
                     Message::Commit(mark) => {
                         self.flush(Instant::now());
                         (self.report)(Report::Committed(mark));
@@ -60,6 +77,22 @@ impl Writer {
                 }
             }
             self.flush(Instant::now());
+            self.trim(Instant::now(), jiff::Timestamp::now().as_millisecond());
+        }
+    }
+
+    /// One stretch between two commits, so that recording is never kept waiting for long.
+    fn trim(&mut self, now: Instant, time_of_day: i64) {
+        let (due, after) = self.trim;
+        if now < due {
+            return;
+        }
+        self.trim = (now + TRIM_EVERY, -1);
+        if now >= self.opened + FIRST_TRIM || Retention::read(&self.db).ok() != self.retention {
+            match retention::remove_next(&mut self.db, after, time_of_day) {
+                Ok(next) => self.trim = next.map_or(self.trim, |events| (now, events)),
+                Err(error) => tracing::warn!("old records cannot be removed from the log: {}", error::cause(&error)),
+            }
         }
     }
 
@@ -206,6 +239,22 @@ mod tests {
         assert!(health(&reports).is_none());
         speak(&mut writer, 100);
         assert_eq!(writer.backlog.len(), 102, "the queue has its room back");
+    }
+
+    #[test]
+    fn old_stretches_go_by_themselves_once_the_clock_has_had_time_to_be_set() {
+        let (mut writer, _reports, folder) = on_a_full_disk(1 << 20);
+        make_room(&writer);
+        for at in [1, 2, 3] {
+            writer.backlog.push_back(Entry::Event { at, kind: "ready".into(), json: "{}".into() });
+            writer.backlog.push_back(Entry::Checkpoint { at, state: Box::new(String::new) });
+        }
+        writer.write_backlog().unwrap();
+        let mut left_after = |wait| {
+            (0..5).for_each(|_| writer.trim(writer.opened + wait, 101 * 86_400_000));
+            verify(folder.path()).unwrap()[0].events
+        };
+        assert_eq!([left_after(TRIM_EVERY), left_after(FIRST_TRIM)], [3, 0]);
     }
 
     #[test]

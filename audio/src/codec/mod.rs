@@ -2,7 +2,7 @@
 
 mod amr_payload;
 mod amr_wb;
-mod thirds;
+pub(crate) mod thirds;
 mod transcode;
 
 pub use transcode::Transcoder;
@@ -15,7 +15,7 @@ use amr_payload::Packing;
 
 const OPUS_BIT_RATE: i32 = 32_000;
 /// The longest Opus frame, after its one byte of header (RFC 6716 3.2.1).
-const OPUS_MOST_BYTES: usize = 1276;
+pub(crate) const OPUS_MOST_BYTES: usize = 1276;
 
 /// A codec and the way that its frames lie in a payload.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

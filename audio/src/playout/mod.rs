@@ -3,7 +3,7 @@
 mod delay;
 mod jitter_buffer;
 mod stretch;
-mod timeline;
+pub mod timeline;
 
 use crate::codec::Decoder;
 use crate::time::{Time, ms};

@@ -82,12 +82,12 @@ impl Desk {
         }
     }
 
-    /// Waits until a note played for the headset comes back through the microphone.
+    /// Waits until a note played for the headset comes back through the microphone. While that is open, it is 20 dB down.
     fn expect_echo(&mut self, hertz: f64) {
         self.engine.start_capture(1);
         self.engine.play(StreamId(1), Format::Opus, packets(Format::Opus, &sine_at(RATE, hertz, 5 * RATE as usize)));
         self.wait_until(|report, _| {
-            matches!(report, Report::Captured { samples, .. } if strength(&**samples, RATE, hertz) > 0.9 * LEVEL)
+            matches!(report, Report::Captured { samples, .. } if (0.09..0.11).contains(&(strength(&**samples, RATE, hertz) / LEVEL)))
         });
         self.engine.stop_capture();
         self.engine.stop_playback();

@@ -7,6 +7,7 @@ mod devices;
 mod engine;
 mod mixer;
 mod playout;
+mod replay;
 
 use std::f64::consts::TAU;
 use std::sync::mpsc::{self, Receiver};

@@ -27,7 +27,7 @@ fn lines_come_out_as_stored_while_the_console_runs() {
 #[test]
 fn the_live_log_is_exported_unless_training_is_asked_for() {
     let folder = three_bursts();
-    let lines = |kind| journal::export(folder.path(), kind, Format::Jsonl, std::io::sink());
+    let lines = |kind| export(folder.path(), kind, Format::Jsonl, std::io::sink());
     assert!(lines(Some(Kind::Training)).unwrap_err().to_string().starts_with("there is no training log in"));
     Desk::open(folder.path(), Kind::Training).hear(1);
     assert_eq!([None, Some(Kind::Live), Some(Kind::Training)].map(|kind| lines(kind).unwrap()), [3, 3, 1]);
@@ -58,6 +58,6 @@ fn a_name_that_looks_like_a_formula_stays_text() {
 fn an_output_that_fills_up_is_an_error() {
     let folder = three_bursts();
     for format in [Format::Jsonl, Format::Csv] {
-        assert!(matches!(journal::export(folder.path(), None, format, &mut [0; 10][..]), Err(Error::Output(_))));
+        assert!(matches!(export(folder.path(), None, format, &mut [0; 10][..]), Err(Error::Output(_))));
     }
 }

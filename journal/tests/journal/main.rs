@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
-use journal::{Burst, Error, Format, Journal, Kind, Packet, Recording, Report, Talker};
+use journal::{Burst, Error, Format, Journal, Kind, Log, Packet, Recording, Report, Talker};
 use tempfile::TempDir;
 
 struct Desk {
@@ -74,8 +74,12 @@ fn ended(id: u64) -> String {
 
 fn exported(folder: &Path, kind: Option<Kind>, format: Format) -> Result<String, Error> {
     let mut out = Vec::new();
-    journal::export(folder, kind, format, &mut out)?;
+    export(folder, kind, format, &mut out)?;
     Ok(String::from_utf8(out).unwrap())
+}
+
+fn export(folder: &Path, kind: Option<Kind>, format: Format, out: impl std::io::Write) -> Result<u64, Error> {
+    Log::open(&journal::find(folder, kind)?[0].path(folder))?.export(Default::default(), format, out, &mut |_| true)
 }
 
 /// Opens the live log as any other program could.

@@ -14,8 +14,8 @@ fn every_log_in_the_folder_is_counted() {
     let folder = three_bursts();
     Desk::open(folder.path(), Kind::Training).hear(1);
     let logs = verify(folder.path()).unwrap();
-    assert_eq!(logs.iter().map(|log| log.kind).collect::<Vec<_>>(), [Kind::Live, Kind::Training]);
-    assert!(logs[0].to_string().ends_with("live.sqlite is whole: 3 events, 3 bursts, 15 audio packets"));
+    assert!(logs[0].to_string().contains("live.sqlite is whole: 3 events, 3 bursts, 15 packets; event 3 has the hash"));
+    assert!(logs[1].path.ends_with("training.sqlite"));
     assert_eq!((logs[1].events, logs[1].bursts, logs[1].packets), (1, 1, 5));
 }
 
