@@ -12,16 +12,17 @@ endif
 PAGE := ui/dist/index.html
 PAGE_SOURCES := $(shell find ui/src assets/icons) ui/index.html ui/package-lock.json ui/vite.config.ts
 
-.PHONY: help run test lint types bench bench-large setup-run setup-test setup-bench
+.PHONY: help run test lint types bench bench-large bench-log setup-run setup-test setup-bench
 .NOTPARALLEL:
 
 help:
 	@echo 'make run     open the console on the training sandbox (ARGS="--profile FILE" for a real system)'
 	@echo 'make test    run every test (ARGS go to pytest)'
 	@echo 'make lint    check formatting, lints and types'
-	@echo 'make types   write the TypeScript types from the console and map crates'
+	@echo 'make types   write the TypeScript types from the Rust ones'
 	@echo 'make bench   measure mouth-to-ear delay beside Mumble (ARGS go to the benchmark)'
 	@echo 'make bench-large   measure the window with 2,000 groups and 20,000 units'
+	@echo 'make bench-log     measure search and seek in a log of a million bursts'
 
 run: setup-run $(PAGE)
 	cargo build --locked --workspace
@@ -56,6 +57,9 @@ bench: setup-bench $(PAGE)
 bench-large: setup-test $(PAGE)
 	cargo build --locked --workspace
 	.venv/bin/python bench/large_system.py
+
+bench-log: setup-run $(PAGE)
+	cargo bench --locked --workspace --profile dev --bench large_log
 
 setup-run setup-test setup-bench: setup-%:
 	@scripts/setup.sh $*

@@ -12,6 +12,7 @@ run_packages=(
 rig_packages=(pulseaudio pulseaudio-utils espeak-ng sox xvfb xauth dbus-x11 python3-venv)
 test_packages=(
   tshark libxml2-utils openbox xdotool x11-utils xclip webkit2gtk-driver imagemagick opus-tools sqlite3 shellcheck
+  chromium chromium-driver
 )
 # Other people's SIP, DNS, proxy and NAT, to test against.
 peer_packages=(kamailio kamailio-tls-modules sip-tester dnsmasq-base tinyproxy-bin nftables iproute2 openssl)

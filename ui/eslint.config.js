@@ -4,7 +4,7 @@ import { defineConfig } from "eslint/config";
 import ts from "typescript-eslint";
 
 export default defineConfig(
-  { ignores: ["dist", "src/protocol.ts", "eslint.config.js"] },
+  { ignores: ["dist", "src/protocol.ts", "src/review.ts", "eslint.config.js"] },
   js.configs.recommended,
   ts.configs.strictTypeChecked,
   svelte.configs.recommended,

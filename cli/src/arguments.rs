@@ -3,7 +3,9 @@
 use std::net::{IpAddr, SocketAddr};
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, ValueEnum};
+
+use crate::log::Task;
 
 /// Watchfloor, the MCPTT dispatcher console, without a window.
 #[derive(Parser)]
@@ -23,9 +25,9 @@ pub enum Arguments {
         #[command(flatten)]
         sound: SoundArguments,
     },
-    /// Reads the journal
+    /// Searches, exports, checks and keeps the journal
     #[command(subcommand)]
-    Log(Log),
+    Log(Task),
 }
 
 #[derive(Args)]
@@ -102,45 +104,11 @@ pub struct SoundArguments {
     no_audio: bool,
 }
 
-#[derive(Subcommand)]
-pub enum Log {
-    /// Prints every stored event
-    Export {
-        #[arg(long, value_name = "DIR")]
-        data_dir: PathBuf,
-        #[arg(long)]
-        format: Format,
-        /// Which log to read [default: the live one if there is one]
-        #[arg(long)]
-        log: Option<Kind>,
-        /// Only what is about this group, with the bursts that reached it by a regroup or a patch
-        #[arg(long, value_name = "ID")]
-        group: Option<String>,
-    },
-    /// Checks that nothing in the journal was changed or lost
-    Verify {
-        #[arg(long, value_name = "DIR")]
-        data_dir: PathBuf,
-    },
-}
-
 #[derive(Clone, Copy, ValueEnum)]
 enum Codec {
     Opus,
     AmrWb,
     AmrWbOctetAligned,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Format {
-    Jsonl,
-    Csv,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Kind {
-    Live,
-    Training,
 }
 
 impl From<SandboxArguments> for sandbox::Options {
@@ -151,6 +119,7 @@ impl From<SandboxArguments> for sandbox::Options {
             dir: arguments.dir,
             groups: arguments.groups.map(Into::into),
             busy: arguments.busy.map(Into::into),
+            is_drill: false,
             codec: match arguments.codec {
                 Codec::Opus => sandbox::Codec::Opus,
                 Codec::AmrWb => sandbox::Codec::AmrWb,
@@ -177,23 +146,5 @@ impl From<RunArguments> for console::Options {
 impl From<SoundArguments> for console::Audio {
     fn from(SoundArguments { mic, headset, speaker, no_audio }: SoundArguments) -> Self {
         if no_audio { Self::Off } else { Self::Devices(console::DeviceChoice { microphone: mic, headset, speaker }) }
-    }
-}
-
-impl From<Format> for journal::Format {
-    fn from(format: Format) -> Self {
-        match format {
-            Format::Jsonl => Self::Jsonl,
-            Format::Csv => Self::Csv,
-        }
-    }
-}
-
-impl From<Kind> for journal::Kind {
-    fn from(kind: Kind) -> Self {
-        match kind {
-            Kind::Live => Self::Live,
-            Kind::Training => Self::Training,
-        }
     }
 }

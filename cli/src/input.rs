@@ -18,13 +18,8 @@ pub enum Input {
 
 pub fn listen() -> io::Result<(Sender<Input>, Receiver<Input>)> {
     let (sender, inputs) = mpsc::channel();
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
-    let signal = runtime.block_on(async { stop_signal() })?;
     let (lines, signals) = (sender.clone(), sender.clone());
-    thread::spawn(move || {
-        runtime.block_on(signal);
-        drop(signals.send(Input::Stop));
-    });
+    on_stop(move || drop(signals.send(Input::Stop)))?;
     thread::spawn(move || {
         let mut stdin = io::stdin().lock();
         let filled =
@@ -32,6 +27,17 @@ pub fn listen() -> io::Result<(Sender<Input>, Receiver<Input>)> {
         drop(filled.map(Input::Line).chain([Input::End]).try_for_each(|input| lines.send(input)));
     });
     Ok((sender, inputs))
+}
+
+/// From now on a signal calls this, and does not end the program.
+pub fn on_stop(stop: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
+    let signal = runtime.block_on(async { stop_signal() })?;
+    thread::spawn(move || {
+        runtime.block_on(signal);
+        stop();
+    });
+    Ok(())
 }
 
 pub fn parse<T: DeserializeOwned>(line: Result<String, &'static str>) -> Result<T, String> {

@@ -2,10 +2,11 @@
 
 mod arguments;
 mod input;
+mod log;
 mod run;
 
 use std::error::Error;
-use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -14,7 +15,7 @@ use sandbox::Sandbox;
 use serde_json::json;
 use tracing_subscriber::EnvFilter;
 
-use arguments::{Arguments, Log, SandboxArguments};
+use arguments::{Arguments, SandboxArguments};
 use input::Input;
 
 type Outcome = Result<(), Box<dyn Error>>;
@@ -30,7 +31,7 @@ fn main() -> ExitCode {
         Arguments::Sandbox(arguments) => serve(arguments),
         Arguments::Run(arguments) => run::run(arguments),
         Arguments::Check { profile, data_dir, sound } => check(CheckOptions { profile, data_dir, audio: sound.into() }),
-        Arguments::Log(log) => read_log(log),
+        Arguments::Log(task) => log::run(task),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
@@ -80,32 +81,4 @@ fn check(options: CheckOptions) -> Outcome {
         }
     });
     failed.map_or(Ok(()), |failed| Err(failed.into()))
-}
-
-fn read_log(log: Log) -> Outcome {
-    match log {
-        Log::Export { data_dir, format, log, group } => {
-            match journal::export_group(
-                &data_dir,
-                log.map(Into::into),
-                group.as_deref(),
-                format.into(),
-                io::stdout().lock(),
-            ) {
-                // Whoever reads has had enough, as `head` does.
-                Err(journal::Error::Output(error)) if error.kind() == ErrorKind::BrokenPipe => {}
-                exported => drop(exported?),
-            }
-        }
-        Log::Verify { data_dir } => {
-            for journal::Verified { path, events, bursts, packets, .. } in journal::verify(&data_dir)? {
-                writeln!(
-                    io::stdout(),
-                    "{} is whole: {events} events, {bursts} bursts, {packets} packets",
-                    path.display()
-                )?;
-            }
-        }
-    }
-    Ok(())
 }

@@ -46,8 +46,7 @@ fn print(events: Receiver<Stamped>) -> bool {
             }
             _ => {}
         }
-        let line = serde_json::to_string(&stamped).expect("an event has only text keys");
-        if writeln!(io::stdout(), "{line}").is_err() || stamped.event == Event::Stopped {
+        if writeln!(io::stdout(), "{}", stamped.line()).is_err() || stamped.event == Event::Stopped {
             return true;
         }
     }

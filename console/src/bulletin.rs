@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use journal::Journal;
 
 use crate::clock::Clock;
+use crate::recorder::Recorder;
 use crate::snapshot::{HISTORY, Snapshot};
 use crate::{Event, Problem, Reading, Stamped, Update};
 
@@ -18,6 +19,7 @@ pub struct Bulletin {
     /// `None` if the log could not be opened.
     pub journal: Option<Journal>,
     pub clock: Clock,
+    recorder: Recorder,
     subscribers: Vec<Subscriber>,
     pub snapshot: Snapshot,
     held: VecDeque<Held>,
@@ -39,6 +41,7 @@ impl Bulletin {
             snapshot: Snapshot::new(stored(journal.as_ref(), "burst_ended", HISTORY).into_iter()),
             clock: Clock::after(journal.as_ref().and_then(Journal::last_time)),
             journal,
+            recorder: Recorder::default(),
             subscribers: first.into_iter().collect(),
             held: VecDeque::new(),
             commits: 0,
@@ -104,6 +107,13 @@ impl Bulletin {
         self.handle_committed(u64::MAX);
     }
 
+    /// Call it between inputs, when the state is of one piece.
+    pub fn tend_journal(&mut self) {
+        if let Some(journal) = self.journal.as_ref().filter(|_| self.held.is_empty()) {
+            self.recorder.tend(journal, &self.snapshot, self.clock.now());
+        }
+    }
+
     pub fn error(&mut self, problem: Problem) {
         self.tell(Event::Error(problem));
     }
@@ -113,19 +123,14 @@ impl Bulletin {
     }
 
     pub fn subscribe(&mut self, mut subscriber: Subscriber) {
-        if self.snapshot.events().all(|stamped| subscriber(&Update::Event(stamped.clone()))) {
+        if self.snapshot.events().all(|stamped| subscriber(&Update::Event(Stamped::clone(stamped)))) {
             self.subscribers.push(subscriber);
         }
     }
 
     fn store(&mut self, event: Event) -> Stamped {
         let stamped = Stamped { event, at: self.clock.now() };
-        if let Some(journal) = &self.journal {
-            let json = serde_json::to_string(&stamped).expect("an event has only text keys");
-            // serde writes the tag first.
-            let kind = json.split('"').nth(3).unwrap_or_default().to_owned();
-            journal.event(stamped.at, &kind, json);
-        }
+        self.journal.iter().for_each(|journal| self.recorder.store(journal, &stamped));
         stamped
     }
 

@@ -78,6 +78,13 @@ pub enum Command {
         #[ts(type = "number")]
         burst: u64,
     },
+    /// Plays the last burst on a group, or with none the last that was received on any. Again, while that plays or
+    /// within five seconds of its end, it plays the one before.
+    Recall {
+        #[serde(default)]
+        #[ts(optional, type = "string")]
+        group: Option<GroupId>,
+    },
     StopPlayback,
     SetDevices(DeviceChoice),
     /// Chooses the talk key by its W3C `KeyboardEvent.code` name, such as `F12` or `ControlRight`.

@@ -46,6 +46,7 @@ enum Message {
     Journal(journal::Report),
     Provision(provision::Report),
     Names(Done),
+    Feed(audio::Feed),
     Stop,
 }
 
@@ -78,9 +79,9 @@ impl Console {
         // Crews must be answered even when nothing can be recorded.
         let (journal, recorder) = match Journal::open(&data_dir, kind, handle.forward(Message::Journal)) {
             Ok(journal) => (Some(journal), None),
-            Err(error @ journal::Error::InUse { .. }) => return Err(words::journal(&error)),
+            Err(error @ journal::Error::InUse { .. }) => return Err(error.into()),
             Err(error) => {
-                (None, Some(words::journal(&error).remedy("Nothing is being recorded. Mend this, then start again.")))
+                (None, Some(Problem::from(error).remedy("Nothing is being recorded. Mend this, then start again.")))
             }
         };
         let (client_id, unkept) = preferences::client_id(&data_dir);
@@ -132,6 +133,11 @@ impl Handle {
         self.post(Message::Subscribe(Box::new(subscriber)));
     }
 
+    /// Plays a replay in the headset, under the live radio. Nothing of it can reach the microphone's path.
+    pub fn attach(&self, feed: audio::Feed) {
+        self.post(Message::Feed(feed));
+    }
+
     /// For a part that the front end looks after, such as the talk key.
     pub fn report_health(&self, part: Part, problem: Option<Problem>) {
         self.post(Message::Tell(Event::Health { part, problem }));
@@ -167,19 +173,20 @@ async fn run(mut desk: Desk, mut inbox: mpsc::UnboundedReceiver<Message>) {
     loop {
         let deadline = desk.poll_timeout();
         tokio::select! {
-            event = next_event(&mut desk.radio) => desk.handle_client(event),
-            () = sleep_until(deadline) => desk.handle_timeout(),
-            message = inbox.recv() => match message.unwrap_or(Message::Stop) {
-                Message::Command(command) => desk.handle_command(command),
-                Message::Subscribe(subscriber) => desk.bulletin.subscribe(subscriber),
-                Message::Tell(event) => desk.bulletin.tell(event),
-                Message::Sound(report) => desk.handle_sound(report),
-                Message::Journal(report) => desk.handle_journal(report),
-                Message::Provision(report) => desk.handle_provision(report),
-                Message::Names(done) => desk.handle_names(done),
-                Message::Stop => break,
-            },
-        }
+                    event = next_event(&mut desk.radio) => desk.handle_client(event),
+                    () = sleep_until(deadline) => desk.handle_timeout(),
+                    message = inbox.recv() => match message.unwrap_or(Message::Stop) {
+                        Message::Command(command) => desk.handle_command(command),
+                        Message::Subscribe(subscriber) => desk.bulletin.subscribe(subscriber),
+                        Message::Tell(event) => desk.bulletin.tell(event),
+                        Message::Sound(report) => desk.handle_sound(report),
+                        Message::Journal(report) => desk.handle_journal(report),
+                        Message::Provision(report) => desk.handle_provision(report),
+                        Message::Names(done) => desk.handle_names(done),
+                        Message::Feed(feed) => desk.attach(feed),
+        Message::Stop => break,
+                    },
+                }
         desk.flush();
     }
     desk.close();

@@ -49,6 +49,15 @@ pub struct Emergency {
     pub note: Option<String>,
 }
 
+impl Emergency {
+    /// Whether speech on this group, or by this talker, is part of it.
+    pub fn concerns(&self, group: &GroupId, talker: Option<&UserId>) -> bool {
+        let is_on = [&self.group, &self.private_call].into_iter().flatten().any(|id| id == group);
+        let is_by = talker.is_some() && self.unit.as_ref().map(|unit| &unit.id) == talker;
+        self.urgency == Urgency::Emergency && (is_on || is_by)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum Urgency {

@@ -262,6 +262,9 @@ pub enum Event {
         #[ts(type = "number")]
         burst: u64,
         playing: bool,
+        /// While a burst that `recall` found is playing.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        recalled: Option<Box<Burst>>,
     },
     /// A group that has had no such event is at volume 80 and not muted.
     Volume {
@@ -485,6 +488,13 @@ pub struct DeviceChoice {
     pub headset: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub speaker: Option<String>,
+}
+
+impl Stamped {
+    /// As the journal stores it and the command line prints it.
+    pub fn line(&self) -> String {
+        serde_json::to_string(self).expect("an event has only text keys")
+    }
 }
 
 impl Problem {

@@ -18,6 +18,7 @@ mod names;
 mod preferences;
 pub mod profiles;
 mod radio;
+mod recorder;
 mod regroups;
 mod snapshot;
 #[cfg(test)]
@@ -32,4 +33,7 @@ pub use console::{Audio, Console, Handle, Options};
 pub use emergency::*;
 pub use event::*;
 pub use messages::*;
+pub use preferences::{NORMAL_VOLUME, gain, lend_settings};
+pub use recorder::Recorder;
 pub use regroups::*;
+pub use snapshot::Snapshot;

@@ -91,6 +91,18 @@ pub struct Saver {
     thread: Option<JoinHandle<()>>,
 }
 
+/// A square law, so that equal steps of a slider sound about equal.
+pub fn gain(volume: u8) -> f32 {
+    (f32::from(volume.min(100)) / f32::from(NORMAL_VOLUME)).powi(2)
+}
+
+/// Gives a new data folder the talk key, the devices and the output volumes of another.
+pub fn lend_settings(from: &Path, to: &Path) -> Result<(), Problem> {
+    let Preferences { talk_key, devices, volumes, .. } = files::read_toml(from.join(FILE)).unwrap_or_default();
+    let text = toml::to_string(&Preferences { talk_key, devices, volumes, ..Preferences::default() });
+    files::write(to.join(FILE), text.map_err(|error| Problem::of(&error))?).map_err(|error| Problem::of(&error))
+}
+
 impl Preferences {
     /// A file that cannot be read is set aside, so that the next save does not destroy it.
     pub fn load(data_dir: &Path) -> Result<Self, Problem> {

@@ -1,6 +1,7 @@
 //! The short list of events that rebuilds the present state, for a window that opens late.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
 
 use mcptt::{GroupId, UserId};
 
@@ -9,10 +10,15 @@ use crate::{EmergencyState, Event, Output, Part, PrivateCallState, Stamped};
 /// How many finished bursts, calls and emergencies a window that opens gets.
 pub const HISTORY: usize = 200;
 
+/// A tile shows so many, however long ago they were.
+const OF_A_GROUP: usize = 4;
+
 pub struct Snapshot {
     /// The latest event on each subject, with its place in the order of events.
-    state: BTreeMap<Subject, (u64, Stamped)>,
-    history: VecDeque<Stamped>,
+    state: BTreeMap<Subject, (u64, Arc<Stamped>)>,
+    history: VecDeque<Arc<Stamped>>,
+    /// Each group's last bursts among those that `history` has let go.
+    older: BTreeMap<GroupId, VecDeque<Arc<Stamped>>>,
     told: u64,
 }
 
@@ -37,17 +43,16 @@ enum Subject {
 
 impl Snapshot {
     pub fn new(history: impl Iterator<Item = Stamped>) -> Self {
-        Self { state: BTreeMap::new(), history: history.collect(), told: 0 }
+        Self { state: BTreeMap::new(), history: history.map(Arc::new).collect(), older: BTreeMap::new(), told: 0 }
     }
 
-    pub fn events(&self) -> impl Iterator<Item = &Stamped> {
+    pub fn events(&self) -> impl Iterator<Item = &Arc<Stamped>> {
         let mut state: Vec<_> = self.state.values().collect();
+        state.sort_by_key(|(place, _)| *place);
         // What is said of a group comes after the list that has it.
-        state.sort_by_key(|(place, Stamped { event, .. })| {
-            (!matches!(event, Event::Started { .. } | Event::Groups { .. }), *place)
-        });
-        let mut state = state.into_iter().map(|(_, stamped)| stamped);
-        state.next().into_iter().chain(&self.history).chain(state)
+        let is_list = |stamped: &&Arc<Stamped>| matches!(stamped.event, Event::Started { .. } | Event::Groups { .. });
+        let (lists, rest): (Vec<_>, Vec<_>) = state.into_iter().map(|(_, stamped)| stamped).partition(is_list);
+        lists.into_iter().chain(self.older.values().flatten()).chain(&self.history).chain(rest)
     }
 
     pub fn forget_message(&mut self, id: &str) {
@@ -56,7 +61,10 @@ impl Snapshot {
 
     pub fn remember(&mut self, stamped: &Stamped) {
         let subject = match &stamped.event {
-            Event::Started { .. } => Subject::Desk("started"),
+            Event::Started { .. } => {
+                self.state.clear();
+                Subject::Desk("started")
+            }
             Event::Groups { .. } => Subject::Desk("groups"),
             Event::SignIn { .. } => Subject::Desk("sign_in"),
             Event::UserProfiles { .. } => Subject::Desk("user_profiles"),
@@ -126,10 +134,11 @@ impl Snapshot {
         // A call stays ahead of what is said of its floor, and a message keeps its place in its conversation.
         let stays = matches!(subject, Subject::PrivateCall(_) | Subject::Message(..));
         let place = self.state.get(&subject).filter(|_| stays).map_or(self.told, |(place, _)| *place);
-        self.state.insert(subject, (place, stamped.clone()));
+        self.state.insert(subject, (place, Arc::new(stamped.clone())));
     }
 
     fn forget_group(&mut self, id: &GroupId) {
+        self.older.remove(id);
         self.state.retain(|subject, _| !matches!(subject, Subject::Group(_, group) if group == id));
     }
 
@@ -139,7 +148,14 @@ impl Snapshot {
     }
 
     fn archive(&mut self, stamped: &Stamped) {
-        self.history.drain(..(self.history.len() + 1).saturating_sub(HISTORY));
-        self.history.push_back(stamped.clone());
+        for old in self.history.drain(..(self.history.len() + 1).saturating_sub(HISTORY)) {
+            let Event::BurstEnded { burst, .. } = &old.event else { continue };
+            if !burst.group.is_private_call() {
+                let kept = self.older.entry(burst.group.clone()).or_default();
+                kept.drain(..(kept.len() + 1).saturating_sub(OF_A_GROUP));
+                kept.push_back(old);
+            }
+        }
+        self.history.push_back(Arc::new(stamped.clone()));
     }
 }

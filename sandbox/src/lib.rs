@@ -34,6 +34,8 @@ pub struct Options {
     pub groups: Option<usize>,
     /// In place of the scenario, radios talk without pause on this many groups.
     pub busy: Option<usize>,
+    /// The scenario is a drill: it starts paused and plays once, and no radio adds an answer of its own on a group.
+    pub is_drill: bool,
     pub codec: Codec,
     pub address: IpAddr,
     /// Whether the system accepts pre-established sessions.
@@ -97,6 +99,10 @@ pub enum Command {
     },
     /// Two units talk at once on the first group that allows it.
     TwoTalkers,
+    /// Stops the scenario's clock, or lets it run. A unit that is talking finishes.
+    Pause {
+        on: bool,
+    },
     /// These four are the [system's](system::Command).
     ReleaseSessions,
     Queueing {
@@ -148,6 +154,7 @@ impl Options {
             dir: dir.into(),
             groups: None,
             busy: None,
+            is_drill: false,
             codec: Codec::Opus,
             address: Ipv4Addr::LOCALHOST.into(),
             pre_established: true,

@@ -3,6 +3,8 @@
 mod atlas;
 mod attention;
 mod browser;
+mod drills;
+mod log;
 mod page;
 mod position;
 mod profiles;
@@ -49,10 +51,32 @@ fn run(arguments: Arguments) -> Result<ExitCode, Box<dyn Error>> {
     window::check_display()?;
     let app = tauri::Builder::default()
         .manage(map::Atlas::default())
+        .manage(log::Reviewing::default())
         .register_asynchronous_uri_scheme_protocol(atlas::SCHEME, atlas::serve_tile)
         .invoke_handler(tauri::generate_handler![
             atlas::open_map,
             atlas::tile_failure,
+            drills::list_drills,
+            drills::make_drill,
+            drills::delete_drill,
+            drills::start_drill,
+            drills::control_drill,
+            drills::leave_drill,
+            log::list_logs,
+            log::browse_logs,
+            log::read_time,
+            log::read_overview,
+            log::read_period,
+            log::read_scene,
+            log::search_log,
+            log::play_log,
+            log::pause_log,
+            log::add_mark,
+            log::remove_mark,
+            log::keep_log,
+            log::export_log,
+            log::verify_log,
+            log::cancel_job,
             page::subscribe,
             page::send,
             profiles::list_profiles,

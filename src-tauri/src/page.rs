@@ -76,7 +76,7 @@ impl Page {
         }
     }
 
-    fn console(&self) -> Result<Handle, Problem> {
+    pub fn console(&self) -> Result<Handle, Problem> {
         lock(&self.console).clone()
     }
 }

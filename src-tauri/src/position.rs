@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use console::profiles::{Profiles, Source, Trial};
-use console::{Audio, Console, DeviceChoice, Options, Problem};
+use console::{Audio, Console, DeviceChoice, Handle, Options, Problem};
+use drill::{Library, Run};
 use map::Atlas;
 use sandbox::Sandbox;
 use tauri::{AppHandle, Manager};
@@ -20,7 +21,7 @@ pub struct Position {
     pub page: Page,
     pub profiles: Mutex<Profiles>,
     app: AppHandle,
-    data_dir: PathBuf,
+    pub data_dir: PathBuf,
     talk_key: TalkKey,
     /// Locked for the whole of a switch.
     running: Mutex<Running>,
@@ -30,10 +31,22 @@ pub struct Position {
 struct Running {
     console: Option<Console>,
     sandbox: Option<Sandbox>,
+    drill: Option<Run>,
+    /// The profile that is in use, or was before the drill.
+    source: Option<Source>,
 }
 
 /// A sandbox that runs only for a connection test.
 pub type Borrowed = (Sandbox, TempDir);
+
+/// Does work that may wait, away from the main thread.
+pub async fn apart<T: Send + 'static, E: From<Problem> + Send + 'static>(
+    app: AppHandle,
+    work: impl FnOnce(&Position) -> Result<T, E> + Send + 'static,
+) -> Result<T, E> {
+    let done = tauri::async_runtime::spawn_blocking(move || work(&app.state::<Position>())).await;
+    done.map_err(|error| Problem::new("Watchfloor failed at this.").code(error.to_string()))?
+}
 
 impl Position {
     /// Call it on the main thread. If no console starts, the page is told why.
@@ -81,19 +94,45 @@ impl Position {
         sandbox.send(command).map_err(|error| Problem::new(format!("The training sandbox could not do that: {error}.")))
     }
 
+    /// The drill's console takes the place of the running one. A drill that cannot start leaves that alone.
+    pub fn start_drill(&self, id: &str) -> Result<(), Problem> {
+        let run = Library::new(&self.data_dir).start(id)?;
+        let mut running = lock(&self.running);
+        drop(running.console.take());
+        running.sandbox = None;
+        let options = running.drill.insert(run).options(Audio::Devices(DeviceChoice::default()));
+        let started = running.start(options, &self.app.state());
+        self.show(started, None)
+    }
+
+    pub fn leave_drill(&self) -> Result<(), Problem> {
+        let before = lock(&self.running).source.clone();
+        self.run(&before.unwrap_or(Source::Training))
+    }
+
+    /// `None` if no drill is on.
+    pub fn with_drill<T>(&self, work: impl FnOnce(&mut Run) -> T) -> Option<T> {
+        lock(&self.running).drill.as_mut().map(work)
+    }
+
     /// Returns whether there was a console. It goes first: it needs the sandbox to log off from.
     pub fn stop(&self) -> bool {
-        let Running { console, sandbox } = std::mem::take(&mut *lock(&self.running));
+        let Running { console, sandbox, drill, .. } = std::mem::take(&mut *lock(&self.running));
         let stopped = console.map(Console::stop).is_some();
-        drop(sandbox);
+        drop((sandbox, drill));
         stopped
     }
 
     fn run(&self, source: &Source) -> Result<(), Problem> {
         let mut running = lock(&self.running);
         let path = lock(&self.profiles).usable_path(source)?;
-        let started = running.replace(path, &self.data_dir, &self.app.state()).map(Console::handle);
-        lock(&self.profiles).set_in_use(started.is_ok().then(|| source.clone()));
+        running.source = Some(source.clone());
+        let started = running.replace(path, &self.data_dir, &self.app.state());
+        self.show(started, Some(source))
+    }
+
+    fn show(&self, started: Result<Handle, Problem>, source: Option<&Source>) -> Result<(), Problem> {
+        lock(&self.profiles).set_in_use(source.filter(|_| started.is_ok()).cloned());
         self.page.show(started.clone());
         let console = started?;
         self.talk_key.follow(&console);
@@ -105,8 +144,9 @@ impl Position {
 
 impl Running {
     /// With no profile, the new console is on the sandbox.
-    fn replace(&mut self, profile: Option<PathBuf>, data_dir: &Path, atlas: &Atlas) -> Result<&Console, Problem> {
+    fn replace(&mut self, profile: Option<PathBuf>, data_dir: &Path, atlas: &Atlas) -> Result<Handle, Problem> {
         drop(self.console.take());
+        self.drill = None;
         let kept = self.sandbox.take().filter(|_| profile.is_none());
         let profile = match profile {
             Some(profile) => profile,
@@ -115,9 +155,15 @@ impl Running {
                 self.sandbox.insert(sandbox).profile(TRAINING_DESK)
             }
         };
-        atlas.follow(&profile);
-        let audio = Audio::Devices(DeviceChoice::default());
-        Ok(self.console.insert(Console::start(Options { profile, data_dir: data_dir.into(), audio })?))
+        self.start(
+            Options { profile, data_dir: data_dir.into(), audio: Audio::Devices(DeviceChoice::default()) },
+            atlas,
+        )
+    }
+
+    fn start(&mut self, options: Options, atlas: &Atlas) -> Result<Handle, Problem> {
+        atlas.follow(&options.profile);
+        Ok(self.console.insert(Console::start(options)?).handle())
     }
 }
 

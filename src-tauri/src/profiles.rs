@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use console::profiles::{Draft, Listing, Objection, Section, Source, Trial};
 use console::{Finding, Problem, Verdict};
+use tauri::AppHandle;
 use tauri::ipc::Channel;
-use tauri::{AppHandle, Manager};
 
-use crate::position::Position;
+use crate::position::apart;
 use crate::{browser, lock};
 
 #[tauri::command]
@@ -79,12 +79,4 @@ fn run(trial: Trial, findings: &Channel<Finding>) -> bool {
         // A page that has been reloaded no longer listens.
         _ = findings.send(finding);
     })
-}
-
-async fn apart<T: Send + 'static, E: From<Problem> + Send + 'static>(
-    app: AppHandle,
-    work: impl FnOnce(&Position) -> Result<T, E> + Send + 'static,
-) -> Result<T, E> {
-    let done = tauri::async_runtime::spawn_blocking(move || work(&app.state::<Position>())).await;
-    done.map_err(|error| Problem::new("Watchfloor failed at this.").code(error.to_string()))?
 }

@@ -9,6 +9,7 @@ use tauri::window::Color;
 use tauri::{App, Manager, WebviewUrl, WebviewWindowBuilder, WindowEvent};
 use tempfile::TempDir;
 
+use crate::log::Reviewing;
 use crate::position::Position;
 
 /// The folder for the web view's files, which is this window's for as long as this is kept.
@@ -48,6 +49,7 @@ pub fn open(app: &App, storage: &Storage) -> tauri::Result<()> {
         .on_page_load(|window, load| {
             if load.event() == PageLoadEvent::Started {
                 window.state::<Position>().page.release_talk_controls();
+                window.state::<Reviewing>().stop();
             }
         })
         .build()?;

@@ -2,7 +2,9 @@
 
 import http.client
 import json
+import os
 import socket
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -91,12 +93,17 @@ class Window:
     """`watchfloor` under WebKitWebDriver. Elements are named by CSS selectors."""
 
     def __init__(self, host: Host, arguments: Command) -> None:
+        options = {"binary": str(WATCHFLOOR), "args": [str(argument) for argument in arguments]}
+        self._drive(
+            host, "WebKitWebDriver", {"TAURI_WEBVIEW_AUTOMATION": "true"}, {"webkitgtk:browserOptions": options}
+        )
+
+    def _drive(self, host: Host, driver: str, env: Mapping[str, str], capabilities: object) -> None:
         with socket.create_server(("127.0.0.1", 0)) as free:
             self._port = free.getsockname()[1]
-        self.driver = host.start(["WebKitWebDriver", f"--port={self._port}"], {"TAURI_WEBVIEW_AUTOMATION": "true"})
-        wait_until("WebKitWebDriver to listen", self._is_listening)
-        options = {"binary": str(WATCHFLOOR), "args": [str(argument) for argument in arguments]}
-        session = self._ask("/session", {"capabilities": {"alwaysMatch": {"webkitgtk:browserOptions": options}}})
+        self.driver = host.start([driver, f"--port={self._port}"], env)
+        wait_until(f"{driver} to listen", self._is_listening)
+        session = self._ask("/session", {"capabilities": {"alwaysMatch": capabilities}})
         self._session = f"/session/{session['sessionId']}"
 
     def await_text(self, selector: str, wanted: str = "") -> str:
@@ -158,6 +165,23 @@ class Window:
             connection.close()
         assert response.status == 200, f"{path}: {value}\n{self.driver.log}"
         return value
+
+
+class Chromium(Window):
+    """A file in a browser that can reach no host, and plays its sound in the headset."""
+
+    def __init__(self, host: Host, page: Path) -> None:
+        flags = [
+            "--headless",
+            "--disable-gpu",
+            "--disable-background-networking",
+            "--host-resolver-rules=MAP * ~NOTFOUND",
+        ]
+        flags += [f"--user-data-dir={host.folder}/chromium"]
+        # It does not start as root with its own sandbox on.
+        flags += ["--no-sandbox"] if os.geteuid() == 0 else []
+        self._drive(host, "chromedriver", {"PULSE_SINK": "headset"}, {"goog:chromeOptions": {"args": flags}})
+        self._ask(f"{self._session}/url", {"url": page.as_uri()})
 
 
 def open_desk(host: Host, screen: Screen, *arguments: str | Path) -> Window:

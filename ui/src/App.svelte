@@ -12,8 +12,10 @@
   import TransmitBar from "./components/TransmitBar.svelte";
   import WindowInput from "./components/WindowInput.svelte";
   import { setControls, Talk } from "./live/controls";
+  import { Drills } from "./live/drills.svelte";
   import { Navigation, setNavigation } from "./live/navigation.svelte";
   import { Profiles } from "./live/profiles.svelte";
+  import { Review } from "./live/review.svelte";
   import { Session } from "./live/session.svelte";
   import type { Transport } from "./live/transport";
   import type { Emergency } from "./protocol";
@@ -21,8 +23,12 @@
   import { faults } from "./state/health";
   import { isBlind, outage } from "./state/status";
   import Desk from "./views/desk/Desk.svelte";
+  import DrillCard from "./views/drills/DrillCard.svelte";
+  import DrillsView from "./views/drills/Drills.svelte";
   import Failure from "./views/failure/Failure.svelte";
   import Groups from "./views/groups/Groups.svelte";
+  import Log from "./views/log/Log.svelte";
+  import LogSide from "./views/log/LogSide.svelte";
   import MapView from "./views/map/Map.svelte";
   import Messages from "./views/messages/Messages.svelte";
   import ProfileForm from "./views/profiles/ProfileForm.svelte";
@@ -36,12 +42,19 @@
   const way = untrack(() => transport);
   const session = new Session(way);
   const profiles = new Profiles(way.profiles, session, () => navigation.show("Desk"));
+  const review = new Review(way.archive);
+  const drills = new Drills(way.drills, session, (what) => {
+    if (what === "console") void profiles.refresh();
+    navigation.show(what === "over" ? "Drills" : "Desk");
+  });
   const { send, notify, openBrowser } = session;
   setControls({ send, notify, openBrowser, talk: new Talk(send) });
   onMount(() => {
     void profiles.refresh();
     return session.start();
   });
+
+  onMount(() => drills.watch());
 
   const { desk, contact, now } = $derived(session);
   const down = $derived(outage(desk, contact));
@@ -56,14 +69,29 @@
   );
   const onclose = (emergency: Emergency) => (chosen = emergency);
 
+  // Live radio comes first: a replay stops for the talk key, a ringing call and each new emergency.
+  const summonses = $derived(
+    open.filter(({ state }) => state === "untaken").length +
+      desk.calls.filter(({ incoming, state }) => incoming && state === "ringing").length +
+      Number([...desk.groups, ...desk.calls].some(({ keyed }) => keyed)),
+  );
+  let heeded = 0;
+  $effect(() => {
+    if (summonses > heeded) untrack(() => review.replay?.pause());
+    heeded = summonses;
+  });
+
   async function connect() {
     if (!profiles.form) await profiles.edit();
     navigation.show("Settings");
   }
 </script>
 
+{#snippet log()}<Log {review} kind={desk.training ? "training" : "live"} />{/snippet}
+{#snippet logSide()}<LogSide {review} />{/snippet}
+
 {#if session.failure}
-  <Failure problem={session.failure} {profiles} />
+  <Failure problem={session.failure} {profiles} {log} {logSide} />
 {:else}
   <WindowInput {desk} />
   <div class="app">
@@ -80,13 +108,23 @@
         {/key}
       {:else if view === "Messages"}
         {#key navigation.place}<Messages {desk} {down} {now} to={unit} />{/key}
+      {:else if view === "Log"}
+        {@render log()}
+      {:else if view === "Drills"}
+        <DrillsView {drills} {review} {desk} emergencies={open.length} />
       {:else if profiles.form}
         <ProfileForm {profiles} form={profiles.form} />
       {:else}
         <Settings {desk} {profiles} {now} />
       {/if}
     </main>
-    <SideColumn {desk} {now} blind={isBlind(down)} oncue={hasSandbox ? session.cue : undefined}>
+    <SideColumn
+      {desk}
+      {now}
+      blind={isBlind(down)}
+      oncue={hasSandbox ? session.cue : undefined}
+      list={view === "Log" ? logSide : undefined}
+    >
       {#snippet emergencies()}
         {#if closing}
           {#key closing.emergency}<CloseForm emergency={closing} onleave={() => (chosen = undefined)} />{/key}
@@ -94,10 +132,11 @@
         <Queue others={open.slice(1)} {desk} {now} {onclose} />
       {/snippet}
       {#snippet cards()}
+        {#if drills.status}<DrillCard {drills} status={drills.status} ready={!down} />{/if}
         {#if desk.signIn && !isBlind(down)}<SignIn signIn={desk.signIn} {now} />{/if}
         <AffiliationRequests requests={desk.supervision.requests} />
         <Problems faults={faults(desk, contact)} notices={session.notices} ondismiss={session.dismiss} />
-        {#if profiles.listing?.first_run && view === "Desk"}
+        {#if profiles.listing?.first_run && view === "Desk" && !drills.status}
           <FirstRun onconnect={connect} onstay={profiles.stayInTraining} />
         {/if}
       {/snippet}

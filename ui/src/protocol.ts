@@ -16,7 +16,7 @@ broadcast?: boolean,
 /**
  * Talks on every group that the desk monitors and may talk on.
  */
-all_points?: boolean, } | { "command": "affiliate", group: string, on: boolean, } | { "command": "join", group: string, } | { "command": "leave", group: string, } | { "command": "list_participants", group: string, } | { "command": "set_volume", group: string, volume: number, } | { "command": "mute", group: string, muted: boolean, } | { "command": "set_output_volume", output: Output, volume: number, } | { "command": "play", burst: number, } | { "command": "stop_playback" } | { "command": "set_devices" } & DeviceChoice | { "command": "set_talk_key", key: string, } | { "command": "set_priority", priority: number, } | { "command": "raise_alert", group?: string, } | { "command": "cancel_alert" } | { "command": "set_urgency", group: string, urgency?: Urgency, } | { "command": "take_emergency", emergency?: number, 
+all_points?: boolean, } | { "command": "affiliate", group: string, on: boolean, } | { "command": "join", group: string, } | { "command": "leave", group: string, } | { "command": "list_participants", group: string, } | { "command": "set_volume", group: string, volume: number, } | { "command": "mute", group: string, muted: boolean, } | { "command": "set_output_volume", output: Output, volume: number, } | { "command": "play", burst: number, } | { "command": "recall", group?: string, } | { "command": "stop_playback" } | { "command": "set_devices" } & DeviceChoice | { "command": "set_talk_key", key: string, } | { "command": "set_priority", priority: number, } | { "command": "raise_alert", group?: string, } | { "command": "cancel_alert" } | { "command": "set_urgency", group: string, urgency?: Urgency, } | { "command": "take_emergency", emergency?: number, 
 /**
  * The dispatcher's name, by default the desk's.
  */
@@ -116,7 +116,11 @@ urgency?: Urgency,
 /**
  * The group was muted here when it began.
  */
-muted: boolean, started_at: number, } | { "event": "playback", burst: number, playing: boolean, } | { "event": "volume", group: string, volume: number, muted: boolean, } | { "event": "output_volume", output: Output, volume: number, } | { "event": "devices", inputs: Array<Device>, outputs: Array<Device>, chosen: DeviceChoice, } | { "event": "talk_key", key: string, } | { "event": "priority", priority: number, } | { "event": "health", part: Part, problem?: Problem, } | { "event": "error" } & Problem | { "event": "stopped" });
+muted: boolean, started_at: number, } | { "event": "playback", burst: number, playing: boolean, 
+/**
+ * While a burst that `recall` found is playing.
+ */
+recalled?: Burst, } | { "event": "volume", group: string, volume: number, muted: boolean, } | { "event": "output_volume", output: Output, volume: number, } | { "event": "devices", inputs: Array<Device>, outputs: Array<Device>, chosen: DeviceChoice, } | { "event": "talk_key", key: string, } | { "event": "priority", priority: number, } | { "event": "health", part: Part, problem?: Problem, } | { "event": "error" } & Problem | { "event": "stopped" });
 
 export type Reading = { "reading": "microphone", level: number, } | { "reading": "round_trip", ms: number, };
 
@@ -200,7 +204,11 @@ urgency?: Urgency,
 /**
  * The group was muted here when it began.
  */
-muted: boolean, started_at: number, } | { "event": "playback", burst: number, playing: boolean, } | { "event": "volume", group: string, volume: number, muted: boolean, } | { "event": "output_volume", output: Output, volume: number, } | { "event": "devices", inputs: Array<Device>, outputs: Array<Device>, chosen: DeviceChoice, } | { "event": "talk_key", key: string, } | { "event": "priority", priority: number, } | { "event": "health", part: Part, problem?: Problem, } | { "event": "error" } & Problem | { "event": "stopped" };
+muted: boolean, started_at: number, } | { "event": "playback", burst: number, playing: boolean, 
+/**
+ * While a burst that `recall` found is playing.
+ */
+recalled?: Burst, } | { "event": "volume", group: string, volume: number, muted: boolean, } | { "event": "output_volume", output: Output, volume: number, } | { "event": "devices", inputs: Array<Device>, outputs: Array<Device>, chosen: DeviceChoice, } | { "event": "talk_key", key: string, } | { "event": "priority", priority: number, } | { "event": "health", part: Part, problem?: Problem, } | { "event": "error" } & Problem | { "event": "stopped" };
 
 export type Problem = { 
 /**

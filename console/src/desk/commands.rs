@@ -54,6 +54,7 @@ impl Desk {
                 self.show_output_volume(output);
             }
             Command::Play { burst } => self.play(burst)?,
+            Command::Recall { group } => self.recall(group)?,
             Command::StopPlayback => self.stop_playback(),
             Command::SetDevices(choice) => {
                 self.set_devices(choice.clone())?;

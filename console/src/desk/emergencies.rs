@@ -31,9 +31,7 @@ impl Emergencies {
 
     /// Whether this group, or this talker, has an emergency that stands.
     pub fn concerns(&self, group: &GroupId, talker: Option<&UserId>) -> bool {
-        let is_on = |open: &Emergency| [&open.group, &open.private_call].into_iter().flatten().any(|id| id == group);
-        let is_it = |open: &Emergency| is_on(open) || talker.is_some() && user_of(open) == talker;
-        self.open.values().any(|open| open.urgency == Urgency::Emergency && is_it(open))
+        self.open.values().any(|open| open.concerns(group, talker))
     }
 }
 

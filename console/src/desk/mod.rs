@@ -19,6 +19,7 @@ mod oversight;
 mod patches;
 mod permissions;
 mod plans;
+mod playback;
 mod preview;
 mod private;
 mod recording;
@@ -63,6 +64,7 @@ use messages::Messages;
 pub use names::{Done, Importer};
 use oversight::Oversight;
 use patches::Patches;
+use playback::Playback;
 use private::Calls;
 use regroups::Regroups;
 use roles::Roles;
@@ -79,6 +81,7 @@ pub struct Desk {
     preferences: Preferences,
     saver: Saver,
     sound: Sound,
+    playback: Playback,
     link: Link,
     dispatcher: Option<String>,
     /// `None` until there is a group.
@@ -153,6 +156,7 @@ impl Desk {
             preferences,
             saver,
             sound: Sound::new(engine, devices),
+            playback: Playback::default(),
             link: Link::default(),
             dispatcher: None,
             selected: None,
@@ -334,6 +338,7 @@ impl Desk {
         self.send_reports();
         self.tend_lanes();
         self.radio.flush();
+        self.bulletin.tend_journal();
     }
 
     /// Ends what is under way, so that the journal has no loose ends.

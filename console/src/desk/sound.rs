@@ -1,14 +1,14 @@
-//! Devices, volumes and playback.
+//! Devices and volumes.
 
 use std::collections::BTreeSet;
 
-use audio::{Engine, Packet, Report, Role, StreamId, Tone};
+use audio::{Engine, Report, Role, Tone};
 use mcptt::{GroupId, UserId};
 
 use super::Desk;
 use super::listen::Heard;
-use crate::preferences::NORMAL_VOLUME;
-use crate::{Burst, Device, DeviceChoice, Event, Output, Part, Problem, Urgency, words};
+use crate::preferences::{NORMAL_VOLUME, gain};
+use crate::{Burst, Device, DeviceChoice, Event, Output, Part, Problem, Urgency};
 
 pub struct Sound {
     pub engine: Engine,
@@ -19,16 +19,12 @@ pub struct Sound {
     working: BTreeSet<Role>,
     /// What the journal last said of itself.
     recorder: Option<Problem>,
-    /// The burst that the journal has been asked for.
-    loading: Option<u64>,
-    playing: Option<(StreamId, u64)>,
-    plays: u64,
 }
 
 impl Sound {
     pub fn new(engine: Engine, chosen: Option<DeviceChoice>) -> Self {
         let (inputs, outputs, working) = Default::default();
-        Self { engine, chosen, inputs, outputs, working, recorder: None, loading: None, playing: None, plays: 0 }
+        Self { engine, chosen, inputs, outputs, working, recorder: None }
     }
 }
 
@@ -37,10 +33,7 @@ impl Desk {
         match report {
             Report::Captured { press, samples } => self.on_captured(press, samples),
             Report::CaptureEnded { press } => self.on_capture_ended(press),
-            Report::PlaybackEnded(stream) if self.sound.playing.is_some_and(|(playing, _)| playing == stream) => {
-                self.end_playback();
-            }
-            Report::PlaybackEnded(_) => {}
+            Report::PlaybackEnded(stream) => self.on_playback_ended(stream),
             Report::Devices { inputs, outputs } => {
                 let list = |devices: Vec<_>| {
                     devices
@@ -66,40 +59,21 @@ impl Desk {
     pub fn handle_journal(&mut self, report: journal::Report) {
         match report {
             journal::Report::Health(error) => {
-                self.sound.recorder = error.as_ref().map(words::journal);
+                self.sound.recorder = error.map(Problem::from);
                 self.bulletin.tell(Event::Health { part: Part::Recorder, problem: self.sound.recorder.clone() });
             }
-            journal::Report::Loaded { burst, recording } if self.sound.loading == Some(burst) => {
-                self.sound.loading = None;
-                let started = recording
-                    .map_err(|error| words::journal(&error))
-                    .and_then(|recording| self.start_playback(burst, recording));
-                started.unwrap_or_else(|problem| self.bulletin.error(problem));
+            journal::Report::Loaded { burst, recording } => {
+                self.on_loaded(burst, recording).unwrap_or_else(|problem| self.bulletin.error(problem))
             }
-            journal::Report::Loaded { .. } => {}
+            journal::Report::Found { mark, event } => {
+                self.on_found(mark, event).unwrap_or_else(|problem| self.bulletin.error(problem))
+            }
             journal::Report::Committed(mark) => {
                 if self.bulletin.handle_committed(mark) {
                     self.bulletin.tell(Event::Health { part: Part::Recorder, problem: self.sound.recorder.clone() });
                 }
             }
         }
-    }
-
-    pub(super) fn play(&mut self, burst: u64) -> Result<(), Problem> {
-        let journal = self
-            .bulletin
-            .journal
-            .as_ref()
-            .ok_or_else(|| Problem::new("Nothing is being recorded, so nothing can be played."))?;
-        journal.load(burst);
-        self.sound.loading = Some(burst);
-        Ok(())
-    }
-
-    pub(super) fn stop_playback(&mut self) {
-        self.sound.loading = None;
-        self.sound.engine.stop_playback();
-        self.end_playback();
     }
 
     pub(super) fn set_devices(&mut self, choice: DeviceChoice) -> Result<(), Problem> {
@@ -159,31 +133,6 @@ impl Desk {
         self.bulletin.tell(Event::OutputVolume { output, volume });
     }
 
-    fn start_playback(&mut self, burst: u64, recording: journal::Recording) -> Result<(), Problem> {
-        let format = recording
-            .format
-            .parse()
-            .map_err(|error| Problem::new(format!("The recording cannot be played: {error}.")))?;
-        let packets = recording
-            .packets
-            .into_iter()
-            .map(|journal::Packet { sequence, timestamp, payload, .. }| Packet { sequence, timestamp, payload });
-        self.end_playback();
-        self.sound.plays += 1;
-        // Live streams count up from one, so these count down from the top.
-        let stream = StreamId(u64::MAX - self.sound.plays);
-        self.sound.playing = Some((stream, burst));
-        self.sound.engine.play(stream, format, packets.collect());
-        self.bulletin.tell(Event::Playback { burst, playing: true });
-        Ok(())
-    }
-
-    fn end_playback(&mut self) {
-        if let Some((_, burst)) = self.sound.playing.take() {
-            self.bulletin.tell(Event::Playback { burst, playing: false });
-        }
-    }
-
     fn show_devices(&mut self) {
         let Sound { inputs, outputs, chosen, .. } = &self.sound;
         self.bulletin.tell(Event::Devices {
@@ -217,9 +166,4 @@ impl From<Role> for Part {
             Role::Speaker => Self::Speaker,
         }
     }
-}
-
-/// A square law, so that equal steps of a slider sound about equal.
-fn gain(volume: u8) -> f32 {
-    (f32::from(volume.min(100)) / f32::from(NORMAL_VOLUME)).powi(2)
 }

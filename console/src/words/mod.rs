@@ -163,12 +163,21 @@ pub fn not_saved(result: &str, error: &files::Error) -> Problem {
     Problem::new(format!("{result}: {error}.")).remedy("Check the free space and the permissions of the data folder.")
 }
 
-pub fn journal(error: &journal::Error) -> Problem {
-    let text = error.to_string();
-    let mut letters = text.chars();
-    Problem::new(
-        letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect::<String>(),
-    )
+impl Problem {
+    /// An error's words as a sentence.
+    pub fn of(error: &dyn std::fmt::Display) -> Self {
+        let text = error.to_string();
+        let mut letters = text.chars();
+        Self::new(
+            letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect::<String>(),
+        )
+    }
+}
+
+impl From<journal::Error> for Problem {
+    fn from(error: journal::Error) -> Self {
+        Self::of(&error)
+    }
 }
 
 pub fn denied(rejection: &Rejection<floor::DenyCause>) -> Problem {

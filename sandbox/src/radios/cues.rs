@@ -7,7 +7,7 @@ use super::crew::Deed;
 use super::radio::Task;
 use super::{Director, units_of};
 use crate::system::LONGEST_PAYLOAD;
-use crate::town::{Town, Unit};
+use crate::town::{AlertKind, Town, Unit};
 use crate::{Command, Error};
 
 const CALL_FOR_HELP: &str = "emergency";
@@ -47,7 +47,7 @@ impl Director {
             Command::Emergency { .. } => return self.say(&unit.id, &unit.groups[0], CALL_FOR_HELP, true).await,
             Command::Status { status, .. } => return self.report_status(&unit.id, &unit.groups[0], status),
             Command::TwoTalkers => return self.talk_together().await,
-            Command::AllClear { .. } => Task::AllClear,
+            Command::AllClear { .. } => Task::Raise(GroupId::new(self.town.uri(&unit.groups[0])), AlertKind::AllClear),
             Command::Call { duplex, automatic, emergency, .. } => {
                 Task::Do(Deed::Dial(Dial { duplex, automatic, emergency, ..Dial::to(desk) }))
             }
@@ -56,6 +56,7 @@ impl Director {
             Command::Text { text, .. } => {
                 Task::Do(Deed::Write(group.map_or(Recipient::User(desk), Recipient::Group), sds::Payload::Text(text)))
             }
+            Command::Pause { .. } => return,
             Command::ReleaseSessions | Command::Queueing { .. } | Command::Deregister | Command::Locate => return,
         };
         drop(self.radios[&unit.id].send(task));
@@ -87,7 +88,7 @@ fn names(cue: &Command) -> (Option<&String>, Option<&String>, Option<&String>) {
         Command::AllClear { unit } | Command::HangUp { unit } => (Some(unit), None, None),
         Command::Call { unit, desk, .. } | Command::CallBack { unit, desk } => (unit.as_ref(), desk.as_ref(), None),
         Command::Text { unit, desk, group, .. } => (unit.as_ref(), desk.as_ref(), group.as_ref()),
-        Command::TwoTalkers => (None, None, None),
+        Command::TwoTalkers | Command::Pause { .. } => (None, None, None),
         Command::ReleaseSessions | Command::Queueing { .. } | Command::Deregister | Command::Locate => {
             (None, None, None)
         }

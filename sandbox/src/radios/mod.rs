@@ -3,6 +3,7 @@
 mod crew;
 mod cues;
 mod radio;
+mod script;
 mod voices;
 
 use std::collections::BTreeMap;
@@ -24,6 +25,7 @@ use crate::{Command, Error, Options};
 use crew::Deed;
 pub use cues::check;
 use radio::{Order, Radio, Repeat, Report, Task};
+use script::{Script, Step};
 use voices::Voices;
 
 /// How long a crew takes to pick up the microphone.
@@ -84,7 +86,7 @@ pub async fn run(
         director.keep_busy(groups).await;
     }
     drop(ready.send(online));
-    director.play(options.busy.is_none(), reports, cues).await;
+    director.play((options.busy.is_none(), options.is_drill), reports, cues).await;
 }
 
 impl Director {
@@ -114,33 +116,39 @@ impl Director {
     /// Without `scripted`, the radios only follow cues, and answer what is meant for one of them alone.
     async fn play(
         &mut self,
-        scripted: bool,
+        (scripted, is_drill): (bool, bool),
         mut reports: mpsc::UnboundedReceiver<Report>,
         mut cues: mpsc::UnboundedReceiver<Command>,
     ) {
-        let scenario = self.town.scenario.clone();
-        let (mut round, mut next) = (Instant::now(), 0);
+        let mut script = Script::new(Instant::now(), self.town.scenario.clone(), is_drill);
         loop {
-            let line = scenario.lines.get(next).filter(|_| scripted);
             tokio::select! {
-                () = sleep_until(line.map(|line| round + line.at)) => {
-                    if let Some(line) = line {
-                        self.say(&line.unit, &line.group, &line.clip, line.emergency).await;
-                        line.status.into_iter().for_each(|status| self.report_status(&line.unit, &line.group, status));
-                    }
-                    next = (next + 1) % scenario.lines.len();
-                    if next == 0 {
-                        round += scenario.length;
-                    }
-                }
+                () = sleep_until(script.deadline().filter(|_| scripted)) => self.act(script.take()).await,
                 () = sleep_until(self.answers.values().min().copied()) => self.answer().await,
                 Some(report) = reports.recv() => match report {
                     Report::HasToSpeak { unit, call, repeat } => self.speak_up(&unit, call, repeat).await,
-                    Report::Heard { group, talker } if scripted => self.note(&group, &talker),
+                    Report::Heard { group, talker } if scripted && !is_drill => self.note(&group, &talker),
                     _ => {}
                 },
-                Some(cue) = cues.recv() => self.follow(cue).await,
+                Some(cue) = cues.recv() => match cue {
+                    Command::Pause { on } => script.pause(Instant::now(), on),
+                    cue => self.follow(cue).await,
+                },
             }
+        }
+    }
+
+    async fn act(&mut self, step: Option<Step>) {
+        match step {
+            Some(Step::Line(line)) => {
+                self.say(&line.unit, &line.group, &line.clip, line.emergency).await;
+                line.status.into_iter().for_each(|status| self.report_status(&line.unit, &line.group, status));
+            }
+            Some(Step::Alert(alert)) => {
+                let group = GroupId::new(self.town.uri(&alert.group));
+                drop(self.radios[&alert.unit].send(Task::Raise(group, alert.kind)));
+            }
+            None => {}
         }
     }
 

@@ -12,6 +12,7 @@ use std::sync::Arc;
 use tokio::sync::{mpsc, watch};
 
 use crate::directory::Directory;
+use crate::town::AlertKind;
 
 use super::crew::{Crew, Deed};
 use super::voices::Packets;
@@ -40,7 +41,8 @@ pub enum Task {
     Say(Order),
     /// Raises an alert, and says it in an emergency call.
     Emergency(Order),
-    AllClear,
+    /// An all-clear is for the group of the unit's alert, if it has one.
+    Raise(GroupId, AlertKind),
     Do(Deed),
 }
 
@@ -165,9 +167,14 @@ impl Radio {
                 client.declare(now, &order.group, Urgency::Emergency);
                 order
             }
-            Task::AllClear => {
-                if let Some(group) = client.alert_group().cloned() {
-                    client.stand_down(now, &group, Some(self.user.clone()), true);
+            Task::Raise(group, AlertKind::Alert) => return client.raise_alert(now, &group),
+            Task::Raise(group, AlertKind::EmergencyCall) => return client.declare(now, &group, Urgency::Emergency),
+            Task::Raise(group, AlertKind::ImminentPeril) => return client.declare(now, &group, Urgency::ImminentPeril),
+            Task::Raise(group, AlertKind::AllClear) => {
+                match client.alert_group().cloned() {
+                    Some(group) => client.stand_down(now, &group, Some(self.user.clone()), true),
+                    None if client.urgency(&group).is_some() => client.stand_down(now, &group, None, true),
+                    None => {}
                 }
                 return;
             }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::time::Duration;
 
-use super::{Desk, Group, Line, Role, Town, Unit};
+use super::{Alert, Desk, Group, Line, Role, Town, Unit};
 use crate::clips;
 
 /// A Floor Taken has 255 bytes to list them in.
@@ -49,6 +49,10 @@ pub(super) fn town(town: &Town, dir: &Path) -> Result<(), String> {
     }
     if town.scenario.length < Duration::from_secs(1) {
         return Err("the scenario's length must be at least 1 second".into());
+    }
+    for Alert { at, unit, group, .. } in &town.scenario.alerts {
+        let name = |cause| format!("the scenario's alert at {} s: {cause}", at.as_secs_f32());
+        entry(town, *at, unit, group).map_err(name)?;
     }
     town.scenario.lines.iter().try_for_each(|each| {
         line(town, each, dir).map_err(|cause| format!("the scenario's line at {} s: {cause}", each.at.as_secs_f32()))
@@ -121,15 +125,20 @@ fn unit(town: &Town, unit: &Unit, dir: &Path) -> Result<(), String> {
     unit.answers.iter().try_for_each(|name| clip(dir, name))
 }
 
-fn line(town: &Town, line: &Line, dir: &Path) -> Result<(), String> {
-    let unit = town.units.iter().find(|unit| unit.id == line.unit).ok_or_else(|| unknown(town, "unit", &line.unit))?;
-    group(town, &line.group)?;
-    if !unit.groups.contains(&line.group) {
-        return Err(format!("unit {:?} is not in group {:?}", line.unit, line.group));
+fn entry(town: &Town, at: Duration, unit: &str, on: &String) -> Result<(), String> {
+    let found = town.units.iter().find(|it| it.id == unit).ok_or_else(|| unknown(town, "unit", unit))?;
+    group(town, on)?;
+    if !found.groups.contains(on) {
+        return Err(format!("unit {unit:?} is not in group {on:?}"));
     }
-    if line.at >= town.scenario.length {
+    if at >= town.scenario.length {
         return Err("it comes after the scenario's end; raise the length".into());
     }
+    Ok(())
+}
+
+fn line(town: &Town, line: &Line, dir: &Path) -> Result<(), String> {
+    entry(town, line.at, &line.unit, &line.group)?;
     if let Some(status) = line.status.filter(|&status| !(1..=town.statuses.len()).contains(&status.into())) {
         return Err(format!("there is no status {status}; the town has {}", town.statuses.len()));
     }

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use mcptt::Position;
 use mcptt::xml::GroupKind;
-use serde::{Deserialize, Deserializer, de};
+use serde::{Deserialize, Deserializer, Serialize, de};
 
 pub use check::is_reserved_domain;
 pub(crate) use keeper::Keeper;
@@ -147,6 +147,29 @@ pub struct Scenario {
     /// In order of time, all before `length`.
     #[serde(default)]
     pub lines: Vec<Line>,
+    /// The same holds for these.
+    #[serde(default)]
+    pub alerts: Vec<Alert>,
+}
+
+/// What a unit raises or withdraws without a word.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Alert {
+    #[serde(deserialize_with = "seconds")]
+    pub at: Duration,
+    pub unit: String,
+    pub group: String,
+    pub kind: AlertKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum AlertKind {
+    Alert,
+    EmergencyCall,
+    ImminentPeril,
+    AllClear,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -189,6 +212,7 @@ impl Town {
         self.groups.truncate(count.max(1));
         let kept = |id: &String| self.groups.iter().any(|group| group.id == *id);
         self.scenario.lines.retain(|line| kept(&line.group));
+        self.scenario.alerts.retain(|alert| kept(&alert.group));
         for desk in &mut self.desks {
             desk.listen_only.retain(kept);
             desk.implicit.retain(kept);
@@ -232,6 +256,7 @@ impl Town {
     fn parse(text: &str, name: &str) -> Result<Self, files::Error> {
         let mut town: Self = files::parse_toml(text, name)?;
         town.scenario.lines.sort_by_key(|line| line.at);
+        town.scenario.alerts.sort_by_key(|alert| alert.at);
         town.preconfigured = town.groups.extract_if(.., |group| group.preconfigured).collect();
         Ok(town)
     }

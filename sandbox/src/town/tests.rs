@@ -54,7 +54,7 @@ fn the_built_in_scenario_is_heard_at_once_and_uses_every_group() {
 #[test]
 fn built_in_lines_overlap_between_groups_but_never_on_one_group_or_unit() {
     let dir = tempfile::tempdir().unwrap();
-    let Scenario { length, lines } = Town::built_in().scenario;
+    let Scenario { length, lines, .. } = Town::built_in().scenario;
     let mut overlaps = 0;
     for (index, line) in lines.iter().enumerate() {
         let end = line.at + duration(dir.path(), &line.clip);

@@ -47,6 +47,6 @@
   select {
     width: 100%;
     padding-right: 2.25rem;
-    appearance: none;
+    background: var(--page);
   }
 </style>

@@ -22,9 +22,11 @@
     oncue: ((cue: Cue) => void) | undefined;
     emergencies: Snippet;
     cards: Snippet;
+    /** A view's own list, in place of the activity. */
+    list?: Snippet;
   }
 
-  const { desk, now, blind, oncue, emergencies, cards }: Props = $props();
+  const { desk, now, blind, oncue, emergencies, cards, list }: Props = $props();
   const navigation = getNavigation();
 
   const { panel } = $derived(navigation);
@@ -45,6 +47,8 @@
     <Roles {desk} />
   {:else if panel?.kind === "cues" && oncue}
     <Cues {oncue} />
+  {:else if list}
+    {@render list()}
   {:else}
     <Activity {desk} {now} {blind} />
   {/if}

@@ -1,7 +1,7 @@
 <script lang="ts">
   import Ellipsis from "@lucide/svelte/icons/ellipsis";
   import RotateCcw from "@lucide/svelte/icons/rotate-ccw";
-  import Square from "@lucide/svelte/icons/square";
+
   import Volume from "@lucide/svelte/icons/volume-1";
   import VolumeX from "@lucide/svelte/icons/volume-x";
   import Zap from "@lucide/svelte/icons/zap";
@@ -27,7 +27,8 @@
     /** The regroup or patch that it is in, or for a regroup its parts. */
     joined: string | undefined;
     onchoose: (id: string, adding: boolean) => void;
-    playing: number | undefined;
+    /** One of its transmissions is being played back. */
+    playing: boolean;
     permissions: Permissions | undefined;
     now: number;
     /** -1 for all tiles but one, so that Tab does not wade through every group. */
@@ -40,8 +41,7 @@
   const { id, name, muted, volume } = $derived(group);
   const status = $derived(tileStatus(group, down));
   const past = $derived(recorded(group));
-  const last = $derived(past[0]?.burst);
-  const replaying = $derived(past.some(({ burst }) => burst === playing));
+
   const dormant = $derived(
     down !== undefined || status.state === "unusable" || group.affiliation.state !== "affiliated",
   );
@@ -51,11 +51,6 @@
   // The state of our own press keeps the status line, and the urgency is then a tag.
   const urgent = $derived(status.state === "idle" || status.state === "receiving" ? urgency : undefined);
   let open = $state(false);
-
-  function replay() {
-    if (replaying) send({ command: "stop_playback" });
-    else if (last !== undefined) send({ command: "play", burst: last });
-  }
 </script>
 
 <article
@@ -158,14 +153,15 @@
       />
       <button
         class="icon-button"
-        aria-label="{replaying ? 'Stop playing' : 'Play the last transmission on'} {name}"
-        title={replaying ? "Stop" : "Play the last transmission"}
-        disabled={last === undefined}
+        class:playing
+        aria-label="Recall on {name}"
+        title="Play the last transmission. Press again to go further back."
+        disabled={past.length === 0}
         {tabindex}
-        onclick={replay}
+        onclick={() => send({ command: "recall", group: id })}
         data-testid="tile-replay"
       >
-        {#if replaying}<Square />{:else}<RotateCcw />{/if}
+        <RotateCcw />
       </button>
     </div>
   </div>
@@ -182,6 +178,11 @@
     --state: var(--quiet);
     --key: var(--raised);
     --key-ink: var(--quiet);
+  }
+
+  .icon-button.playing {
+    color: var(--blue);
+    background: var(--blue-wash);
   }
 
   .dormant {

@@ -14,6 +14,7 @@
   import OutputVolume from "./OutputVolume.svelte";
   import ProblemText from "./ProblemText.svelte";
 
+  import Recall from "./Recall.svelte";
   const { desk, contact, now, level }: { desk: Desk; contact: Contact; now: number; level: number } = $props();
 
   /** The meter's range. Speech would barely move a linear one. */
@@ -43,6 +44,7 @@
   </div>
 
   <ManyGroups multi={desk.supervision.multi} />
+  <Recall {desk} />
   {#if canReachUnits(desk)}<DialButton {desk} />{/if}
 
   <div class="refusal">

@@ -2,10 +2,12 @@
 
 import { createContext } from "svelte";
 
-export const views = ["Desk", "Groups", "Map", "Messages", "Settings"] as const;
+export const views = ["Desk", "Groups", "Map", "Messages", "Log", "Drills", "Settings"] as const;
 export type View = (typeof views)[number];
 
-export type Panel = { readonly kind: "dial" | "roles" | "cues" } | { readonly kind: "pass"; readonly call: string };
+type Task = "dial" | "roles" | "cues" | `log-${"search" | "period" | "open" | "note" | "export" | "drill" | "keep"}`;
+
+export type Panel = { readonly kind: Task } | { readonly kind: "pass"; readonly call: string };
 
 export class Navigation {
   /** A new object for each request, so that asking for the same unit again goes back to it. */
@@ -18,7 +20,7 @@ export class Navigation {
     if (view !== this.place.view || unit !== undefined) this.place = { view, unit };
   }
 
-  toggle(kind: "dial" | "roles" | "cues"): void {
+  toggle(kind: Task): void {
     this.panel = this.panel?.kind === kind ? undefined : { kind };
   }
 

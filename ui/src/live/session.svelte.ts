@@ -61,7 +61,7 @@ export class Session {
   }
 
   /** Follows whichever console is there once `change` is over. */
-  async replace(change: () => Promise<void>): Promise<void> {
+  async replace(change: () => Promise<unknown>): Promise<void> {
     this.#replacing = true;
     try {
       await change();

@@ -1,6 +1,7 @@
 import { Channel, invoke } from "@tauri-apps/api/core";
 import type { Command, Draft, Finding, Listing, Section, Source, Update } from "../protocol";
 
+import { archive, drills, type Archive, type DrillStore } from "./archive";
 /** What the training sandbox's next unit is to do. */
 export type Cue =
   | { command: "emergency" | "call_back" | "two_talkers" | "locate" }
@@ -16,6 +17,8 @@ export interface Transport {
   openBrowser(url: string): Promise<void>;
   cue(command: Cue): Promise<void>;
   readonly profiles: ProfileStore;
+  readonly archive: Archive;
+  readonly drills: DrillStore;
 }
 
 /** Each rejects with a `Problem`, which for a draft is an `Objection`. A test resolves to whether it passed. */
@@ -37,6 +40,8 @@ export const shell: Transport = {
   send: (command) => invoke("send", { command }),
   openBrowser: (url) => invoke("open_browser", { url }),
   cue: (command) => invoke("cue", { command }),
+  archive,
+  drills,
   profiles: {
     list: () => invoke("list_profiles"),
     use: (source) => invoke("use_profile", { source }),

@@ -75,6 +75,8 @@ export interface Desk {
   readonly signIn?: SignIn;
   readonly userProfiles?: { readonly profiles: UserProfile[]; readonly chosen: number; readonly alias?: string };
   readonly playing?: number;
+  /** What is playing, if a recall found it. */
+  readonly recalled?: Burst;
   /** Why the last attempt to talk failed. It outlasts the press, so that there is time to read it. */
   readonly refusal?: Refusal;
   /** A part that is absent is not known to work. */
@@ -251,7 +253,7 @@ function foldDesk(desk: Desk, event: Stamped): Desk {
         { ...desk, activity: file(desk.activity, event, ACTIVITY_LIMIT) },
       );
     case "playback":
-      if (event.playing) return { ...desk, playing: event.burst };
+      if (event.playing) return { ...desk, playing: event.burst, recalled: event.recalled };
       return desk.playing === event.burst ? { ...desk, playing: undefined } : desk;
     case "volume":
       return change(desk, event.group, () => ({ volume: event.volume, muted: event.muted }));

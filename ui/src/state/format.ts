@@ -16,6 +16,22 @@ export function timeOfDay(at: number): string {
   return [date.getHours(), date.getMinutes(), date.getSeconds()].map(twoDigits).join(":");
 }
 
+/** As `timeOfDay`, with its offset from UTC in the hour that comes twice when the clocks go back. */
+export function exactTime(at: number): string {
+  const offsetAt = (time: number) => -new Date(time).getTimezoneOffset();
+  const offset = offsetAt(at);
+  const others = [at - 86_400_000, at + 86_400_000].map(offsetAt);
+  const comesTwice = others.some((other) => other !== offset && offsetAt(at + (offset - other) * 60_000) === other);
+  const [hours, minutes] = [Math.trunc(offset / 60), offset % 60].map((part) => twoDigits(Math.abs(part)));
+  return comesTwice ? `${timeOfDay(at)}${offset < 0 ? "-" : "+"}${hours ?? ""}:${minutes ?? ""}` : timeOfDay(at);
+}
+
+/** As it can be typed: 2026-03-01 14:32:07. */
+export function fullTime(at: number): string {
+  const date = new Date(at);
+  return `${date.getFullYear()}-${twoDigits(date.getMonth() + 1)}-${twoDigits(date.getDate())} ${exactTime(at)}`;
+}
+
 export function dayOf(at: number): string {
   return days.format(at);
 }

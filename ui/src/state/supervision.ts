@@ -13,6 +13,7 @@ import type {
   UnitAffiliations,
   UnitOrder,
 } from "../protocol";
+import { listOf } from "./format";
 
 export interface Supervision {
   /** These two by group. */
@@ -107,4 +108,16 @@ export function carrierOf({ regroups }: Supervision, id: string): string {
 
 function byAge(one: { since: number }, other: { since: number }): number {
   return one.since - other.since;
+}
+
+/** For tiles: what each group is joined by, and for a regroup its parts. */
+export function joinings(
+  { regroups, patches }: Pick<Supervision, "regroups" | "patches">,
+  names: ReadonlyMap<string, string>,
+): Map<string, string> {
+  const parts = regroups.map(({ group, groups, users }): [string, string] => [
+    group,
+    listOf(users?.map(({ name }) => name) ?? groups.map((id) => names.get(id) ?? "a partner's group")),
+  ]);
+  return new Map([...joinedBy({ regroups, patches }), ...parts]);
 }

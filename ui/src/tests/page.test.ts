@@ -124,7 +124,7 @@ test("a tile's controls act on its group", async () => {
   expect(await sent()).toEqual([
     { command: "select", group: POLICE },
     { command: "mute", group: POLICE, muted: true },
-    { command: "play", burst: 5 },
+    { command: "recall", group: POLICE },
     { command: "leave", group: POLICE },
     { command: "join", group: POLICE },
     { command: "affiliate", group: POLICE, on: false },

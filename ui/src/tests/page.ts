@@ -3,6 +3,7 @@
 import { flushSync, mount, unmount } from "svelte";
 import { afterEach, beforeEach, vi } from "vitest";
 import App from "../App.svelte";
+import { archive, drills } from "../live/archive";
 import type { ProfileStore, Transport } from "../live/transport";
 import type { Command, Event as ConsoleEvent, Update } from "../protocol";
 import { stamp, well } from "./events";
@@ -58,6 +59,8 @@ export function open(events: ConsoleEvent[] = well, changes: Partial<Transport> 
     openBrowser: () => Promise.resolve(),
     cue: () => Promise.resolve(),
     profiles: store(),
+    archive,
+    drills: { ...drills, control: () => Promise.resolve(null) },
     ...changes,
   };
   page = mount(App, { target: document.body, props: { transport } });

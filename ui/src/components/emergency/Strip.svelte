@@ -19,9 +19,11 @@
     down: Outage | undefined;
     now: number;
     onclose: (emergency: Emergency) => void;
+    /** It is from the log, so it takes no key and raises no alarm. */
+    replayed?: boolean;
   }
 
-  const { desk, open, down, now, onclose }: Props = $props();
+  const { desk, open, down, now, onclose, replayed }: Props = $props();
   const { send } = getControls();
 
   const first = $derived(open[0]);
@@ -30,7 +32,7 @@
   const silentFor = $derived(Math.ceil(((desk.silencedUntil ?? 0) - now) / 1000));
 
   function keydown(event: KeyboardEvent) {
-    if (!isShortcut(event, key)) return;
+    if (replayed || !isShortcut(event, key)) return;
     const taken = open.find(({ state }) => state === "taken");
     if (event.shiftKey && taken) onclose(taken);
     if (!event.shiftKey && untaken.length > 0) send(takeEmergency());
@@ -39,7 +41,10 @@
 
 <svelte:window onkeydown={keydown} />
 
-<section aria-label="Emergency" data-testid="strip">
+<section
+  aria-label={replayed ? "Emergency in the replay" : "Emergency"}
+  data-testid={replayed ? "replayed-strip" : "strip"}
+>
   {#if first}
     <EmergencyRow emergency={first} {desk} {now} {onclose} shortcut={key}>
       {#if untaken.length > 0}
@@ -56,7 +61,7 @@
   {:else}
     <p><MarkIcon mark="well" />No open emergencies</p>
   {/if}
-  <div class="spoken-only" aria-live="assertive">
+  <div class="spoken-only" aria-live={replayed ? "off" : "assertive"}>
     {#each untaken as one (one.emergency)}
       <div>{urgencyWords[one.urgency]}: {unitOf(one)}, {groupOf(one)}</div>
     {/each}

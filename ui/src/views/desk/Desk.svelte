@@ -9,8 +9,7 @@
   import { getControls } from "../../live/controls";
   import { findGroup, type Desk, type GroupState } from "../../state/fold";
   import { getNavigation } from "../../live/navigation.svelte";
-  import { listOf } from "../../state/format";
-  import { joinedBy } from "../../state/supervision";
+  import { joinings } from "../../state/supervision";
   import type { Outage } from "../../state/status";
   import Find from "./Find.svelte";
   import Summary from "./Summary.svelte";
@@ -18,7 +17,8 @@
   const { desk, down, now }: { desk: Desk; down: Outage | undefined; now: number } = $props();
   const { send } = getControls();
 
-  const { groups, selected, playing, permissions } = $derived(desk);
+  const { groups, selected, permissions } = $derived(desk);
+  const playing = $derived(desk.playing === undefined ? undefined : desk.recalled);
   // The layout depends on the number of groups and the window's size, and on nothing that happens on the air.
   const count = $derived(desk.laidOutFor || groups.length);
   const density = $derived(count <= 12 ? "roomy" : count <= 20 ? "normal" : "dense");
@@ -26,18 +26,7 @@
   const navigation = getNavigation();
   const { multi, regroups, patches } = $derived(desk.supervision);
   const names = $derived(desk.names);
-  const joined = $derived(
-    new Map([
-      ...joinedBy({ regroups, patches }),
-      ...regroups.map(
-        ({ group, groups, users }) =>
-          [
-            group,
-            listOf(users?.map(({ name }) => name) ?? groups.map((id) => names.get(id) ?? "a partner's group")),
-          ] as const,
-      ),
-    ]),
-  );
+  const joined = $derived(joinings({ regroups, patches }, names));
 
   function choose(group: string, adding: boolean) {
     const others = multi.filter((id) => id !== group);
@@ -143,7 +132,7 @@
         {#if !group.gone && ((index >= first && index < last) || group.keyed || group.id === tabStop)}<Tile
             {group}
             {down}
-            {playing}
+            playing={playing?.group === group.id || (playing?.also_on?.includes(group.id) ?? false)}
             {permissions}
             {now}
             selected={group.id === selected}

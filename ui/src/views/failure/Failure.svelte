@@ -1,5 +1,6 @@
 <!-- @component Takes the whole window when there is no console behind it, and offers the other profiles. -->
 <script lang="ts">
+  import type { Snippet } from "svelte";
   import MarkIcon from "../../components/MarkIcon.svelte";
   import ProblemText from "../../components/ProblemText.svelte";
   import type { Profiles } from "../../live/profiles.svelte";
@@ -7,12 +8,24 @@
   import ProfileForm from "../profiles/ProfileForm.svelte";
   import ProfileList from "../profiles/ProfileList.svelte";
 
-  const { problem, profiles }: { problem: Problem; profiles: Profiles } = $props();
+  const { problem, profiles, log, logSide }: { problem: Problem; profiles: Profiles; log: Snippet; logSide: Snippet } =
+    $props();
+  let reading = $state(false);
 </script>
 
 <main>
-  <header><MarkIcon mark="warning" />This desk cannot hear, talk or record</header>
-  {#if profiles.form}
+  <header>
+    <MarkIcon mark="warning" />This desk cannot hear, talk or record
+    <button class="button small" onclick={() => (reading = !reading)} data-testid="failure-log">
+      {reading ? "Leave the log" : "Open the log"}
+    </button>
+  </header>
+  {#if reading}
+    <article>
+      {@render log()}
+      <aside>{@render logSide()}</aside>
+    </article>
+  {:else if profiles.form}
     <ProfileForm {profiles} form={profiles.form} />
   {:else}
     <div>
@@ -41,6 +54,19 @@
     font-weight: 600;
     color: var(--amber);
     background: var(--amber-wash);
+  }
+
+  article {
+    display: grid;
+    grid-template: 100% / minmax(0, 1fr) min(25rem, 23vw);
+  }
+
+  aside {
+    display: flex;
+    flex-direction: column;
+    border-left: 1px solid var(--line);
+    background: var(--panel);
+    --yields-second: 1;
   }
 
   div {
