@@ -4,6 +4,7 @@ import json
 import signal
 import sqlite3
 import time
+import tomllib
 from contextlib import closing
 from datetime import UTC, datetime
 
@@ -227,3 +228,33 @@ def test_a_second_console_on_one_data_folder_is_told_so_and_the_first_goes_on(ho
     second = Console(host, sandbox.profile("dispatcher-2"), first.data_dir)
     assert "Another console is using" in second.expect("error")["message"] and second.wait() == 1
     sandbox.console("dispatcher-2").talk_to(first)
+
+
+def test_a_drill_has_the_units_speech_and_alerts_at_their_times_and_nothing_of_the_desk(host, sound, sandbox):
+    unit, desk = await_devices(sandbox.console("radio-1", TALKER)), sandbox.console("dispatcher-2")
+    start = desk.seen("started")[0]["at"]
+    unit.press()
+    sound.say(speak())
+    unit.release()
+    burst = desk.expect("burst_ended")
+    desk.talk_to(unit)
+    unit.send("raise_alert")
+    raised = desk.expect("emergency")
+    unit.expect("own_alert", state="delivered")
+    unit.send("cancel_alert")
+    withdrawn = desk.expect("emergency", alert=False)
+    desk.close()
+
+    def make(end):
+        period = ("--from", utc(start), "--to", utc(end))
+        return run_cli(host, "drill", "make", "--data-dir", desk.data_dir, *period, "--name", "Night")
+
+    assert "No unit spoke" in make(start + 1)[2]
+    folder = desk.data_dir / "drills" / make(withdrawn["at"] + 1)[1].strip()
+    script = tomllib.loads((folder / "drill.toml").read_text())
+    steps = [(start + round(it["at"] * 1000), it.get("kind")) for it in script["lines"] + script["alerts"]]
+    assert steps == [(burst["started_at"], None), (raised["at"], "alert"), (withdrawn["at"], "all_clear")]
+    assert script["units"] == [{"id": "unit-1", "name": "Radio 1"}] and script["original"]["sent"] == 1
+    decoded = host.run(["opusdec", "--quiet", "--float", "--rate", str(RATE), folder / "clips/line-1.opus", "-"]).stdout
+    assert missing(speak(), np.frombuffer(decoded, np.float32)) == []
+    assert json.loads(run_cli(host, "drill", "list", "--data-dir", desk.data_dir)[1])["drills"][3]["name"] == "Night"

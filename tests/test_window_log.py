@@ -27,6 +27,13 @@ return [...root.querySelectorAll(`[data-testid=tile], [data-testid=${strip}] [da
 """
 
 
+SEND = "for (const command of arguments) __TAURI_INTERNALS__.invoke('send', { command })"
+
+
+def send(window, command, **fields):
+    window.run(SEND, {"command": command, **fields})
+
+
 def now():
     return int(time.time() * 1000)
 
@@ -84,8 +91,7 @@ def test_a_replay_shows_the_tiles_and_the_strip_as_the_live_screen_had_them(host
     screen.xdotool("keyup", "F12")
     other.release()
     # Enough events for a checkpoint, so that the later moments are rebuilt from one.
-    flood = "for (let n = 3000; n >= 0; n--) __TAURI_INTERNALS__.invoke('send', {command: {...arguments[0], volume: 1 + n % 50}})"
-    window.run(flood + "; return 0", {"command": "set_volume", "group": four})
+    window.run(SEND, *({"command": "set_volume", "group": four, "volume": 1 + n % 50} for n in range(3001)))
     wait_until(
         "the flood", lambda: len([it for it in export(host, host.folder / "window") if it["event"] == "volume"]) > 3000
     )
@@ -93,10 +99,7 @@ def test_a_replay_shows_the_tiles_and_the_strip_as_the_live_screen_had_them(host
     remember(named("strip"), "EMERGENCY")
     screen.xdotool("key", "F2")
     remember(f"{named('emergency')}[data-state=taken]")
-    window.run(
-        "__TAURI_INTERNALS__.invoke('send', {command: arguments[0]})",
-        {"command": "regroup", "name": "Both", "groups": [one, two]},
-    )
+    send(window, "regroup", name="Both", groups=[one, two])
     remember(tile(one, "tile-joined"), "Both")
     with closing(sqlite3.connect(host.folder / "window/training.sqlite")) as db:
         assert db.execute("SELECT count(*) FROM checkpoints").fetchone()[0] >= 3
@@ -110,7 +113,7 @@ def test_a_replay_shows_the_tiles_and_the_strip_as_the_live_screen_had_them(host
 
 
 def test_a_burst_is_recalled_found_replayed_noted_and_exported_and_no_replay_transmits(host, screen, sound, sandbox):
-    one, two = sandbox.groups
+    two = sandbox.groups[1]
     (host.folder / "window").mkdir()
     (host.folder / "window/settings.toml").write_text(
         '[devices]\nmicrophone = "quiet"\nheadset = "headset"\nspeaker = "void"'
@@ -126,7 +129,7 @@ def test_a_burst_is_recalled_found_replayed_noted_and_exported_and_no_replay_tra
 
     with sound.listen() as take:
         screen.xdotool("key", "F9")
-        window.await_text(named("recall-stop"), "Desk 2")
+        window.await_text(named("recall"), "Desk 2")
         window.await_text(f"{named('recall-stop')}:disabled")
     assert missing(speak(), take.headset) == []
 
@@ -234,9 +237,10 @@ def test_a_stretch_of_the_log_becomes_a_drill_that_ends_in_a_scorecard_and_is_re
     begin = f"{named('drill-row')}[data-drill^=mayday] {named('drill-start')}"
     window.click(named("view-drills"))
     window.await_text(f"{begin}:disabled")
-    window.run(
-        "__TAURI_INTERNALS__.invoke('send', {command: {command: 'close_emergency', emergency: 1, outcome: 'test'}})"
-    )
+    # The console refuses too, for an emergency that comes after the press.
+    start_anyway = "return __TAURI_INTERNALS__.invoke('start_drill', { id: '.easy' }).catch((it) => it.message)"
+    assert "open emergency" in window.run(start_anyway)
+    send(window, "close_emergency", emergency=1, outcome="test")
     window.click(begin)
     window.await_text(named("drill-row"), "leaves the live system")
     window.run("document.querySelector(arguments[0]).click()", begin)
@@ -249,9 +253,7 @@ def test_a_stretch_of_the_log_becomes_a_drill_that_ends_in_a_scorecard_and_is_re
     answer()
     window.click(named("drill-go"))
     window.await_text(named("drill-phase"), "Paused")
-    window.run(
-        "__TAURI_INTERNALS__.invoke('send', {command: {command: 'close_emergency', emergency: 1, outcome: 'test'}})"
-    )
+    send(window, "close_emergency", emergency=1, outcome="test")
     window.await_text(named("strip"), "No open emergencies")
     window.click(named("drill-go"))
     window.click(named("drill-inject"))

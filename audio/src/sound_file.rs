@@ -128,9 +128,9 @@ impl<W: Write> Ogg<W> {
 }
 
 /// A byte a sample at [`NARROW_RATE`]: the square root of its size, times 127, with its sign.
-pub fn narrow(track: &mut Track) -> Vec<u8> {
+pub fn narrow(track: &mut Track, samples: std::ops::Range<i64>) -> Vec<u8> {
     let (mut down, mut bytes) = (Down::new(), Vec::new());
-    for position in (0..track.length()).step_by(FRAME) {
+    for position in samples.step_by(FRAME) {
         let mut frame = [0.0; FRAME];
         track.mix_into(position, 1.0, &mut frame);
         let squeeze = |sample: f32| ((sample.abs().sqrt() * 127.0).round().copysign(sample) as i8).cast_unsigned();

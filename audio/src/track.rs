@@ -41,7 +41,7 @@ impl Track {
         let (first, mut shift) = (least_delays.values().next().map_or(0, |(least, _)| *least), 0);
         let frames = placed.into_iter().map(|(position, frame)| {
             let drift = least_delays.get(&(position / DRIFT_WINDOW)).map_or(shift, |(least, _)| least - first);
-            shift = if (drift - shift).abs() > DRIFT_SLACK { drift } else { shift };
+            shift = if (DRIFT_SLACK..LONGEST_LEAP).contains(&(drift - shift).abs()) { drift } else { shift };
             (position + shift, frame)
         });
         Ok(Self { frames: frames.collect(), decoder: Decoder::new(format)?, sound: Vec::new(), start: 0 })

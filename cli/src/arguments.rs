@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, ValueEnum};
 
-use crate::log::Task;
+use crate::{drills, log};
 
 /// Watchfloor, the MCPTT dispatcher console, without a window.
 #[derive(Parser)]
@@ -27,7 +27,10 @@ pub enum Arguments {
     },
     /// Searches, exports, checks and keeps the journal
     #[command(subcommand)]
-    Log(Task),
+    Log(log::Task),
+    /// Makes and lists drills
+    #[command(subcommand)]
+    Drill(drills::Task),
 }
 
 #[derive(Args)]

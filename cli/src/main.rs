@@ -1,6 +1,7 @@
 //! Watchfloor without a window. `docs/command-line.md` describes its commands and their JSON.
 
 mod arguments;
+mod drills;
 mod input;
 mod log;
 mod run;
@@ -32,6 +33,7 @@ fn main() -> ExitCode {
         Arguments::Run(arguments) => run::run(arguments),
         Arguments::Check { profile, data_dir, sound } => check(CheckOptions { profile, data_dir, audio: sound.into() }),
         Arguments::Log(task) => log::run(task),
+        Arguments::Drill(task) => drills::run(task),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -47,6 +47,7 @@ enum Message {
     Provision(provision::Report),
     Names(Done),
     Feed(audio::Feed),
+    IsNeeded(std::sync::mpsc::Sender<bool>),
     Stop,
 }
 
@@ -66,6 +67,13 @@ impl Console {
 
     pub fn handle(&self) -> Handle {
         self.handle.clone()
+    }
+
+    /// Whether it is on a live system with an emergency open or a private call under way. It waits for the answer.
+    pub fn is_needed(&self) -> bool {
+        let (asked, answer) = std::sync::mpsc::channel();
+        self.handle.post(Message::IsNeeded(asked));
+        answer.recv().unwrap_or(false)
     }
 
     /// Logs off, and waits until the journal has everything.
@@ -173,20 +181,21 @@ async fn run(mut desk: Desk, mut inbox: mpsc::UnboundedReceiver<Message>) {
     loop {
         let deadline = desk.poll_timeout();
         tokio::select! {
-                    event = next_event(&mut desk.radio) => desk.handle_client(event),
-                    () = sleep_until(deadline) => desk.handle_timeout(),
-                    message = inbox.recv() => match message.unwrap_or(Message::Stop) {
-                        Message::Command(command) => desk.handle_command(command),
-                        Message::Subscribe(subscriber) => desk.bulletin.subscribe(subscriber),
-                        Message::Tell(event) => desk.bulletin.tell(event),
-                        Message::Sound(report) => desk.handle_sound(report),
-                        Message::Journal(report) => desk.handle_journal(report),
-                        Message::Provision(report) => desk.handle_provision(report),
-                        Message::Names(done) => desk.handle_names(done),
-                        Message::Feed(feed) => desk.attach(feed),
+                            event = next_event(&mut desk.radio) => desk.handle_client(event),
+                            () = sleep_until(deadline) => desk.handle_timeout(),
+                            message = inbox.recv() => match message.unwrap_or(Message::Stop) {
+                                Message::Command(command) => desk.handle_command(command),
+                                Message::Subscribe(subscriber) => desk.bulletin.subscribe(subscriber),
+                                Message::Tell(event) => desk.bulletin.tell(event),
+                                Message::Sound(report) => desk.handle_sound(report),
+                                Message::Journal(report) => desk.handle_journal(report),
+                                Message::Provision(report) => desk.handle_provision(report),
+                                Message::Names(done) => desk.handle_names(done),
+                                Message::Feed(feed) => desk.attach(feed),
+                Message::IsNeeded(asked) => _ = asked.send(desk.is_needed()),
         Message::Stop => break,
-                    },
-                }
+                            },
+                        }
         desk.flush();
     }
     desk.close();

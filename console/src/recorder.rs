@@ -9,7 +9,7 @@ use journal::Journal;
 use crate::{Snapshot, Stamped};
 
 /// A seek reads the events since a checkpoint, and retention removes them together.
-const MOST_BYTES: usize = 256 << 10;
+const MOST_BYTES: usize = 128 << 10;
 const MOST_MS: i64 = 3_600_000;
 
 #[derive(Default)]

@@ -13,6 +13,8 @@ use crate::scorecard::Record;
 use crate::script::DESK;
 use crate::{Library, Scorecard};
 
+const SETTLING_MS: i64 = 3000;
+
 /// Dropping it ends the drill. Stop its console first.
 pub struct Run {
     sandbox: Sandbox,
@@ -24,6 +26,7 @@ pub struct Run {
     phase: Phase,
     /// Its `to` is when the clock last stopped.
     record: Record,
+    scorecard: Option<Scorecard>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
@@ -76,7 +79,16 @@ impl Library {
         let record =
             Record { name: script.name, original: script.original, target: script.target, ..Record::default() };
         let length_ms = (script.length * 1000.0) as i64;
-        Ok(Run { sandbox, _town: town, folder, about: script.about, length_ms, phase: Phase::Ready, record })
+        Ok(Run {
+            sandbox,
+            _town: town,
+            folder,
+            about: script.about,
+            length_ms,
+            phase: Phase::Ready,
+            record,
+            scorecard: None,
+        })
     }
 }
 
@@ -109,13 +121,17 @@ impl Run {
 
     pub fn status(&mut self) -> Result<Status, Problem> {
         let now = self.tick()?;
+        // It is read until the log has surely caught up. A log that cannot be read must not keep the drill from ending.
+        if self.phase == Phase::Over && (self.scorecard.is_none() || now - self.record.to < SETTLING_MS) {
+            self.scorecard = Scorecard::read(&self.folder).ok();
+        }
         Ok(Status {
             name: self.record.name.clone(),
             about: self.about.clone(),
             phase: self.phase,
             elapsed_ms: self.elapsed(now) as u32,
             length_ms: self.length_ms as u32,
-            scorecard: (self.phase == Phase::Over).then(|| Scorecard::read(&self.folder)).transpose()?,
+            scorecard: self.scorecard.clone(),
         })
     }
 

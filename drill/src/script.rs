@@ -56,6 +56,9 @@ pub struct Alert {
 impl Script {
     /// The town's own check finds all else, but would say this in terms of the town.
     pub fn check(&self) -> Result<(), String> {
+        if self.name.trim().is_empty() {
+            return Err("it needs a name".into());
+        }
         let (units, groups): (Vec<_>, Vec<_>) = self.uses().unzip();
         for (what, members, used) in [("unit", &self.units, units), ("group", &self.groups, groups)] {
             if let Some(id) = used.iter().find(|id| members.iter().all(|member| member.id != ***id)) {

@@ -38,6 +38,7 @@ fn a_drills_file_can_name_no_server_and_a_fault_in_it_is_named() {
         (format!("{SMALL}domain = \"example.org\""), "domain"),
         (SMALL.replace(r#""a""#, r#""a@example.org""#), "unfit for a SIP address"),
         (SMALL.replace("copy", "../../copy"), "cannot be the name of a clip"),
+        (SMALL.replace("Small", " "), "it needs a name"),
         (SMALL.replace("at = 1", "at = 61"), "after the scenario's end"),
         (SMALL.replace(r#"unit = "u""#, r#"unit = "v""#), r#"unknown unit "v""#),
         (SMALL.replace(r#"group = "a""#, r#"group = "b""#), r#"unknown group "b""#),

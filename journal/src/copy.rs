@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use rusqlite::backup::{Backup, StepResult};
-use rusqlite::{Connection, OptionalExtension, params, params_from_iter};
+use rusqlite::{Connection, OptionalExtension, params_from_iter};
 
 use crate::checkpoint::Checkpoint;
 use crate::log::{ON_THE_AIR, last_event_before};
-use crate::rows::Head;
+use crate::rows::{BurstRow, Head};
 use crate::{Error, Log, Progress, error, file, index};
 
 const PAGES_A_STEP: i32 = 1024;
@@ -26,7 +26,11 @@ impl Log {
     /// Writes a period into the empty file `to`, with its hashes. `state` rebuilds the desk as it stood before it.
     pub fn extract(&self, to: &Path, (from, until): (i64, i64), state: &str, progress: Progress) -> Result<(), Error> {
         self.copy(to, |copy| {
-            let Some((start, head)) = bounds(&self.db, from, until)? else { return Ok(Err(Error::Empty)) };
+            let Some((mut start, head)) = bounds(&self.db, from, until)? else { return Ok(Err(Error::Empty)) };
+            let strays = "SELECT EXISTS (SELECT 1 FROM events WHERE id > ? AND id <= ? AND (+at < ? OR +at >= ?))";
+            if self.db.query_row(strays, [start.events, head.events, from, until], |row| row.get(0))? {
+                return Ok(Err(Error::Disordered));
+            }
             file::migrate(copy, 0)?;
             let copy = copy.transaction()?;
             let rows = |table, clause, values: [i64; 2]| copy_rows(&self.db, &copy, table, clause, values);
@@ -40,6 +44,14 @@ impl Log {
                 if !progress((number - start.bursts) as f32 / (head.bursts - start.bursts) as f32) {
                     return Ok(Err(Error::Cancelled));
                 }
+            }
+            // Those that began earlier and were still on the air close ranks, so that none in between need come too.
+            let mut earlier = self.db.prepare(&format!("{ON_THE_AIR} AND number <= ?3 ORDER BY number DESC"))?;
+            for row in earlier.query_map([from, until, start.bursts], BurstRow::read)? {
+                let row = BurstRow { number: start.bursts, ..row? };
+                row.save(&copy)?;
+                rows("packets", "burst BETWEEN ? AND ?", [row.burst.id.cast_signed(); 2])?;
+                start.bursts -= 1;
             }
             if start.events > 0 {
                 Checkpoint::FIRST.save_as_removed(&copy, &start)?;
@@ -93,21 +105,15 @@ fn bounds(db: &Connection, from: i64, until: i64) -> rusqlite::Result<Option<(Ch
     };
     let link = |id| db.query_row("SELECT hash FROM events WHERE id = ?", [id], |row| row.get(0));
     let base = Checkpoint::find(db, "WHERE events < ? ORDER BY events DESC", [first])?.unwrap_or(Checkpoint::FIRST);
-    let (lowest, highest): (i64, i64) = db.query_row(
-        &format!(
-            "WITH begun(number) AS (SELECT max(coalesce(
-                     (SELECT number FROM bursts WHERE started_at < ?2 ORDER BY started_at DESC, id DESC), 0),
-                     coalesce((SELECT bursts FROM checkpoints WHERE events < ?3 ORDER BY events DESC), 0)))
-             SELECT coalesce((SELECT min(number) - 1 FROM ({ON_THE_AIR})), number), number FROM begun"
-        ),
-        params![from, until, last],
-        |row| row.try_into(),
-    )?;
-    // The numbers must run on without a gap up to the next checkpoint, and from before the bursts that it counts.
+    let begun = |before: i64| {
+        let sql = "SELECT number FROM bursts WHERE started_at < ? ORDER BY started_at DESC, id DESC";
+        db.query_row(sql, [before], |row| row.get::<_, i64>(0)).optional().map(Option::unwrap_or_default)
+    };
+    // Where retention has removed the bursts before a time, the checkpoints still count them.
     let next = Checkpoint::find(db, "WHERE events >= ? AND events < ? ORDER BY events", [first, last])?;
-    let removed = Checkpoint::find(db, "WHERE events < ? AND typeof(state) = 'null' ORDER BY events DESC", [first])?;
-    let resumed = removed.map(|removed| removed.next(db)).transpose()?.flatten();
-    let bursts = lowest.min(next.map_or(lowest, |it| it.bursts)).max(resumed.map_or(0, |it| it.bursts));
+    let closing = Checkpoint::find(db, "WHERE events < ? ORDER BY events DESC", [last])?;
+    let bursts = begun(from)?.min(next.map_or(i64::MAX, |it| it.bursts)).max(base.bursts);
+    let highest = begun(until)?.max(closing.map_or(0, |it| it.bursts));
     let start_link = if base.events == first - 1 { base.link } else { link(first - 1)? };
     let start = Checkpoint { events: first - 1, bursts, at: from, link: start_link, is_removed: false };
     let start = if first == 1 { Checkpoint::FIRST } else { start };

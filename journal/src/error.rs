@@ -44,6 +44,8 @@ pub enum Error {
     NoSuchMark(i64),
     #[error("nothing was recorded in that period")]
     Empty,
+    #[error("the clock was set back in that period, so it is not one part of the log; choose a longer one")]
+    Disordered,
     #[error("it was cancelled")]
     Cancelled,
     #[error("cannot write the export: {0}")]

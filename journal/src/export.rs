@@ -38,12 +38,15 @@ impl Log {
         })?;
         let mut query = self.db.prepare(EVENTS).map_err(failed)?;
         let mut count = 0;
-        let events = query.query_map((which.group, after, last), |row| row.try_into()).map_err(failed)?.map(|event| {
-            let (id, at, kind, json): (i64, _, _, _) = event.map_err(failed)?;
-            count += 1;
-            let goes_on = progress((id - after) as f32 / (last - after) as f32);
-            if goes_on { Ok((at, kind, json)) } else { Err(Error::Cancelled) }
-        });
+        let events = query
+            .query_map((which.group, after, last, which.from, which.to), |row| row.try_into())
+            .map_err(failed)?
+            .map(|event| {
+                let (id, at, kind, json): (i64, _, _, _) = event.map_err(failed)?;
+                count += 1;
+                let goes_on = progress((id - after) as f32 / (last - after) as f32);
+                if goes_on { Ok((at, kind, json)) } else { Err(Error::Cancelled) }
+            });
         match format {
             Format::Jsonl => write_lines(events, out)?,
             Format::Csv => write_table(events, names, out)?,
@@ -59,6 +62,7 @@ type Stored = Result<(i64, String, String), Error>;
 
 /// The lists of groups stay in, since the names come from them.
 const EVENTS: &str = "SELECT id, at, kind, json FROM events WHERE id > ?2 AND id <= ?3
+    AND +at >= coalesce(?4, at) AND +at < coalesce(?5, at + 1)
     AND (?1 IS NULL OR kind IN ('started', 'groups') OR json ->> 'group' = ?1
         OR ?1 IN (SELECT value FROM json_each(events.json, '$.also_on')
                   UNION SELECT value FROM json_each(events.json, '$.groups')))

@@ -57,10 +57,11 @@ pub(crate) fn remove_next(db: &mut Connection, events: i64, now: i64) -> Result<
     let Some((next, this)) = this.as_ref().map(|this| this.next(&db)).transpose()?.flatten().zip(this) else {
         return Ok(None);
     };
+    // The clock may have been set back within it, so its ends do not say how old it is.
     let (first, last): (i64, i64) = db.query_row(
-        "SELECT min(coalesce((SELECT at FROM events WHERE id = ?1 + 1), ?3), ?3),
-                max(coalesce((SELECT max(coalesce(ended_at, ?6)) FROM bursts WHERE number > ?4 AND number <= ?5), 0),
-                    coalesce((SELECT at FROM events WHERE id = ?2), ?3))",
+        "SELECT coalesce(min(at), ?3), max(coalesce(max(at), ?3),
+                coalesce((SELECT max(coalesce(ended_at, ?6)) FROM bursts WHERE number > ?4 AND number <= ?5), 0))
+         FROM events WHERE id > ?1 AND id <= ?2",
         [this.events, next.events, next.at, this.bursts, next.bursts, now],
         |row| row.try_into(),
     )?;
@@ -69,26 +70,33 @@ pub(crate) fn remove_next(db: &mut Connection, events: i64, now: i64) -> Result<
     // The last day stays whatever the size, or holds that fill the limit would leave no new record standing.
     let Some(days) = (if is_over == Some(true) { Some(1) } else { days }) else { return Ok(None) };
     let oldest = now - i64::from(days.max(1)) * DAY;
-    if first >= oldest {
+    // One from the future was written by a wrong clock, and says nothing of those after it.
+    if (oldest..=now).contains(&first) {
         return Ok(None);
     }
     // A stretch that was tampered with stays as the evidence.
-    if last < oldest && !is_held(&db, (&this, &next), last)? && verify::is_whole(&db, &this, &next)? {
+    if last < oldest && !is_held(&db, (&this, &next), (first, last))? && verify::is_whole(&db, &this, &next)? {
         remove(&db, &this, &next)?;
+        db.execute(
+            "DELETE FROM marks WHERE at >= ? AND at < ? AND held_until IS NULL",
+            [this.at, next.at.min(oldest)],
+        )?;
         db.commit()?;
     }
     Ok(Some(this.events))
 }
 
-/// An open emergency holds its stretch too, since a console that starts takes it up from there.
-fn is_held(db: &Connection, (this, next): (&Checkpoint, &Checkpoint), last: i64) -> Result<bool> {
+/// A console that starts takes up each emergency from its last event. So that stays if it leaves the emergency open, or
+/// if an earlier one that would is still there.
+fn is_held(db: &Connection, (this, next): (&Checkpoint, &Checkpoint), (first, last): (i64, i64)) -> Result<bool> {
     db.query_row(
-        "SELECT EXISTS (SELECT 1 FROM marks WHERE at <= ?2 AND held_until >= ?1) OR EXISTS (
-             SELECT 1 FROM events it WHERE kind = 'emergency' AND id > ?3 AND id <= ?4 AND json_valid(json)
-             AND json ->> 'state' != 'closed' AND NOT EXISTS (
-                 SELECT 1 FROM events later WHERE kind = 'emergency' AND later.id > it.id AND json_valid(later.json)
-                 AND later.json ->> 'emergency' = it.json ->> 'emergency'))",
-        [this.at, last.max(next.at - 1), this.events, next.events],
+        "WITH news(id, number, state) AS (SELECT id, json ->> 'emergency', json ->> 'state' FROM events
+                                          WHERE kind = 'emergency' AND json_valid(json))
+         SELECT EXISTS (SELECT 1 FROM marks WHERE at <= ?2 AND held_until >= ?1) OR EXISTS (
+             SELECT 1 FROM news it WHERE id > ?3 AND id <= ?4
+             AND NOT EXISTS (SELECT 1 FROM news later WHERE later.number = it.number AND later.id > it.id)
+             AND (state != 'closed' OR EXISTS (SELECT 1 FROM news early WHERE early.number = it.number AND early.id <= ?3)))",
+        [first.min(this.at), last.max(next.at - 1), this.events, next.events],
         |row| row.get(0),
     )
 }
@@ -99,7 +107,7 @@ fn remove(db: &Connection, this: &Checkpoint, next: &Checkpoint) -> Result<()> {
     db.execute("DELETE FROM events WHERE id > ? AND id <= ?", events)?;
     db.execute("DELETE FROM packets WHERE burst IN (SELECT id FROM bursts WHERE number > ? AND number <= ?)", bursts)?;
     db.execute("DELETE FROM bursts WHERE number > ? AND number <= ?", bursts)?;
-    db.execute("DELETE FROM marks WHERE at >= ? AND at < ? AND held_until IS NULL", [this.at, next.at])?;
+
     // Removed neighbours become one, unless a new hash would hide a change to them.
     let (mut start, mut end) = (this.clone(), next.clone());
     if let Some(before) = Checkpoint::find(db, "WHERE events < ? ORDER BY events DESC", [this.events])?

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use rusqlite::Connection;
 
 use crate::queue::{Budget, Entry, Loss, Message};
-use crate::{Error, Recording, Report, Retention, error, retention, search, store};
+use crate::{Error, Query, Recording, Report, Retention, Stored, error, retention, search, store};
 
 /// The time between commits, which is about what a crash can lose. It is the time between retries too.
 const COMMIT_EVERY: Duration = Duration::from_millis(200);
@@ -41,6 +41,8 @@ pub(crate) struct Writer {
     retention: Option<Retention>,
     /// When retention is next applied, and after which checkpoint.
     trim: (Instant, i64),
+    /// The time of day when it was first applied. A later leap of the clock, such as a mistyped year, ages nothing.
+    anchor: Option<(Instant, i64)>,
 }
 
 impl Writer {
@@ -48,7 +50,20 @@ impl Writer {
         let (backlog, loss) = Default::default();
         let (opened, retention) = (Instant::now(), Retention::read(&db).ok());
         let trim = (opened + TRIM_EVERY, -1);
-        Self { db, path, budget, report, backlog, loss, troubled_at: None, reported: None, opened, retention, trim }
+        Self {
+            db,
+            path,
+            budget,
+            report,
+            backlog,
+            loss,
+            troubled_at: None,
+            reported: None,
+            opened,
+            retention,
+            trim,
+            anchor: None,
+        }
     }
 
     /// Sleeps between commits, so that a packet costs its sender no wake-up call. A load, a commit or a close
@@ -65,9 +80,7 @@ impl Writer {
                     }
                     Message::Find(mark, query) => {
                         self.flush(Instant::now());
-                        let found =
-                            search::search(&self.db, &query, 1).map_err(|error| Error::sqlite(&self.path, error));
-                        (self.report)(Report::Found { mark, event: found.map(|mut found| found.pop()) });
+                        (self.report)(Report::Found { mark, event: self.find(&query) });
                     }
                     Message::Commit(mark) => {
                         self.flush(Instant::now());
@@ -89,6 +102,8 @@ impl Writer {
         }
         self.trim = (now + TRIM_EVERY, -1);
         if now >= self.opened + FIRST_TRIM || Retention::read(&self.db).ok() != self.retention {
+            let (since, then) = *self.anchor.get_or_insert((now, time_of_day));
+            let time_of_day = time_of_day.min(then + (now - since).as_millis() as i64);
             match retention::remove_next(&mut self.db, after, time_of_day) {
                 Ok(next) => self.trim = next.map_or(self.trim, |events| (now, events)),
                 Err(error) => tracing::warn!("old records cannot be removed from the log: {}", error::cause(&error)),
@@ -134,6 +149,15 @@ impl Writer {
         }
         let recording = store::recording(&self.db, burst).map_err(|error| Error::sqlite(&self.path, error))?;
         recording.ok_or(Error::NoSuchBurst(burst))
+    }
+
+    /// An older burst must not pass for the last.
+    fn find(&self, query: &Query) -> Result<Option<Stored>, Error> {
+        if let Some(burst) = self.backlog.iter().rev().find_map(Entry::burst).filter(|_| query.before.is_none()) {
+            return Err(Error::NotYetWritten(burst));
+        }
+        let found = search::search(&self.db, query, 1).map_err(|error| Error::sqlite(&self.path, error))?;
+        Ok(found.into_iter().next())
     }
 
     fn close(mut self, now: Instant) {
@@ -215,6 +239,7 @@ mod tests {
         let words = health(&reports).unwrap().to_string();
         assert!(words.ends_with("the disk is full; new records are kept in memory for now"), "{words}");
         assert!(matches!(writer.load(1), Err(Error::NotYetWritten(1))));
+        assert!(matches!(writer.find(&Query::default()), Err(Error::NotYetWritten(1))));
 
         make_room(&writer);
         writer.flush(Instant::now());
@@ -242,19 +267,22 @@ mod tests {
     }
 
     #[test]
-    fn old_stretches_go_by_themselves_once_the_clock_has_had_time_to_be_set() {
+    fn old_stretches_go_by_themselves_but_not_for_a_clock_that_starts_wrong_or_leaps() {
         let (mut writer, _reports, folder) = on_a_full_disk(1 << 20);
         make_room(&writer);
-        for at in [1, 2, 3] {
+        for at in [1, 2, 50 * 86_400_000] {
             writer.backlog.push_back(Entry::Event { at, kind: "ready".into(), json: "{}".into() });
             writer.backlog.push_back(Entry::Checkpoint { at, state: Box::new(String::new) });
         }
         writer.write_backlog().unwrap();
-        let mut left_after = |wait| {
-            (0..5).for_each(|_| writer.trim(writer.opened + wait, 101 * 86_400_000));
+        let mut left_after = |wait, days: i64| {
+            (0..5).for_each(|_| writer.trim(writer.opened + wait, days * 86_400_000));
             verify(folder.path()).unwrap()[0].events
         };
-        assert_eq!([left_after(TRIM_EVERY), left_after(FIRST_TRIM)], [3, 0]);
+        assert_eq!(
+            [left_after(TRIM_EVERY, 9999), left_after(FIRST_TRIM, 101), left_after(FIRST_TRIM * 2, 9999)],
+            [3, 1, 1]
+        );
     }
 
     #[test]

@@ -48,11 +48,16 @@ impl Overview {
 }
 
 impl Keeping {
-    pub fn apply(self, log: &Log) -> Result<(), Problem> {
+    /// Returns whether the rest has been removed. If not, the console that is writing the log does that.
+    pub fn apply(self, log: &Log) -> Result<bool, Problem> {
         if self.days == Some(0) || self.megabytes == Some(0) {
             return Err(Problem::new("A log is kept for at least 1 day, and may take at least 1 megabyte."));
         }
-        Ok(log.set_retention(Retention { days: self.days, megabytes: self.megabytes })?)
+        log.set_retention(Retention { days: self.days, megabytes: self.megabytes })?;
+        match log.trim(crate::time::now()) {
+            Err(journal::Error::InUse { .. }) => Ok(false),
+            trimmed => Ok(trimmed.map(|()| true)?),
+        }
     }
 }
 

@@ -122,7 +122,7 @@ pub async fn remove_mark(app: AppHandle, path: PathBuf, mark: i64) -> Result<(),
 
 #[tauri::command]
 pub async fn keep_log(app: AppHandle, path: PathBuf, keeping: Keeping) -> Result<(), Problem> {
-    with_log(app, path, move |log| keeping.apply(log)).await
+    with_log(app, path, move |log| keeping.apply(log).map(drop)).await
 }
 
 #[tauri::command]

@@ -98,6 +98,11 @@ impl Position {
     pub fn start_drill(&self, id: &str) -> Result<(), Problem> {
         let run = Library::new(&self.data_dir).start(id)?;
         let mut running = lock(&self.running);
+        // Only now, since something may have come while the drill was made ready.
+        if running.console.as_ref().is_some_and(Console::is_needed) {
+            return Err(Problem::new("This desk has an open emergency or a private call.")
+                .remedy("Start the drill afterwards."));
+        }
         drop(running.console.take());
         running.sandbox = None;
         let options = running.drill.insert(run).options(Audio::Devices(DeviceChoice::default()));

@@ -77,7 +77,7 @@
   );
   let heeded = 0;
   $effect(() => {
-    if (summonses > heeded) untrack(() => review.replay?.pause());
+    if (summonses > heeded) untrack(() => review.hush());
     heeded = summonses;
   });
 
@@ -87,8 +87,13 @@
   }
 </script>
 
-{#snippet log()}<Log {review} kind={desk.training ? "training" : "live"} />{/snippet}
-{#snippet logSide()}<LogSide {review} />{/snippet}
+<!-- A log may be another desk's, and nothing in it may take the live screen down. -->
+{#snippet log()}
+  <svelte:boundary onerror={review.abandon}>
+    <Log {review} kind={desk.training ? "training" : "live"} />
+  </svelte:boundary>
+{/snippet}
+{#snippet logSide()}<svelte:boundary onerror={review.abandon}><LogSide {review} /></svelte:boundary>{/snippet}
 
 {#if session.failure}
   <Failure problem={session.failure} {profiles} {log} {logSide} />

@@ -91,7 +91,7 @@ pub struct ExportArguments {
     pub out: Option<PathBuf>,
     #[command(flatten)]
     pub span: Span,
-    /// Only what is about this group, with the bursts that reached it by a regroup or a patch. Sound can have several
+    /// Only what is about this group, with the bursts that reached it by a regroup or a patch. Sound and a page can have several; a page still lists every group's events
     #[arg(long = "group", value_name = "ID")]
     pub groups: Vec<String>,
     /// The sound of this one burst

@@ -117,10 +117,9 @@ fn search(arguments: SearchArguments, mut out: impl Write) -> Outcome {
 fn keep(log: &Log, days: Option<Limit>, megabytes: Option<Limit>, mut out: impl Write) -> Outcome {
     if days.or(megabytes).is_some() {
         let (old, or) = (log.retention()?, |given: Option<Limit>, old| given.map_or(old, |Limit(new)| new));
-        Keeping { days: or(days, old.days), megabytes: or(megabytes, old.megabytes) }.apply(log)?;
-        match log.trim(time::now()) {
-            Err(journal::Error::InUse { .. }) => writeln!(out, "The running console applies this within a minute.")?,
-            trimmed => trimmed?,
+        let keeping = Keeping { days: or(days, old.days), megabytes: or(megabytes, old.megabytes) };
+        if !keeping.apply(log)? {
+            writeln!(out, "The running console applies this within a minute.")?;
         }
     }
     let Overview { span, bytes, keeping, holds, .. } = Overview::read(log)?;

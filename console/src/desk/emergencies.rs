@@ -36,6 +36,10 @@ impl Emergencies {
 }
 
 impl Desk {
+    pub fn is_needed(&self) -> bool {
+        !self.profile.training && !(self.emergencies.open.is_empty() && self.calls.lines.is_empty())
+    }
+
     /// Brings back what was open when the console last stopped.
     pub(super) fn reopen_emergencies(&mut self) {
         let lines = self.bulletin.journal.iter().flat_map(|journal| journal.latest_events("emergency", "emergency"));

@@ -1,5 +1,6 @@
 //! A period as a log of its own, which another Watchfloor opens.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use console::{EmergencyState, Event, PrivateCallState, Problem, Snapshot, Stamped};
@@ -11,8 +12,14 @@ pub fn write(log: &Log, (from, to): (i64, i64), path: &Path, progress: Progress)
     let Scene { state, events, .. } = Scene::read(log, from - 1)?;
     let mut snapshot = Snapshot::new(std::iter::empty());
     state.iter().chain(events.iter().filter(|it| it.at < from)).for_each(|stamped| snapshot.remember(stamped));
-    let state: String = snapshot.events().filter(|it| still_holds(it)).map(|stamped| stamped.line() + "\n").collect();
-    Ok(log.extract(path, (from, to), &state, progress)?)
+    // A tile shows its last talker. The others before the period stay behind.
+    let (events, mut seen): (Vec<_>, _) = (snapshot.events().filter(|it| still_holds(it)).collect(), BTreeSet::new());
+    let mut lines: Vec<_> = (events.into_iter().rev())
+        .filter(|it| if let Event::BurstEnded { burst, .. } = &it.event { seen.insert(&burst.group) } else { true })
+        .map(|stamped| stamped.line() + "\n")
+        .collect();
+    lines.reverse();
+    Ok(log.extract(path, (from, to), &lines.concat(), progress)?)
 }
 
 /// The tiles and the strip go with an incident. What was written, closed or done before it does not.

@@ -10,7 +10,8 @@ use serde_json::json;
 
 use super::{go_on, unwritten};
 use crate::happening::UNKNOWN;
-use crate::{Listening, Period};
+use crate::mix::SAMPLES_A_MS;
+use crate::{Clip, Listening, Period};
 
 const HEAD: &str = include_str!("../../../ui/export/incident.html");
 const SCRIPT: &str = include_str!("../../../ui/export/incident.js");
@@ -20,18 +21,21 @@ const MOST_SPEECH_MS: i64 = 2 * 3_600_000;
 /// Names and notes go in only as JSON, from which the script makes text.
 pub fn write(log: &Log, period: &Period, listening: &Listening, file: File, progress: Progress) -> Result<(), Problem> {
     let clips: Vec<_> = period.clips.iter().filter(|clip| listening.hears(clip)).collect();
-    if clips.iter().map(|clip| clip.until - clip.burst.started_at).sum::<i64>() > MOST_SPEECH_MS {
+    let within = |clip: &Clip| (clip.burst.started_at.max(period.from), clip.until.min(period.to));
+    if clips.iter().map(|clip| within(clip)).map(|(from, to)| to - from).sum::<i64>() > MOST_SPEECH_MS {
         return Err(Problem::new("A page holds up to two hours of speech.").remedy("Choose a shorter period."));
     }
     let mut out = BufWriter::new(file);
     out.write_all(HEAD.as_bytes()).map_err(unwritten)?;
     let mut rows = Vec::new();
     for (done, clip) in clips.iter().enumerate() {
-        let sound = BASE64_STANDARD.encode(audio::narrow(&mut crate::track(log, clip.burst.burst)?));
+        let (from, to) = within(clip);
+        let [start, end] = [from, to].map(|at| (at - clip.burst.started_at) * SAMPLES_A_MS);
+        let sound = BASE64_STANDARD.encode(audio::narrow(&mut crate::track(log, clip.burst.burst)?, start..end));
         writeln!(out, r#"<script type="text/plain" id="sound-{done}">{sound}</script>"#).map_err(unwritten)?;
         rows.push(json!({
-            "from": clip.burst.started_at,
-            "to": clip.until,
+            "from": from,
+            "to": to,
             "lanes": clip.lanes,
             "talker": clip.burst.talker.as_ref().map_or(UNKNOWN, |talker| &talker.name),
             "kind": if clip.burst.sent { "sent" } else if clip.burst.urgency.is_some() { "urgent" } else { "received" },

@@ -119,6 +119,19 @@ fn an_incident_is_a_log_of_its_period_alone_that_verifies() {
 }
 
 #[test]
+fn a_long_burst_that_reaches_into_an_incident_brings_no_other_with_it() {
+    let ((mut shift, folder), second) = (shift(), speech(Opus, 50));
+    shift.say("Roads", "Crew 8", &second);
+    shift.say_while("Fire", "Engine 4", &speech(Opus, 500), |shift| {
+        (0..5).for_each(|_| shift.say("Police", "Car 9", &second))
+    });
+    let export = Export { from: Some(START + 4500), ..Export::of(Format::Incident) };
+    let incident = Log::open(&export.save(&shift.log(), &folder.path().join("out"), &mut |_| true).unwrap()).unwrap();
+    let bursts: Vec<_> = incident.bursts(0, i64::MAX, 99).unwrap().into_iter().map(|(burst, _)| burst.id).collect();
+    assert_eq!((bursts, verified(&incident).packets), (vec![2, 6, 7], 600));
+}
+
+#[test]
 fn an_export_that_is_cancelled_or_refused_leaves_no_file_and_replaces_none() {
     let (mut shift, folder) = shift();
     (0..25).for_each(|_| shift.say("Fire", "Engine 4", &speech(Opus, 1)));

@@ -1,5 +1,5 @@
-use journal::{Error, Fault, Mark};
-use review::{Keeping, Scene, Search};
+use journal::{Error, Fault, Mark, Retention};
+use review::{Scene, Search};
 
 use super::*;
 
@@ -52,10 +52,44 @@ fn age_removes_what_is_not_on_hold_and_the_chain_still_checks() {
 }
 
 #[test]
+fn the_closing_of_an_emergency_stays_while_its_opening_is_held() {
+    let (log, _folder) = ten_days(|shift, day| match day {
+        0 | 2 => shift.emergency(1, START, if day == 0 { "untaken" } else { "closed" }),
+        _ => {}
+    });
+    let hold = review::add_mark(&log, Mark { at: START, held_until: Some(START + 1), ..Mark::default() }).unwrap();
+    log.trim(START + 108 * DAY).unwrap();
+    assert_eq!(days_left(&log), [0, 2, 8, 9]);
+    log.remove_mark(hold).unwrap();
+    log.trim(START + 108 * DAY).unwrap();
+    assert_eq!(days_left(&log), [8, 9]);
+}
+
+#[test]
+fn a_run_with_a_wrong_clock_takes_nothing_recent_with_it_and_holds_up_nothing_old() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |day: i64, text: &str| Shift::start(folder.path(), START + day * DAY).message("Car 9", text);
+    [(5000, "future"), (5001, "future"), (0, "old"), (1, "old"), (199, "recent"), (-9000, "past"), (-9000, "past")]
+        .into_iter()
+        .for_each(|(day, text)| run(day, text));
+    let mut shift = Shift::start(folder.path(), START - 9000 * DAY);
+    shift.message("Car 9", "past");
+    shift.now = START + 200 * DAY;
+    shift.message("Car 9", "recent");
+    let log = shift.log();
+    drop(shift);
+    review::add_mark(&log, Mark { at: START + 199 * DAY, text: "note".into(), ..Mark::default() }).unwrap();
+    log.trim(START + 200 * DAY).unwrap();
+    let count = |text: &str| Search { text: text.into(), ..Search::default() }.run(&log).unwrap().found.len();
+    assert_eq!(["recent", "note", "old", "past"].map(count), [2, 1, 1, 1]);
+    assert!(verified(&log).left_out > 0);
+}
+
+#[test]
 fn size_removes_the_oldest_but_never_the_last_day() {
     let (log, _folder) = ten_days(|_, _| {});
     assert!(log.bytes().unwrap() > 2_000_000);
-    Keeping { days: None, megabytes: Some(1) }.apply(&log).unwrap();
+    log.set_retention(Retention { days: None, megabytes: Some(1) }).unwrap();
     log.trim(START + 3 * DAY).unwrap();
     assert_eq!(days_left(&log)[0], 2);
     log.trim(START + 10 * DAY).unwrap();

@@ -22,29 +22,40 @@
 <svelte:window onkeydown={keydown} />
 
 <div>
-  <button class="button small" title="Press again to go further back" onclick={() => act(false)} data-testid="recall">
-    <RotateCcw />Recall<kbd>{key}</kbd>
-  </button>
   <button
     class="button small"
     class:playing={burst}
+    aria-label="Recall"
+    title={burst
+      ? `${talkerOf(burst)} at ${timeOfDay(burst.started_at)}. Press again to go further back.`
+      : "Play what was last received"}
+    onclick={() => act(false)}
+    data-testid="recall"
+  >
+    <RotateCcw />
+    {#if burst}<span class="clipped">{talkerOf(burst)}</span>{:else}Recall<kbd>{key}</kbd>{/if}
+  </button>
+  <button
+    class="button small"
     aria-label="Stop playing"
-    title={burst && `${talkerOf(burst)} on ${desk.names.get(burst.group) ?? "a private call"}. Shift ${key} stops it.`}
+    title="Stop playing (Shift {key})"
     disabled={desk.playing === undefined}
     onclick={() => act(true)}
     data-testid="recall-stop"
   >
-    <Square /><span class="clipped">{burst ? `${timeOfDay(burst.started_at)} ${talkerOf(burst)}` : "Stop"}</span>
+    <Square />
   </button>
 </div>
 
 <style>
   div {
     display: grid;
-    flex: none;
-    grid-template-columns: 10rem;
+    grid-template-columns: minmax(0, 1fr) 2.25rem;
     gap: 0.125rem;
-    color: var(--text);
+  }
+
+  button {
+    padding: 0 0.375rem;
   }
 
   .playing {

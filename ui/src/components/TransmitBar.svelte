@@ -44,8 +44,10 @@
   </div>
 
   <ManyGroups multi={desk.supervision.multi} />
-  <Recall {desk} />
-  {#if canReachUnits(desk)}<DialButton {desk} />{/if}
+  <div class="stack">
+    <Recall {desk} />
+    {#if canReachUnits(desk)}<DialButton {desk} />{/if}
+  </div>
 
   <div class="refusal">
     {#if desk.refusal}
@@ -154,6 +156,14 @@
     span {
       min-width: 3.25rem;
     }
+  }
+
+  .stack {
+    display: grid;
+    flex: none;
+    grid-template-columns: 10.5rem;
+    gap: 0.125rem;
+    color: var(--text);
   }
 
   [role="meter"] {

@@ -30,10 +30,11 @@ export class Review {
   job = $state.raw<Job>();
   search = $state<Search & { inPeriod: boolean }>({ text: "", urgent: false, inPeriod: false });
   results = $state.raw<Results>();
-  /** The period is the usual one of the usual log, so the next visit shows what is newest then. */
+  /** The period is the usual one of the usual log, so unless it was played the next visit shows what is newest. */
   #isUsual = true;
   #request = 0;
   #query = 0;
+  #hushes = 0;
 
   constructor(archive: Archive) {
     this.archive = archive;
@@ -41,11 +42,15 @@ export class Review {
 
   /** `kind` is the log that the desk is writing. */
   async visit(kind: string): Promise<void> {
-    await this.attempt(async () => {
+    try {
       [this.logs, this.exports] = await this.archive.list();
+      if (!this.#isUsual) return;
       const usual = this.logs.find(([known]) => known === "drill" || known === kind) ?? this.logs[0];
-      if (this.#isUsual && usual && (await this.open(usual[1]))) this.#isUsual = true;
-    });
+      const isUntouched = this.replay?.at === this.replay?.period.from;
+      if (isUntouched && usual && (await this.open(usual[1]))) this.#isUsual = true;
+    } catch (error) {
+      this.fail(error);
+    }
   }
 
   /** By default its last ten minutes, or all of a file with up to an hour. Resolves to whether it opened. */
@@ -68,19 +73,39 @@ export class Review {
       this.replay.seek(at ?? period.from);
     });
     if (request === this.#request) this.loading = false;
-    return opened;
+    return opened && request === this.#request;
   }
 
   /** Goes to something that was found, in another period if need be. Speech is played. */
   async go({ at, burst }: Happening): Promise<void> {
-    const { replay, overview } = this;
+    const [{ replay, overview }, hushes] = [this, this.#hushes];
     if (!replay || !overview) return;
     const from = Math.max(at - USUAL_MS / 2, Math.min(at, overview.span?.[0] ?? at));
     if (at >= replay.period.from && at < replay.period.to) replay.seek(at);
     else if (!(await this.open(replay.path, [from, Math.max(at + 1, Math.min(from + USUAL_MS, Date.now()))], at)))
       return;
-    if (burst !== undefined) this.replay?.play();
+    if (burst !== undefined && hushes === this.#hushes) this.replay?.play();
   }
+
+  /** Pauses, and keeps what is being opened from playing. */
+  hush(): void {
+    this.#hushes++;
+    this.replay?.pause();
+  }
+
+  /** Closes a log that could not be drawn. */
+  readonly abandon = (error: unknown, reset: () => void): void => {
+    setTimeout(() => {
+      this.hush();
+      [this.replay, this.overview, this.results, this.#isUsual] = [undefined, undefined, undefined, false];
+      this.problem = {
+        message: "This log holds something that cannot be shown.",
+        remedy: "It may be damaged.",
+        code: String(error),
+      };
+      reset();
+    });
+  };
 
   /** Adds to the results if it is given where they ended. */
   async find(after?: Results): Promise<void> {

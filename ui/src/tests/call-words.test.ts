@@ -170,7 +170,8 @@ describe("the keys", () => {
   });
 
   test("give way to the talk key", () => {
-    expect(keysOf({ talkKey: "F3" })).toEqual({ take: "F2", answer: "F4", hangUp: "F6", dial: "F7" });
+    expect(keysOf({ talkKey: "F3" })).toEqual({ take: "F2", answer: "F4", hangUp: "F6", dial: "F7", recall: "F9" });
+    expect(keysOf({ talkKey: "F9" }).recall).toBe("F8");
   });
 });
 

@@ -18,19 +18,18 @@
 
 <svelte:window onkeydown={keydown} />
 
-<button class="button" aria-expanded={navigation.panel?.kind === "dial"} onclick={toggle} data-testid="private-call">
+<button
+  class="button small"
+  aria-expanded={navigation.panel?.kind === "dial"}
+  onclick={toggle}
+  data-testid="private-call"
+>
   <Phone />{desk.permissions?.private_call ? "Private call" : "Units"}<kbd>{key}</kbd>
 </button>
 
 <style>
-  button {
-    flex: none;
-    font-size: 0.9375rem;
-    color: var(--text);
-
-    &[aria-expanded="true"] {
-      border-color: var(--blue);
-      color: var(--blue);
-    }
+  [aria-expanded="true"] {
+    border-color: var(--blue);
+    color: var(--blue);
   }
 </style>

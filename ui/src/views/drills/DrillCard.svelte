@@ -19,6 +19,7 @@
     <time>{stopwatch(elapsed_ms)} of {stopwatch(length_ms)}</time> · No real traffic reaches this desk.
   </p>
   {#if phase === "ready"}<p>{about}</p>{/if}
+  {#if phase === "over" && !status.scorecard}<p>The drill's log cannot be read, so there is no scorecard.</p>{/if}
   <div class="buttons">
     {#if phase !== "over"}
       <button

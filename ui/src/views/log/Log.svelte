@@ -30,7 +30,7 @@
   onMount(() => {
     void review.visit(kind);
     return () => {
-      review.replay?.pause();
+      review.hush();
       if (navigation.panel?.kind.startsWith("log-")) navigation.close();
     };
   });
@@ -51,13 +51,10 @@
     {/each}
   </header>
   {#if replay}
-    <!-- A log may be another desk's, and nothing in it may take the live screen down. -->
     {#key replay}
-      <svelte:boundary onerror={review.fail}>
-        <Stage {replay} />
-        <PlayControls {replay} />
-        <Timeline {replay} />
-      </svelte:boundary>
+      <Stage {replay} />
+      <PlayControls {replay} />
+      <Timeline {replay} />
     {/key}
   {:else}
     <p>{review.loading ? "Opening the log…" : "No log is open."}</p>

@@ -77,7 +77,7 @@
 <style>
   section {
     display: flex;
-    flex: 0 0 51%;
+    flex: 0 0 min(51%, 25rem);
     flex-direction: column;
     min-height: 0;
     margin: 0 1rem;
@@ -137,17 +137,11 @@
 
   .tiles {
     display: grid;
-    grid-template-columns: repeat(auto-fill, minmax(14.5rem, 1fr));
+    grid-template-columns: repeat(auto-fill, minmax(13rem, 1fr));
     grid-auto-rows: 9.25rem;
     gap: 0.5rem;
     padding: 0.5rem;
     pointer-events: none;
-  }
-
-  @container (max-height: 48rem) {
-    .tiles {
-      zoom: 0.72;
-    }
   }
 
   p {

@@ -10,12 +10,13 @@
   const { replay }: { replay: Replay } = $props();
 
   const TICK_PIXELS = 130;
+  const LABEL_PIXELS = 70;
   const STEP_MS = 5000;
 
   const { period, listening, lanes: heard } = $derived(replay);
   const [from, to] = $derived(replay.view);
   let ruler = $state<HTMLElement>();
-  let width = $state(0);
+  let width = $state(1);
   let hint = $state<string>();
   const paths = $derived(blocks(period.clips, from, to, width));
   const marks = $derived(period.happenings.filter(({ mark, at }) => mark !== undefined && at >= from && at <= to));
@@ -86,7 +87,9 @@
         onkeydown={keydown}
         data-testid="ruler"
       >
-        {#each ticks(from, to, width / TICK_PIXELS) as at (at)}<time style:left="{percent(at)}%">
+        {#each ticks(from, to - ((to - from) * LABEL_PIXELS) / width, width / TICK_PIXELS) as at (at)}<time
+            style:left="{percent(at)}%"
+          >
             {label(at)}
           </time>{/each}
         {#each marks as { mark, at, text } (mark)}
@@ -166,7 +169,7 @@
     position: sticky;
     top: 0;
     z-index: 1;
-    grid-template-rows: 1.625rem;
+    grid-template-rows: 2rem;
     background: var(--page);
   }
 
@@ -189,7 +192,9 @@
 
   .mark {
     position: absolute;
-    top: 0.25rem;
+    top: 0;
+    display: flex;
+    font-size: 0.6875rem;
     translate: -50%;
     color: var(--blue);
     :global(svg) {
