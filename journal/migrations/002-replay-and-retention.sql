@@ -12,8 +12,10 @@ CREATE INDEX checkpoints_by_time ON checkpoints (at);
 CREATE INDEX bursts_by_start ON bursts (started_at);
 CREATE INDEX bursts_by_length ON bursts (ended_at - started_at);
 
--- Made from the events, under their ids.
-CREATE VIRTUAL TABLE search USING fts5(words, tags, content = '', contentless_delete = 1, prefix = '2 3');
+-- Made from the events, under their ids. A search for a start of a word that is not indexed loads all its matches.
+CREATE VIRTUAL TABLE search USING fts5(
+    words, tags, content = '', contentless_delete = 1, prefix = '1 2 3 4 5 6 7 8 9 10 11 12'
+);
 CREATE TABLE groups (id TEXT PRIMARY KEY, name TEXT NOT NULL) STRICT, WITHOUT ROWID;
 
 -- Notes, bookmarks and holds. They are added afterwards, and are in no chain.

@@ -37,7 +37,8 @@ impl Emergencies {
 
 impl Desk {
     pub fn is_needed(&self) -> bool {
-        !self.profile.training && !(self.emergencies.open.is_empty() && self.calls.lines.is_empty())
+        let is_quiet = self.emergencies.open.is_empty() && self.calls.lines.is_empty();
+        !(is_quiet || self.profile.training)
     }
 
     /// Brings back what was open when the console last stopped.
