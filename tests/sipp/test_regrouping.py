@@ -48,6 +48,8 @@ def test_a_patch_turns_amr_wb_into_opus_and_sends_every_frame_that_came_before_t
     console.expect("patch", problem=None)
     source.take(ENGINE)
     source.speak(PAYLOAD_TYPE, frames=25)
+    # Speech that is read after the Floor Idle is a new talker's, and ends only with its silence.
+    console.expect("burst_started", group=FIRE)
     source.idle()
     console.expect("burst_ended", group=FIRE, also_on=[EMS])
 
